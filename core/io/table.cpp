@@ -1,0 +1,178 @@
+#include "core/io/table.h"
+
+#include <QRegularExpression>
+#include <map>
+
+#include "core/base/error.h"
+#include "core/io/text.h"
+
+namespace evoke {
+namespace {
+
+using Cells = std::vector<std::string_view>;
+
+std::string_view trimmed(std::string_view text) {
+    const auto first = text.find_first_not_of(" \t");
+    return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") - first + 1);
+}
+
+/// A space as separator stands for any run of spaces and tabs.
+Cells split(std::string_view line, char separator) {
+    Cells cells;
+    if (separator == ' ') line = trimmed(line);
+    bool quoted = false;
+    std::size_t start = 0;
+    for (std::size_t i = 0; i <= line.size(); ++i) {
+        if (i < line.size()) {
+            if (line[i] == '"' && (quoted || trimmed(line.substr(start, i - start + 1))[0] == '"')) quoted = !quoted;
+            if (quoted || (line[i] != separator && (separator != ' ' || line[i] != '\t'))) continue;
+        }
+        std::string_view cell = trimmed(line.substr(start, i - start));
+        start = i + 1;
+        if (separator == ' ' && cell.empty()) continue;
+        if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"') cell = trimmed(cell.substr(1, cell.size() - 2));
+        cells.push_back(cell);
+    }
+    return cells;
+}
+
+Index filledCount(const Cells& cells) {
+    return std::ranges::count_if(cells, [](std::string_view cell) { return !cell.empty(); });
+}
+
+bool hasNumber(const Cells& cells) {
+    return std::ranges::any_of(cells, [](std::string_view cell) { return parseNumber(cell).has_value(); });
+}
+
+bool hasWord(const Cells& cells) {
+    return std::ranges::any_of(cells, [](std::string_view cell) { return !isMissing(cell) && !parseNumber(cell); });
+}
+
+QString cellText(std::string_view cell) {
+    return QString::fromUtf8(cell.data(), std::ssize(cell)).replace("\"\"", "\"").trimmed().normalized(
+        QString::NormalizationForm_C);
+}
+
+Index commonest(const std::map<Index, Index>& counts) {
+    Index best = 0;
+    for (const auto& [value, count] : counts) best = best == 0 || count >= counts.at(best) ? value : best;
+    return best;
+}
+
+constexpr Index probedRows = 200;
+
+} // namespace
+
+bool isMissing(std::string_view cell) {
+    static const Cells words{"", "n/a", "N/A", "NA", "#N/A", "NaN", "nan", "null", "NULL", "None"};
+    return std::ranges::find(words, cell) != words.end();
+}
+
+Table::Table(const QString& path, const QString& encoding) : path_(path) {
+    content_ = readText(path, encoding, &warnings);
+    if (content_.left(4096).contains('\0')) refuse("%1: is not a text table. Check the file and its ending.", path);
+    std::string_view rest(content_.constData(), content_.size());
+    for (Index number = 1; !rest.empty(); ++number) {
+        const std::string_view line = rest.substr(0, rest.find('\n'));
+        rest.remove_prefix(std::min(rest.size(), line.size() + 1));
+        if (line.find_first_not_of(" \t,;|\"") == std::string_view::npos) continue;
+        if (line[0] != '#' && line[0] != '%' && !line.starts_with("//") && !line.starts_with("sep=")) {
+            rows_.push_back({line, number});
+        } else if (rows_.empty()) {
+            preamble << cellText(line);
+        }
+    }
+    if (rows_.empty()) refuse("%1: the table is empty.", path);
+    chooseSeparator();
+
+    // A title fills far fewer cells than a row does, even where a spreadsheet padded it with separators.
+    const auto isTitle = [&](const Line& line) {
+        const Cells cells = split(line.text, separator_);
+        if (columns_ == 1) return rows_.size() > 1 && hasWord(cells) && line.text.find(' ') != std::string_view::npos;
+        const Cells next = split(rows_[1].text, separator_);
+        return hasWord(cells) && (filledCount(cells) == 1 ? filledCount(next) > 1 || hasWord(next)
+                                                          : std::ssize(cells) < columns_ - 1 && hasWord(next));
+    };
+    while (rows_.size() > 1 && preamble.size() < probedRows && isTitle(rows_.front())) {
+        preamble << cellText(rows_.front().text);
+        rows_.erase(rows_.begin());
+    }
+    const Cells first = split(rows_.front().text, separator_);
+    const auto namesNumberColumn = [&] {
+        const Cells second = rows_.size() > 1 ? split(rows_[1].text, separator_) : Cells();
+        for (std::size_t i = 0; i < std::min(first.size(), second.size()); ++i) {
+            if (!parseNumber(first[i]) && (i == 0 || !isMissing(first[i])) && parseNumber(second[i])) return true;
+        }
+        return false;
+    };
+    if (!hasNumber(first) || namesNumberColumn()) {
+        for (const auto cell : first) header << cellText(cell);
+        const std::string_view headerLine = rows_.front().text;
+        std::erase_if(rows_, [&](const Line& line) { return line.text == headerLine; });
+        columns_ = header.size();
+    } else if (!preamble.isEmpty() && preamble.last().startsWith('#')) {
+        // NumPy's savetxt writes the header as a comment.
+        const std::string comment = preamble.last().mid(1).toStdString();
+        const Cells names = split(comment, separator_);
+        if (std::ssize(names) == columns_ && columns_ > 1 && !hasNumber(names)) {
+            for (const auto cell : names) header << cellText(cell);
+        }
+    }
+}
+
+/// The separator that splits most rows alike. Commas lose ties, as they may be decimal commas.
+void Table::chooseSeparator() {
+    Index bestAgreement = 0;
+    columns_ = 1;
+    const Index probed = std::min(probedRows, rowCount());
+    for (const char candidate : {'\t', ';', '|', ',', ' '}) {
+        std::map<Index, Index> widths;
+        for (Index row = 0; row < probed; ++row) ++widths[std::ssize(split(rows_[row].text, candidate))];
+        const Index width = commonest(widths);
+        const bool decimalCommas = candidate == ' ' && separator_ == ',' && width > 1 && [&] {
+            const std::string_view last = rows_[probed - 1].text;
+            return last.find(", ") == std::string_view::npos && !hasWord(split(last, ' '));
+        }();
+        const Index agreement = probed - widths[1];
+        if (width > 1 && (decimalCommas || (bestAgreement == 0 && 2 * agreement > probed))) {
+            bestAgreement = agreement;
+            separator_ = candidate;
+            columns_ = width;
+        }
+    }
+    if (columns_ == 1) separator_ = '\n';
+}
+
+Index Table::find(const QStringList& names) const {
+    for (const QString& name : names) {
+        for (Index column = 0; column < header.size(); ++column) {
+            if (header[column].compare(name, Qt::CaseInsensitive) == 0) return column;
+        }
+    }
+    return -1;
+}
+
+Index Table::require(const QStringList& names) const {
+    const Index column = find(names);
+    if (column < 0) refuse("%1: has no column '%2'. %3", path_, names.first(), suggestion(names.first(), header));
+    return column;
+}
+
+Cells Table::cells(Index row) const {
+    Cells found = split(rows_[row].text, separator_);
+    while (std::ssize(found) > columns_ && found.back().empty()) found.pop_back();
+    if (std::ssize(found) > columns_) {
+        refuse("%1: line %2 has %3 cells, but the table has %4 columns. Check its separators and decimal marks.", path_,
+               lineNumber(row), found.size(), columns_);
+    }
+    return found;
+}
+
+QStringList Table::texts(Index row) const {
+    QStringList found;
+    for (const auto cell : cells(row)) found << cellText(cell);
+    found.resize(columns_);
+    return found;
+}
+
+} // namespace evoke

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <QJsonObject>
+#include <QProcess>
+#include <functional>
+
+namespace evoke {
+
+/// Receives progress, one JSON object at a time; docs/architecture.md lists the events.
+using Reporter = std::function<void(const QJsonObject&)>;
+
+/// One of Evoke's programs as a child that cannot outlive the thread that started it.
+/// It reports by JSON lines on standard output, and gives the reason for a failure on standard error.
+class ChildProcess : public QProcess {
+public:
+    ChildProcess(const QString& program, const QStringList& arguments, Reporter reporter);
+    ~ChildProcess() override;
+    Q_DISABLE_COPY_MOVE(ChildProcess)
+
+    [[nodiscard]] bool isRunning() const { return state() != NotRunning; }
+    /// Empty if it ended well.
+    [[nodiscard]] QString failure() const;
+
+private:
+    QByteArray errors_;
+};
+
+[[nodiscard]] QString programPath(const QString& name);
+
+/// Runs one job in `evoke-worker` and waits for it. Its refusals and failures are thrown here.
+/// `reporter` also gets an empty object ten times a second, and may throw to cancel.
+void runWorker(const QJsonObject& job, const Reporter& reporter = {});
+
+/// Shell syntax for one argument.
+[[nodiscard]] QString shellQuoted(const QString& argument);
+
+} // namespace evoke

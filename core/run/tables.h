@@ -1,0 +1,26 @@
+#pragma once
+
+#include <QJsonObject>
+#include <QStringList>
+
+namespace evoke {
+
+struct TextTable {
+    QStringList header;
+    QList<QStringList> rows;
+    QStringList notes;
+};
+
+/// Tables from the content of results.json: "scores", "subjects", "comparisons", "selection", "cost" or "trials".
+[[nodiscard]] TextTable resultTable(const QJsonObject& results, const QString& kind);
+[[nodiscard]] QStringList tableKinds();
+
+/// A model's label, with its shots and window if the run has several, and a mark if it is incomplete.
+[[nodiscard]] QString resultName(const QJsonObject& results, const QJsonObject& model);
+/// "AUC" for "auc", and so on.
+[[nodiscard]] QString scoreTitle(const QString& score);
+
+/// As "txt", "csv", "md", "tex" or "html". Every cell stays text.
+[[nodiscard]] QByteArray formatTable(const TextTable& table, const QString& format);
+
+} // namespace evoke

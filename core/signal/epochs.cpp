@@ -1,0 +1,94 @@
+#include "core/signal/epochs.h"
+
+#include <cmath>
+#include <cstring>
+#include <map>
+
+namespace evoke {
+
+Index EpochLayout::sampleAt(double seconds) const {
+    return std::clamp<Index>(nearestSample((seconds - tminSeconds) * sfreq), 0, length - 1);
+}
+
+QStringList Epochs::subjects() const {
+    QStringList names;
+    for (const Indices& group : groups(sequence(count()), false)) names << trials[group[0]].subject;
+    return names;
+}
+
+std::vector<Indices> Epochs::groups(const Indices& indices, bool bySession) const {
+    std::map<std::pair<QString, QString>, std::size_t> places;
+    std::vector<Indices> found;
+    for (const Index i : indices) {
+        const auto [place, isNew] = places.try_emplace({trials[i].subject, bySession ? trials[i].session : QString()}, found.size());
+        if (isNew) found.emplace_back();
+        found[place->second].push_back(i);
+    }
+    return found;
+}
+
+Matrix Epochs::average(const Indices& indices) const {
+    Matrix sum = Matrix::Zero(channels.size(), length);
+    for (const Index i : indices) sum += trial(i).cast<double>();
+    return sum / static_cast<double>(indices.size());
+}
+
+Epochs cropEpochs(Epochs epochs, Index length) {
+    if (length == epochs.length) return epochs;
+    const Index rows = std::ssize(epochs.samples) / epochs.length;
+    for (Index row = 0; row < rows; ++row) {
+        std::memmove(&epochs.samples[row * length], &epochs.samples[row * epochs.length], length * sizeof(float));
+    }
+    epochs.samples.resize(rows * length);
+    epochs.length = length;
+    return epochs;
+}
+
+Epochs standardiseTrials(Epochs epochs) {
+    Eigen::Map<Signal> rows(epochs.samples.data(), std::ssize(epochs.samples) / epochs.length, epochs.length);
+    for (auto row : rows.rowwise()) {
+        const double level = row.cast<double>().mean();
+        const double deviation = std::sqrt((row.cast<double>().array() - level).square().mean());
+        row = ((row.cast<double>().array() - level) * (deviation > 1e-12 ? 1 / deviation : 0)).cast<float>();
+    }
+    epochs.unit = "SD";
+    return epochs;
+}
+
+Epochs alignEuclidean(Epochs epochs, double shrinkage) {
+    for (const Indices& session : epochs.groups(sequence(epochs.count()), true)) {
+        Matrix covariance = Matrix::Zero(epochs.channels.size(), epochs.channels.size());
+        for (const Index i : session) {
+            const Matrix trial = epochs.trial(i).cast<double>();
+            covariance += timesTransposed(trial, trial) / static_cast<double>(std::ssize(session) * epochs.length);
+        }
+        const double level = covariance.diagonal().mean();
+        covariance *= 1 - shrinkage;
+        covariance.diagonal().array() += shrinkage * level;
+        const Matrix whitening = symmetricPower(covariance, -0.5);
+        for (const Index i : session) epochs.trial(i) = times(whitening, epochs.trial(i).cast<double>()).cast<float>();
+    }
+    epochs.unit = "SD";
+    return epochs;
+}
+
+void standardiseRunning(std::span<float> values) {
+    constexpr double kept = 1 - 1e-3;
+    constexpr double floor = 1e-4;
+    const auto block = values.first(std::min<std::size_t>(1000, values.size()));
+    const double blockMean = mean({block.begin(), block.end()});
+    const double blockDeviation = std::max(floor, populationDeviation(block));
+    double weight = 0;
+    double sum = 0;
+    double squares = 0;
+    for (std::size_t t = 0; t < values.size(); ++t) {
+        weight = kept * weight + 1;
+        sum = kept * sum + values[t];
+        const double centred = values[t] - sum / weight;
+        squares = kept * squares + centred * centred;
+        values[t] = static_cast<float>(t < block.size() ? (values[t] - blockMean) / blockDeviation
+                                                        : centred / std::max(floor, std::sqrt(squares / weight)));
+    }
+}
+
+} // namespace evoke

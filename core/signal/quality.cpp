@@ -1,0 +1,100 @@
+#include "core/signal/quality.h"
+
+#include <cmath>
+
+#include "core/base/error.h"
+#include "core/montage/positions.h"
+
+namespace evoke {
+
+double robustDeviation(std::span<const float> values) {
+    Numbers sample;
+    for (std::size_t i = 0; i < values.size(); i += values.size() / 4096 + 1) {
+        if (std::isfinite(values[i])) sample.push_back(values[i]);
+    }
+    return (quantile(sample, 0.75) - quantile(sample, 0.25)) / 1.349;
+}
+
+QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
+    QStringList flat;
+    QStringList missing;
+    QStringList huge;
+    QStringList unitless;
+    Numbers deviations;
+    for (Index c = 0; c < recording.samples.rows(); ++c) {
+        const Channel& channel = recording.channels[c];
+        if (channel.kind != ChannelKind::Eeg) continue;
+        const auto row = recording.samples.row(c);
+        if (!channel.microvoltsPerUnit) unitless << channel.name;
+        const float lowest = row.minCoeff();
+        const float highest = row.maxCoeff();
+        if (!std::isfinite((row * 0).sum())) {
+            missing << channel.name;
+        } else if (lowest == highest) {
+            flat << channel.name;
+        } else {
+            deviations.push_back(robustDeviation(rowOf(recording.samples, c)));
+        }
+        if (std::max(-lowest, highest) > 1e6) huge << channel.name;
+    }
+    QStringList warnings;
+    if (!unitless.isEmpty()) {
+        warnings << formatted("No unit is stated for %1; microvolts are assumed. Set data.unit to confirm or overrule that.",
+                              unitless.size() > 3 ? formatted("%1 channels", unitless.size()) : toText(unitless));
+    }
+    const double typical = quantile(deviations, 0.5);
+    if (typical > 3000 || typical < 0.05) {
+        warnings << formatted("The typical amplitude, %1 µV with the unit %2, is implausible for EEG. It is used as it is; "
+                              "set data.unit if the unit is wrong.", QString::number(typical, 'g', 3),
+                              unitWasGiven ? "that you gave" : "that the file states or that was assumed");
+    }
+    if (!flat.isEmpty()) warnings << formatted("These channels are flat: %1.", flat);
+    if (!missing.isEmpty()) warnings << formatted("These channels have NaN or infinite samples, which count as gaps: %1.", missing);
+    if (!huge.isEmpty()) warnings << formatted("These channels have huge values, beyond 1 V: %1.", huge);
+    return warnings;
+}
+
+Indices detectBadChannels(const Recording& recording) {
+    Indices eeg;
+    Numbers roughness;
+    const Index length = recording.samples.cols() - 1;
+    for (Index c = 0; c < recording.samples.rows(); ++c) {
+        if (recording.channels[c].kind != ChannelKind::Eeg) continue;
+        const Signal steps = recording.samples.row(c).tail(length) - recording.samples.row(c).head(length);
+        eeg.push_back(c);
+        roughness.push_back(2 * steps.array().isFinite().count() > length ? robustDeviation(rowOf(steps, 0)) : 0);
+    }
+    const double usual = quantile(roughness, 0.5);
+    Indices bad;
+    for (std::size_t i = 0; i < eeg.size(); ++i) {
+        if (roughness[i] > 5 * usual || roughness[i] < usual / 5) bad.push_back(eeg[i]);
+    }
+    return bad;
+}
+
+void interpolateChannels(Recording& recording, const Indices& bad) {
+    if (bad.empty()) return;
+    Indices good;
+    std::vector<Position> sources;
+    std::vector<Position> targets;
+    for (const Index c : bad) {
+        const Channel& channel = recording.channels[c];
+        if (!channel.position) refuse("bad channel %1 has no position to interpolate at. Set data.montage, or leave it out.", channel.name);
+        targets.push_back(*channel.position);
+    }
+    for (Index c = 0; c < recording.samples.rows(); ++c) {
+        const Channel& channel = recording.channels[c];
+        if (channel.kind != ChannelKind::Eeg || !channel.position || std::ranges::count(bad, c) > 0) continue;
+        good.push_back(c);
+        sources.push_back(*channel.position);
+    }
+    if (good.size() < 4) refuse("only %1 good channels have positions, too few to interpolate from. Leave the bad ones out.", good.size());
+    const Matrix weights = splineWeights(sources, targets);
+    for (Index t = 0; t < weights.rows(); ++t) {
+        Eigen::RowVectorXd sum = Eigen::RowVectorXd::Zero(recording.samples.cols());
+        for (Index s = 0; s < weights.cols(); ++s) sum += weights(t, s) * recording.samples.row(good[s]).cast<double>();
+        recording.samples.row(bad[t]) = sum.cast<float>();
+    }
+}
+
+} // namespace evoke

@@ -1,0 +1,91 @@
+#include "core/stats/paired.h"
+
+#include <boost/math/distributions/students_t.hpp>
+
+#include "core/base/random.h"
+
+namespace evoke {
+namespace {
+
+/// Scores that are equal but for rounding count as ties.
+constexpr double tie = 1e-12;
+
+double wilcoxon(Numbers differences) {
+    std::erase_if(differences, [](double value) { return std::abs(value) < tie; });
+    Indices doubledRanks;
+    Index observed = 0;
+    for (const double value : differences) {
+        Index rank = 1;
+        for (const double other : differences) {
+            const double gap = std::abs(value) - std::abs(other);
+            rank += gap > tie ? 2 : gap >= -tie ? 1 : 0;
+        }
+        doubledRanks.push_back(rank);
+        observed += value > 0 ? rank : 0;
+    }
+    const Index count = std::ssize(differences);
+    const Index total = count * (count + 1);
+    observed = std::min(observed, total - observed);
+    if (count > 50) {
+        double variance = 0;
+        for (const Index rank : doubledRanks) variance += rank * rank / 4.0;
+        return std::erfc((total / 2.0 - observed) / std::sqrt(2 * variance));
+    }
+    Vector chances = Vector::Unit(observed + 1, 0);
+    for (const Index rank : doubledRanks) {
+        for (Index sum = observed; sum >= 0; --sum) chances[sum] = (chances[sum] + (sum >= rank ? chances[sum - rank] : 0)) / 2;
+    }
+    return std::min(1.0, 2 * chances.sum());
+}
+
+double signFlipTest(const Numbers& differences) {
+    const bool exact = differences.size() <= 20;
+    const Index draws = exact ? Index{1} << differences.size() : 100'000;
+    const double observed = std::abs(toVector(differences).sum());
+    Random random(1);
+    Index extreme = 0;
+    for (Index draw = 0; draw < draws; ++draw) {
+        double sum = 0;
+        for (std::size_t i = 0; i < differences.size(); ++i) sum += (exact ? (draw >> i) & 1 : random.below(2)) == 0 ? differences[i] : -differences[i];
+        extreme += std::abs(sum) >= observed - tie ? 1 : 0;
+    }
+    return exact ? 1.0 * extreme / draws : (extreme + 1.0) / (draws + 1);
+}
+
+} // namespace
+
+double tFactor95(Index count) { return count < 2 ? NAN : boost::math::quantile(boost::math::students_t(count - 1.0), 0.975); }
+
+PairedTests pairedTests(const Numbers& differences) {
+    const Index count = std::ssize(differences);
+    const double centre = mean(differences);
+    const double deviation = standardDeviation(differences);
+    const double error = deviation / std::sqrt(count);
+    const double t = centre == 0 ? 0 : centre / error;
+    return {.meanDifference = centre,
+            .interval95 = {centre - tFactor95(count) * error, centre + tFactor95(count) * error},
+            .effectSize = centre == 0 ? 0 : centre / deviation,
+            .t = t,
+            .pT = std::isinf(t) ? 0 : 2 * boost::math::cdf(boost::math::students_t(count - 1.0), -std::abs(t)),
+            .pWilcoxon = wilcoxon(differences),
+            .pPermutation = signFlipTest(differences)};
+}
+
+Numbers holm(const Numbers& pValues) {
+    Indices order = descendingOrder(pValues);
+    std::ranges::reverse(order);
+    Numbers adjusted(pValues.size());
+    double highest = 0;
+    for (std::size_t n = 0; n < order.size(); ++n) {
+        highest = std::max(highest, (order.size() - n) * pValues[order[n]]);
+        adjusted[order[n]] = std::min(1.0, highest);
+    }
+    return adjusted;
+}
+
+Numbers bonferroni(Numbers pValues) {
+    for (double& p : pValues) p = std::min(1.0, p * pValues.size());
+    return pValues;
+}
+
+} // namespace evoke

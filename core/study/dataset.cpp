@@ -1,0 +1,192 @@
+#include "core/study/dataset.h"
+
+#include <QFileInfo>
+#include <map>
+
+#include "core/base/error.h"
+#include "core/base/files.h"
+#include "core/io/epochs_file.h"
+#include "core/montage/positions.h"
+#include "core/study/epoch_cache.h"
+#include "core/study/preprocess.h"
+#include "core/study/trials.h"
+
+namespace evoke {
+namespace {
+
+/// Gathers files into one set of epochs, holding one recording at a time.
+class Assembler {
+public:
+    Assembler(const Study& study, bool anyEvent) : study_(study), anyEvent_(anyEvent) {}
+
+    void add(const DataFile& file) {
+        Recording recording = loadRecording(study_, file);
+        for (const QString& source : recording.sources) dataset_.inputs[source] = hashOfFile(source);
+        about(file.path, [&] {
+            refuseDuplicate(recording, file);
+            recording = preprocessRecording(std::move(recording), study_.preprocess, file.subject);
+            matchFirstFile(recording, file);
+            const QStringList warnings = recording.warnings;
+            append(cutTrials(std::move(recording), study_, file, anyEvent_), file, warnings);
+        });
+    }
+
+    Dataset finish() {
+        Epochs& epochs = dataset_.epochs;
+        if (study_.isSpeller() && !anyEvent_) labelFlashes(study_, epochs);
+        for (Index i = 0; i < epochs.count(); ++i) {
+            Trial& trial = epochs.trials[i];
+            if (study_.isSpeller() && anyEvent_) trial.label = -1;
+            if (study_.preprocess.exclude.contains(formatted("%1/%2/%3", trial.subject, trial.session, trial.number))) faults_[i] = "excluded";
+        }
+        for (const auto& [warning, names] : warnings_) {
+            dataset_.warnings << (names.size() > 3 ? formatted("%1 and %2 more files", names[0], names.size() - 1) : toText(names)) + ": " + warning;
+        }
+        countTrials();
+        keepSoundTrials();
+        return std::move(dataset_);
+    }
+
+private:
+    void refuseDuplicate(const Recording& recording, const DataFile& file) {
+        const auto [earlier, isNew] = seen_.try_emplace(qHashBits(recording.samples.data(), recording.samples.size() * sizeof(float)), file);
+        if (isNew || anyEvent_) return;
+        refuse("it holds the same recording (as subject '%1') as %2 (subject '%3'), which would leak test data into training. Remove one.",
+               file.subject, earlier->second.path, earlier->second.subject);
+    }
+
+    void matchFirstFile(Recording& recording, const DataFile& file) {
+        if (parts_.empty()) {
+            firstPath_ = file.path;
+            return;
+        }
+        const Epochs& first = dataset_.epochs;
+        if (std::abs(recording.sfreq / first.sfreq - 1) > 1e-6) {
+            refuse("it is sampled at %1 Hz, but %2 at %3 Hz. Set preprocess.resample.", recording.sfreq, firstPath_, first.sfreq);
+        }
+        const QStringList names = recording.channelNames();
+        QStringList extra = names;
+        QStringList missing;
+        Indices order;
+        for (const QString& name : first.channels) {
+            order.push_back(findChannel(names, name));
+            if (order.back() < 0) missing << name;
+            extra.removeOne(names.value(order.back()));
+        }
+        if (!missing.isEmpty() || !extra.isEmpty()) {
+            refuse("its channels differ from those of %1: it lacks [%2] and adds [%3]. List the shared ones in preprocess.channels.", firstPath_, missing, extra);
+        }
+        recording.keepChannels(order);
+    }
+
+    void append(FileTrials found, const DataFile& file, QStringList warnings) {
+        Epochs& epochs = dataset_.epochs;
+        if (parts_.empty()) static_cast<EpochLayout&>(epochs) = found.epochs;
+        if (found.epochs.length != epochs.length || std::abs(found.epochs.tminSeconds - epochs.tminSeconds) > 0.5 / epochs.sfreq) {
+            refuse("its epochs span other times than those of %1. Set preprocess.epoch.", firstPath_);
+        }
+        for (Trial& trial : found.epochs.trials) {
+            trial.file = std::ssize(parts_);
+            trial.number = nextNumber_[{trial.subject, trial.session}]++;
+            epochs.trials.push_back(trial);
+        }
+        if (found.faults.isEmpty()) warnings << "It has none of the study's events.";
+        for (const QString& warning : warnings) warnings_[warning] << QFileInfo(file.path).fileName();
+        faults_ << found.faults;
+        labels_ << found.labels;
+        labels_.removeDuplicates();
+        parts_.push_back(std::move(found.epochs.samples));
+    }
+
+    void countTrials() {
+        const Epochs& epochs = dataset_.epochs;
+        for (Index k = 0; k < epochs.classes.size() && !anyEvent_; ++k) {
+            const Indices members = epochs.where([&](const Trial& trial) { return trial.label == k; });
+            if (members.empty()) {
+                refuse("class '%1' has no events in any recording. The recordings' events are: %2. Correct the class's codes.",
+                       epochs.classes[k], labels_.isEmpty() ? "none" : toText(labels_));
+            }
+            if (std::ranges::none_of(members, [&](Index i) { return faults_[i].isEmpty(); })) {
+                refuse("all %1 trials of class '%2' were dropped (%3). Check preprocess.epoch, reject_uV and data.unit.", members.size(), epochs.classes[k], faults_[members[0]]);
+            }
+        }
+        for (const Indices& own : epochs.groups(sequence(epochs.count()), false)) {
+            for (Index k = 0; k < epochs.classes.size(); ++k) {
+                QJsonObject dropped;
+                int found = 0;
+                int kept = 0;
+                for (const Index i : own) {
+                    if (epochs.trials[i].label != k) continue;
+                    ++found;
+                    if (faults_[i].isEmpty()) {
+                        ++kept;
+                    } else {
+                        dropped[faults_[i]] = dropped.value(faults_[i]).toInt() + 1;
+                    }
+                }
+                const QString& subject = epochs.trials[own[0]].subject;
+                dataset_.counts.append(QJsonObject{{"subject", subject}, {"class", epochs.classes[k]}, {"found", found}, {"kept", kept}, {"dropped", dropped}});
+                if (kept == 0 && !anyEvent_) dataset_.warnings << formatted("Subject '%1' has no trials of class '%2'.", subject, epochs.classes[k]);
+            }
+        }
+    }
+
+    void keepSoundTrials() {
+        Epochs& epochs = dataset_.epochs;
+        const std::vector<Trial> all = std::exchange(epochs.trials, {});
+        const Index size = epochs.valuesPerTrial();
+        epochs.samples.reserve(faults_.count(QString()) * size);
+        Index next = 0;
+        for (auto& stored : parts_) {
+            const std::vector<float> part = std::move(stored);
+            for (auto values = part.begin(); values != part.end(); values += size, ++next) {
+                if (!faults_[next].isEmpty()) continue;
+                epochs.trials.push_back(all[next]);
+                epochs.samples.insert(epochs.samples.end(), values, values + size);
+            }
+        }
+    }
+
+    Study study_;
+    bool anyEvent_;
+    Dataset dataset_;
+    std::vector<std::vector<float>> parts_;
+    QStringList faults_;
+    QStringList labels_;
+    QString firstPath_;
+    std::map<std::size_t, DataFile> seen_;
+    std::map<std::pair<QString, QString>, Index> nextNumber_;
+    std::map<QString, QStringList> warnings_;
+};
+
+} // namespace
+
+QJsonObject Dataset::notes() const { return {{"counts", counts}, {"warnings", QJsonArray::fromStringList(warnings)}, {"inputs", inputs}}; }
+
+Dataset readDataset(const QString& epochsPath, bool withSamples) {
+    const QJsonObject notes = readEpochNotes(epochsPath);
+    return {readEpochs(epochsPath, withSamples), notes["counts"].toArray(), toStrings(notes["warnings"]), notes["inputs"].toObject()};
+}
+
+Dataset loadDataset(const Study& study, const LoadProgress& progress) {
+    const auto files = findDataFiles(study);
+    const EpochCache cache(study, files);
+    if (auto cached = cache.find()) return std::move(*cached);
+    Assembler assembler(study, false);
+    for (Index i = 0; i < std::ssize(files); ++i) {
+        if (progress) progress(i, std::ssize(files));
+        assembler.add(files[i]);
+    }
+    Dataset dataset = assembler.finish();
+    if (study.isSpeller()) dataset.inputs[study.resolve(study.selection.targets)] = hashOfFile(study.resolve(study.selection.targets));
+    cache.store(dataset);
+    return dataset;
+}
+
+Dataset loadUnlabelled(const Study& study, const std::vector<DataFile>& files) {
+    Assembler assembler(study, true);
+    for (const DataFile& file : files) assembler.add(file);
+    return assembler.finish();
+}
+
+} // namespace evoke

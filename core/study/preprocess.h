@@ -1,0 +1,21 @@
+#pragma once
+
+#include "core/signal/epochs.h"
+#include "core/study/study.h"
+
+namespace evoke {
+
+/// The steps on the continuous signal, in order: bad channels, channel choice, reference, notch, band-pass,
+/// resampling and ICA. What the user should know is added to the recording's warnings.
+[[nodiscard]] Recording preprocessRecording(Recording recording, const Preprocessing& steps, const QString& subject = {});
+
+/// The last steps, which depend on the window: cut it from the epoch's start, align, and normalise each trial.
+[[nodiscard]] Epochs finishEpochs(Epochs epochs, const Preprocessing& steps, double windowSeconds);
+
+/// Samples in a window; refuses one that is longer than the epoch.
+[[nodiscard]] Index windowLength(const EpochLayout& layout, double windowSeconds);
+
+/// Whether these steps are fitted to a person's own unlabelled recording.
+[[nodiscard]] bool fitsToEachPerson(const Preprocessing& steps);
+
+} // namespace evoke

@@ -1,0 +1,128 @@
+#pragma once
+
+#include <QJsonObject>
+
+#include "core/io/recording.h"
+
+namespace evoke {
+
+/// Labels in a file of their own, which rename the recording's `events` one by one.
+struct LabelSource {
+    QString file;
+    QString column;
+    QString rows;
+    QStringList events;
+};
+
+struct DataSource {
+    QStringList files;
+    QString bids;
+    QString task;
+    ReadOptions read;
+    QString montage;
+    QString events;
+    QString eventColumn;
+    LabelSource labels;
+
+    [[nodiscard]] bool isEmpty() const { return files.isEmpty() && bids.isEmpty(); }
+};
+
+/// A name with its event codes, or a speller's event with the items that it shows.
+struct NamedList {
+    QString name;
+    QStringList members;
+};
+
+struct Selection {
+    std::vector<NamedList> stimuli;
+    QString targets;
+    std::optional<double> secondsPerRound;
+    std::optional<Index> flashesPerRound;
+
+    [[nodiscard]] QStringList items() const;
+    [[nodiscard]] QStringList itemsShownBy(const QString& event) const;
+};
+
+struct Preprocessing {
+    QStringList channels;
+    QStringList badChannels;
+    bool detectBadChannels = false;
+    QStringList reference;
+    Numbers notch;
+    std::optional<Interval> bandpass;
+    QString filter = "butterworth";
+    Index filterOrder = 4;
+    std::optional<double> resample;
+    bool ica = false;
+    std::optional<Interval> epoch;
+    std::optional<double> windowStep;
+    std::optional<Interval> baseline;
+    std::optional<double> rejectMicrovolts;
+    QStringList exclude;
+    QString normalize = "none";
+    QString align = "none";
+};
+
+struct Evaluation {
+    QString protocol = "leave-one-subject-out";
+    Index folds = 5;
+    Indices shots{0};
+    Index repeats = 1;
+    Numbers windows;
+    double secondsBetweenTrials = 0.5;
+};
+
+struct SlurmSettings {
+    QString partition;
+    QString account;
+    Index gpus = 0;
+    QString memory;
+    QString time;
+};
+
+struct ModelSpec {
+    QString name;
+    QString label;
+    QString network;
+    QJsonObject parameters;
+    /// Parameter name to the values among which the validation data decides.
+    QJsonObject grid;
+
+    bool operator==(const ModelSpec&) const = default;
+};
+
+struct Study {
+    /// Where its relative paths start.
+    QString folder;
+    QString name;
+    QString paradigm = "erp";
+    Index seed = 1;
+    bool simulated = false;
+    DataSource data;
+    DataSource testData;
+    std::vector<NamedList> classes;
+    Selection selection;
+    /// Class name to flicker frequency.
+    QMap<QString, double> frequencies;
+    Preprocessing preprocess;
+    Evaluation evaluation;
+    SlurmSettings slurm;
+    std::vector<ModelSpec> models;
+
+    [[nodiscard]] bool isSpeller() const { return !selection.stimuli.empty(); }
+    [[nodiscard]] QStringList classNames() const;
+    [[nodiscard]] QStringList modelLabels() const;
+    [[nodiscard]] const ModelSpec& model(const QString& label) const;
+    /// The score that models are ranked and compared by.
+    [[nodiscard]] QString mainScore() const { return paradigm == "erp" ? "auc" : "accuracy"; }
+    [[nodiscard]] QString resolve(const QString& path) const;
+    /// The same study with its paths made absolute, so that it can be saved anywhere.
+    [[nodiscard]] Study withAbsolutePaths() const;
+};
+
+[[nodiscard]] QStringList protocolNames();
+
+/// Refuses settings that are wrong whatever the data and the models are.
+void validate(const Study& study);
+
+} // namespace evoke

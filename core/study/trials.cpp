@@ -1,0 +1,155 @@
+#include "core/study/trials.h"
+
+#include <cmath>
+#include <map>
+
+#include "core/base/error.h"
+#include "core/io/event_table.h"
+#include "core/io/table.h"
+
+namespace evoke {
+namespace {
+
+/// The class of an event; -1 for none. A speller's flashes are all class 0 until labelFlashes.
+Index classOf(const Study& study, const QString& event) {
+    if (study.isSpeller()) return study.selection.itemsShownBy(event).isEmpty() ? -1 : 0;
+    Index found = -1;
+    for (Index k = 0; k < std::ssize(study.classes); ++k) {
+        if (std::ranges::none_of(study.classes[k].members, [&](const QString& code) { return eventMatches(event, code); })) continue;
+        if (found >= 0) refuse("its event '%1' fits both '%2' and '%3'. Spell the codes in full.", event, study.classes[found].name, study.classes[k].name);
+        found = k;
+    }
+    return found;
+}
+
+EpochLayout layoutOf(const Recording& recording, const Study& study) {
+    const Preprocessing& steps = study.preprocess;
+    EpochLayout layout{.channels = recording.channelNames(), .classes = study.classNames(), .sfreq = recording.sfreq};
+    for (const Channel& channel : recording.channels) layout.positions.push_back(channel.position);
+    if (!steps.epoch && recording.epochCount == 0) refuse("it is continuous, so the study needs preprocess.epoch, as in [0, 0.8].");
+    layout.tminSeconds = nearestSample((steps.epoch ? steps.epoch->from : recording.tminSeconds) * layout.sfreq) / layout.sfreq;
+    layout.length = steps.epoch ? nearestSample((steps.epoch->to - steps.epoch->from) * layout.sfreq) : recording.samples.cols() / recording.epochCount;
+    const Index stored = recording.samples.cols() / std::max<Index>(1, recording.epochCount);
+    if (layout.length < 2 || layout.length > stored) {
+        refuse("preprocess.epoch spans %1 samples; it needs from 2 to the %2 that are stored. Times are seconds.", layout.length, stored);
+    }
+    const double slack = 1 / layout.sfreq;
+    if (steps.baseline && (steps.baseline->from < layout.tminSeconds - slack || steps.baseline->to > layout.secondsAt(layout.length) + slack)) {
+        refuse("preprocess.baseline lies outside the epoch. Widen preprocess.epoch to include it.");
+    }
+    if (steps.normalize == "running") layout.unit = "SD";
+    return layout;
+}
+
+std::vector<Event> fixedWindows(const Recording& recording, const EpochLayout& layout, double stepSeconds, const QString& label) {
+    std::vector<Event> events;
+    const Index step = std::max<Index>(1, nearestSample(stepSeconds * layout.sfreq));
+    for (const auto [begin, end] : recording.segments()) {
+        for (Index start = begin; start + layout.length <= end; start += step) {
+            events.push_back({start - nearestSample(layout.tminSeconds * layout.sfreq), label.isEmpty() ? "window" : label});
+        }
+    }
+    return events;
+}
+
+QString faultOf(const Eigen::Ref<const Signal>& values, const Preprocessing& steps) {
+    if (!values.allFinite()) return "missing values";
+    const double swing = (values.rowwise().maxCoeff() - values.rowwise().minCoeff()).maxCoeff();
+    if (swing == 0) return "flat";
+    if (swing > 1e12) return "huge values";
+    return steps.rejectMicrovolts && swing > *steps.rejectMicrovolts ? "amplitude" : "";
+}
+
+QMap<QString, QStringList> readTargets(const Study& study) {
+    const QString path = study.resolve(study.selection.targets);
+    const Table table(path, study.data.read.encoding);
+    const Index subject = table.require({"subject"});
+    const Index target = table.require({"target"});
+    const QStringList items = study.selection.items();
+    QMap<QString, QStringList> targets;
+    for (Index row = 0; row < table.rowCount(); ++row) {
+        const QStringList cells = table.texts(row);
+        if (!items.contains(cells[target])) {
+            refuse("%1: the target '%2' on line %3 is in none of selection.stimuli. %4", path, cells[target], table.lineNumber(row), suggestion(cells[target], items));
+        }
+        targets[cells[subject]] << cells[target];
+    }
+    return targets;
+}
+
+} // namespace
+
+FileTrials cutTrials(Recording recording, const Study& study, const DataFile& file, bool anyEvent) {
+    const Preprocessing& steps = study.preprocess;
+    FileTrials found{.epochs = {layoutOf(recording, study)}};
+    Epochs& epochs = found.epochs;
+    if (steps.windowStep) recording.events = fixedWindows(recording, epochs, *steps.windowStep, file.label);
+    QMap<QString, Index> classes;
+    for (const Event& event : recording.events) {
+        if (!classes.contains(event.label)) classes[event.label] = classOf(study, event.label);
+    }
+    found.labels = classes.keys();
+    const bool unlabelled = anyEvent && std::ranges::all_of(classes, [](Index k) { return k < 0; });
+    const auto segments = recording.segments();
+    Indices starts;
+    for (const Event& event : recording.events) {
+        const bool secondary = recording.epochCount > 0 && event.epoch < 0 && !steps.windowStep;
+        if (secondary || (classes[event.label] < 0 && (!unlabelled || event.label.startsWith("New Segment")))) continue;
+        const Index start = event.sample + nearestSample(epochs.tminSeconds * epochs.sfreq);
+        const Index anchor = steps.windowStep ? start : event.sample;
+        const Segment own = event.epoch >= 0 ? segments[event.epoch] : *(std::ranges::upper_bound(segments, anchor, {}, &Segment::begin) - 1);
+        const bool inside = start >= own.begin && start + epochs.length <= own.end;
+        if (!inside && event.epoch >= 0) {
+            refuse("preprocess.epoch reaches outside its stored epochs, which run from %1 to %2 s. Shorten it, or set data.tmin.",
+                   recording.tminSeconds, recording.tminSeconds + (own.end - own.begin) / epochs.sfreq);
+        }
+        QString fault = inside ? faultOf(recording.samples.middleCols(start, epochs.length), steps) : "gap or edge";
+        if (!starts.empty() && starts.back() == start) {
+            fault = "simultaneous events";
+            if (epochs.trials.back().label != classes[event.label]) found.faults.back() = fault;
+        }
+        starts.push_back(start);
+        found.faults << fault;
+        epochs.trials.push_back({.subject = file.subject, .session = file.session, .run = file.run, .label = classes[event.label],
+                                 .event = event.label, .onsetSeconds = event.sample / epochs.sfreq, .heldOut = file.heldOut});
+    }
+    for (Index c = 0; steps.normalize == "running" && c < recording.samples.rows(); ++c) {
+        for (const auto [begin, end] : segments) standardiseRunning(rowOf(recording.samples, c).subspan(begin, end - begin));
+    }
+    epochs.samples.resize(epochs.count() * epochs.valuesPerTrial());
+    for (Index i = 0; i < epochs.count(); ++i) {
+        if (!found.faults[i].isEmpty()) continue;
+        auto trial = epochs.trial(i);
+        trial = recording.samples.middleCols(starts[i], epochs.length);
+        if (!steps.baseline) continue;
+        const Index first = epochs.sampleAt(steps.baseline->from);
+        trial.colwise() -= trial.middleCols(first, epochs.sampleAt(steps.baseline->to) - first + 1).cast<double>().rowwise().mean().cast<float>().eval();
+    }
+    return found;
+}
+
+void labelFlashes(const Study& study, Epochs& epochs) {
+    const auto targets = readTargets(study);
+    for (const Indices& flashes : epochs.groups(sequence(epochs.count()), false)) {
+        const QString subject = epochs.trials[flashes[0]].subject;
+        const QStringList own = targets.value(subject);
+        if (own.isEmpty()) refuse("%1: has no row for subject '%2'. %3", study.selection.targets, subject, suggestion(subject, targets.keys()));
+        std::map<Index, Index> files;
+        for (const Index i : flashes) files.try_emplace(epochs.trials[i].file, std::ssize(files));
+        const bool oneEachFile = std::ssize(files) == own.size();
+        if (!oneEachFile && std::ssize(flashes) % own.size() != 0) {
+            refuse("subject '%1' has %2 flashes, which do not divide among %3 targets. Check selection.targets.", subject, flashes.size(), own.size());
+        }
+        std::map<std::pair<Index, QString>, Index> seen;
+        for (Index n = 0; n < std::ssize(flashes); ++n) {
+            Trial& trial = epochs.trials[flashes[n]];
+            trial.selection = oneEachFile ? files[trial.file] : n / (std::ssize(flashes) / own.size());
+            const auto perRound = study.selection.flashesPerRound;
+            trial.round = perRound ? seen[{trial.selection, ""}]++ / *perRound : seen[{trial.selection, trial.event}]++;
+            trial.target = own[trial.selection];
+            trial.label = study.selection.itemsShownBy(trial.event).contains(trial.target) ? 1 : 0;
+        }
+    }
+}
+
+} // namespace evoke

@@ -1,0 +1,24 @@
+#pragma once
+
+#include "core/signal/epochs.h"
+#include "core/study/data_files.h"
+
+namespace evoke {
+
+/// One file's trials before any is dropped.
+struct FileTrials {
+    Epochs epochs;
+    /// For each trial, why it must be dropped; empty if it is sound.
+    QStringList faults;
+    /// Every event label in the file.
+    QStringList labels;
+};
+
+/// Cuts a preprocessed recording at the study's events, subtracts baselines and notes faults.
+/// With `anyEvent`, a file without any of the classes' events gives unlabelled trials at the events that it has.
+[[nodiscard]] FileTrials cutTrials(Recording recording, const Study& study, const DataFile& file, bool anyEvent = false);
+
+/// Gives a speller's flashes their selection, round, target and class, from the study's table of targets.
+void labelFlashes(const Study& study, Epochs& epochs);
+
+} // namespace evoke
