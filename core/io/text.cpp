@@ -34,7 +34,7 @@ QByteArray wideEncoding(const QByteArray& bytes) {
     if (bytes.startsWith("\xff\xfe") || bytes.startsWith("\xfe\xff")) return "UTF-16";
     const Index probed = std::min<Index>(bytes.size(), 400);
     std::array<Index, 2> zeros{};
-    for (Index i = 0; i < probed; ++i) zeros[i % 2] += bytes[i] == 0 ? 1 : 0;
+    for (Index i = 0; i < probed; ++i) zeros.at(i % 2) += bytes.at(i) == 0 ? 1 : 0;
     if (zeros[1] > probed / 4) return "UTF-16LE";
     return zeros[0] > probed / 4 ? "UTF-16BE" : "";
 }
@@ -44,8 +44,8 @@ bool looksChinese(const QByteArray& bytes) {
     Index paired = 0;
     Index alone = 0;
     for (Index i = 0; i < bytes.size(); ++i) {
-        if (static_cast<uchar>(bytes[i]) < 0x80) continue;
-        const bool pair = i + 1 < bytes.size() && static_cast<uchar>(bytes[i + 1]) >= 0x80;
+        if (static_cast<uchar>(bytes.at(i)) < 0x80) continue;
+        const bool pair = i + 1 < bytes.size() && static_cast<uchar>(bytes.at(i + 1)) >= 0x80;
         ++(pair ? paired : alone);
         i += pair ? 1 : 0;
     }

@@ -1,0 +1,2 @@
+#include "app/cli/commands.h"
+void evoke::addResultCommands(CLI::App&) {}

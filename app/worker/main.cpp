@@ -1,0 +1,106 @@
+#include <QCoreApplication>
+#include <QElapsedTimer>
+#include <QFile>
+#include <iostream>
+
+#include "core/base/error.h"
+#include "core/base/files.h"
+#include "core/io/epochs_file.h"
+#include "core/study/preprocess.h"
+#include "core/study/study_file.h"
+#include "models/application.h"
+#include "models/explain/explain_run.h"
+#include "models/registry.h"
+
+namespace evoke {
+namespace {
+
+void report(const QJsonObject& event) { std::cout << compactJson(event).toStdString() << '\n' << std::flush; }
+
+/// Seconds that each training trial costs, at most, from a short fit on noise.
+double secondsPerTrial(ModelContext context) {
+    const double epochs = context.spec.parameters.value("epochs").toDouble(1);
+    for (const QString& name : context.spec.parameters.keys()) {
+        if (name.endsWith("epochs")) context.spec.parameters[name] = 1;
+    }
+    const Index count = std::max<Index>(128, 4 * context.classes());
+    TrialSet noise{.x = at::randn({count, context.electrodes(), context.layout.length})};
+    for (Index i = 0; i < count; ++i) {
+        noise.labels.push_back(i % context.classes());
+        noise.subjects.push_back(2 * i / count);
+    }
+    noise.sessions = noise.subjects;
+    // A meta-learner's second stage does not grow with the trials, so its network's own training stands for it.
+    if (installedModels().model(context.spec.name).json["pretrains"].toBool()) context.spec.name = std::exchange(context.spec.network, {});
+    QElapsedTimer timer;
+    for (int round = 0; round < 2; ++round) {
+        const auto decoder = makeDecoder(context);
+        timer.start();
+        decoder->fit({noise, noise.rows({}), noise.x});
+    }
+    return timer.nsecsElapsed() * 1e-9 / count * epochs;
+}
+
+void check(const QJsonObject& job) {
+    const Study study = installedModels().resolve(parseStudy(job["study"].toString().toUtf8(), "."));
+    const bool onGpu = chooseDevice(job["device"].toString().toStdString()).is_cuda();
+    EpochLayout layout = layoutFromJson(job["layout"].toObject());
+    if (!study.evaluation.windows.empty()) layout.length = windowLength(layout, std::ranges::min(study.evaluation.windows));
+    QJsonObject seconds;
+    for (const ModelSpec& spec : study.models) {
+        try {
+            about(formatted("model '%1'", spec.label), [&] {
+                for (const ModelSpec& point : gridPoints(spec)) std::ignore = makeDecoder(makeContext(study, point, layout));
+                if (job["measure"].toBool()) seconds[spec.label] = secondsPerTrial(makeContext(study, spec, layout)) * gridPoints(spec).size();
+            });
+        } catch (const InputError&) {
+            throw;
+        } catch (const std::exception& error) {
+            // A broken plugin fails its own tasks, and the other models still run.
+            report({{"event", "warning"}, {"message", error.what()}});
+        }
+    }
+    report({{"event", "checked"}, {"gpus", onGpu ? static_cast<int>(gpuCount()) : 0}, {"seconds", seconds}});
+}
+
+void perform(const QJsonObject& job) {
+    const QString kind = job["job"].toString();
+    if (kind == "check") return check(job);
+    const at::Device device = chooseDevice(job["device"].toString("auto").toStdString());
+    const QString output = job["output"].toString();
+    if (kind == "task") return runTask(RunFolder(job["run"].toString()), TaskId::fromJson(job["task"].toObject()), device, report);
+    if (kind == "explain") return explainRun(RunFolder(job["run"].toString()), ExplainRequest::fromJson(job["request"].toObject()), device, report).write(output);
+    if (kind == "train") return trainAndSave(readStudy(job["study"].toString()), job["model"].toString(), output, device, report);
+    if (kind != "predict") refuse("there is no job '%1'.", kind);
+    predictFiles({job["model"].toString(), toStrings(job["files"]), output, job["shots"].toInt(), job["events"].toString()}, device, report);
+}
+
+QByteArray jobText(const QStringList& arguments) {
+    if (arguments.size() != 2 || (arguments[1] != "-" && !arguments[1].startsWith('{'))) refuse("evoke-worker is started by evoke, with one job as JSON. See 'evoke --help'.");
+    if (arguments[1] != "-") return arguments[1].toUtf8();
+    QFile input;
+    input.open(stdin, QIODevice::ReadOnly);
+    return input.readAll();
+}
+
+} // namespace
+} // namespace evoke
+
+int main(int argc, char** argv) {
+    try {
+        const QCoreApplication application(argc, argv);
+        evoke::prepareRuntime();
+        evoke::perform(evoke::parseJson(evoke::jobText(QCoreApplication::arguments())));
+        return 0;
+    } catch (const evoke::InputError& error) {
+        std::cerr << error.what() << '\n';
+        return 2;
+    } catch (const c10::OutOfMemoryError&) {
+        std::cerr << "the GPU ran out of memory. Lower --jobs or batch_size, or use --device cpu.\n";
+    } catch (const c10::Error& error) {
+        std::cerr << error.what_without_backtrace() << '\n';
+    } catch (const std::exception& error) {
+        std::cerr << error.what() << '\n';
+    }
+    return 1;
+}

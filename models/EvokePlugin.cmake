@@ -1,0 +1,12 @@
+# evoke_add_plugin(NAME METADATA SOURCE...) makes a Qt plugin from sources that define evoke::registerModels.
+function(evoke_add_plugin name metadata)
+    get_filename_component(metadata ${metadata} ABSOLUTE)
+    string(MAKE_C_IDENTIFIER "${name}_entry" entry_class)
+    set(entry ${CMAKE_CURRENT_BINARY_DIR}/${entry_class}.h)
+    configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/plugin_entry.h.in ${entry} @ONLY)
+    add_library(${name} MODULE ${ARGN})
+    target_link_libraries(${name} PRIVATE Evoke::models)
+    qt6_wrap_cpp(generated ${entry} TARGET ${name} DEPENDS ${metadata})
+    target_sources(${name} PRIVATE ${generated})
+    set_target_properties(${name} PROPERTIES PREFIX "" DEFINE_SYMBOL "")
+endfunction()

@@ -1,0 +1,171 @@
+#include "models/evaluation.h"
+
+#include <QElapsedTimer>
+#include <set>
+
+#include "core/base/error.h"
+#include "core/base/files.h"
+#include "core/embed/embedding.h"
+#include "core/stats/scores.h"
+#include "core/study/preprocess.h"
+#include "models/losses.h"
+#include "models/registry.h"
+#include "models/trainer.h"
+
+namespace evoke {
+namespace {
+
+double secondsOf(const std::function<void()>& work) {
+    QElapsedTimer timer;
+    timer.start();
+    work();
+    return timer.nsecsElapsed() * 1e-9;
+}
+
+Tensor placesIn(const Indices& all, const Indices& some) {
+    std::map<Index, Index> places;
+    for (const Index trial : all) places.emplace(trial, std::ssize(places));
+    Indices found;
+    for (const Index trial : some) found.push_back(places.at(trial));
+    return indexTensor(found);
+}
+
+/// Stores a few principal components of the features of test, training and mirrored test trials, for embeddings.
+void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const Fold& fold, QJsonObject& facts) {
+    Random random(1);
+    Tensors parts;
+    Indices trials;
+    Indices roles;
+    const auto add = [&](const Indices& among, Index most, Index role) {
+        const Indices kept = random.sample(among, most);
+        forEachSession(decoder, epochs, among, [&](Indices own) {
+            std::erase_if(own, [&](Index trial) { return !std::ranges::binary_search(kept, trial); });
+            const Tensor x = role == 2 ? decoder.mirrored(trialTensor(epochs, own)) : trialTensor(epochs, own);
+            if (own.empty() || !x.defined()) return;
+            parts.push_back(decoder.features(x).to(at::kFloat));
+            trials.insert(trials.end(), own.begin(), own.end());
+            roles.resize(trials.size(), role);
+        });
+    };
+    add(fold.test, 2000, 0);
+    const Tensor tested = at::cat(parts) - at::cat(parts).mean(0);
+    facts["separation_ratio"] = separationRatio(toMatrix(squaredDistances(tested, tested).sqrt()), trialSet(epochs, trials).labels);
+    add(fold.train, 600, 1);
+    add(fold.test, 600, 2);
+    const Tensor components = toTensor(principalComponents(toMatrix(at::cat(parts)), 50)).to(at::kFloat);
+    file.write("features/components", components.data_ptr<float>(), components.sizes().vec());
+    file.write("features/trials", trials);
+    file.write("features/roles", roles);
+}
+
+bool sharesSubjects(const Epochs& epochs, const Fold& fold) {
+    std::set<QString> tested;
+    for (const Index trial : fold.test) tested.insert(epochs.trials[trial].subject);
+    const auto isTested = [&](Index trial) { return tested.contains(epochs.trials[trial].subject); };
+    return std::ranges::any_of(fold.train, isTested) || std::ranges::any_of(fold.validation, isTested);
+}
+
+} // namespace
+
+TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold, QJsonObject& account) {
+    TrainingData data{trialSet(epochs, fold.train), trialSet(epochs, fold.validation), {}};
+    const auto points = gridPoints(context.spec);
+    if (points.size() > 1 && fold.validation.empty()) refuse("there are too few trials to set some aside for deciding the grid. Remove the grid.");
+    TrainedModel model{study, epochs, nullptr};
+    double best = -INFINITY;
+    for (const ModelSpec& point : points) {
+        context.spec = point;
+        auto decoder = makeDecoder(context);
+        if (decoder->usesUnlabelled()) data.unlabelled = trialTensor(epochs, !fold.test.empty() ? fold.test : !fold.validation.empty() ? fold.validation : fold.train);
+        decoder->fit(data);
+        const double fitness = points.size() > 1 ? Fitness(predictPeople(*decoder, epochs, fold.validation, {}).probabilities, data.validation.labels).value() : 0;
+        if (model.decoder && fitness <= best) continue;
+        best = fitness;
+        account = decoder->account();
+        model.decoder = std::move(decoder);
+        model.study.models = {point};
+    }
+    QStringList choices{account.value("choice").toString()};
+    for (const QString& name : context.spec.grid.keys()) {
+        choices << formatted("Validation chose %1 = %2.", name, model.study.models[0].parameters.value(name).toVariant().toString());
+    }
+    account["choice"] = choices.join(' ').trimmed();
+    return model;
+}
+
+void forEachSession(Decoder& decoder, const Epochs& epochs, const Indices& trials, const std::function<void(const Indices&)>& work) {
+    for (const Indices& own : epochs.groups(trials, true)) {
+        if (decoder.usesUnlabelled()) decoder.observe(trialTensor(epochs, own));
+        work(own);
+    }
+}
+
+Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& test, const Indices& calibration) {
+    Prediction prediction{at::empty({std::ssize(test), epochs.classes.size()}, at::kDouble)};
+    const State before = decoder.state();
+    const auto people = epochs.groups(test, false);
+    for (const Indices& person : people) {
+        Indices shots = calibration;
+        std::erase_if(shots, [&](Index trial) { return epochs.trials[trial].subject != epochs.trials[person[0]].subject; });
+        if (!shots.empty()) {
+            if (decoder.usesUnlabelled()) decoder.observe(trialTensor(epochs, epochs.groups(person, true)[0]));
+            prediction.calibrationSeconds += secondsOf([&] { prediction.calibrated = decoder.calibrate(trialSet(epochs, shots)); }) / people.size();
+        }
+        forEachSession(decoder, epochs, person, [&](const Indices& own) { prediction.probabilities.index_copy_(0, placesIn(test, own), decoder.predict(trialTensor(epochs, own))); });
+        decoder.restore(before);
+    }
+    if (!prediction.probabilities.isfinite().all().item<bool>()) fail("its predictions are not numbers (NaN). Lower learning_rate or adapt_rate, or reject artefacts.");
+    return prediction;
+}
+
+void runTask(const RunFolder& run, const TaskId& task, at::Device device, const Reporter& report) {
+    const Study study = installedModels().resolve([&] {
+        Study own = run.study();
+        own.models = {own.model(task.label)};
+        return own;
+    }());
+    const Epochs epochs = finishEpochs(run.epochs(), study.preprocess, run.windows().at(task.window));
+    const Fold& fold = run.folds().at(task.fold);
+    ModelContext context = makeContext(study, study.models[0], epochs);
+    context.device = device;
+    context.seed = run.seed(task);
+    context.report = report;
+    QJsonObject facts;
+    TrainedModel model;
+    const double seconds = secondsOf([&] { model = trainModel(study, context, epochs, fold, facts); });
+    Decoder& decoder = *model.decoder;
+
+    Hdf5File file(run.taskPath(task), Hdf5File::Mode::Write);
+    file.write("trials", fold.test);
+    QJsonObject targetData;
+    QJsonObject adaptation;
+    for (const Index shots : study.evaluation.shots) {
+        Indices calibration;
+        for (const Indices& own : epochs.groups(fold.calibration, false)) std::ranges::copy(firstOfEachClass(epochs, own, shots), std::back_inserter(calibration));
+        const Prediction prediction = predictPeople(decoder, epochs, fold.test, calibration);
+        file.writeMatrix(formatted("probabilities/%1", shots), toMatrix(prediction.probabilities));
+        const bool labelled = prediction.calibrated || (decoder.learns() && sharesSubjects(epochs, fold));
+        targetData[toText(shots)] = labelled ? "labelled" : decoder.usesUnlabelled() || fitsToEachPerson(study.preprocess) ? "unlabelled" : "none";
+        adaptation[toText(shots)] = prediction.calibrationSeconds;
+    }
+    const State trained = decoder.state();
+    writeFeatures(file, decoder, epochs, fold, facts);
+    decoder.restore(trained);
+    const Tensor one = trialTensor(epochs, {fold.test[0]});
+    Numbers latencies(9);
+    for (double& latency : latencies) latency = 1000 * secondsOf([&] { decoder.predict(one); });
+
+    const auto weights = static_cast<qint64>(decoder.weightCount());
+    facts["parameters"] = QJsonObject{{"training", facts.take("training_parameters").toInteger(weights)}, {"inference", weights}};
+    facts["target_data"] = targetData;
+    facts["adaptation_s"] = adaptation;
+    facts["latency_ms"] = quantile(latencies, 0.5);
+    facts["seconds"] = seconds;
+    facts["fold"] = static_cast<qint64>(task.fold);
+    facts["seed"] = static_cast<qint64>(context.seed);
+    facts["device"] = toText(device.str());
+    writeModel(file, model, facts);
+    file.commit();
+}
+
+} // namespace evoke

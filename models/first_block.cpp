@@ -1,0 +1,80 @@
+#include "models/first_block.h"
+
+namespace evoke {
+
+Tensor filterSpace(const Tensor& x, const Tensor& weights) {
+    if (KernelScope::current() != Kernels::Plain) return weights.view({x.size(1), -1, x.size(2)}).matmul(x).flatten(1, 2);
+    return at::conv2d(x, weights.view({-1, 1, x.size(2), 1}), {}, 1, at::IntArrayRef{0}, 1, x.size(1)).squeeze(2);
+}
+
+FirstBlock::FirstBlock(FirstBlockShape shape)
+    : shape_(std::move(shape)),
+      spatial_(weight("spatial", initialWeights({std::ssize(shape_.kernels) * shape_.filters * shape_.depth, shape_.electrodes}), shape_.maxNorm)) {
+    for (const Index kernel : shape_.kernels) {
+        temporal_.push_back(&weight("temporal" + QString::number(temporal_.size()), initialWeights({shape_.filters, kernel})));
+    }
+    if (shape_.normalised) norm_ = &add<BatchNorm>("norm", maps() / shape_.depth, shape_.epsilon);
+}
+
+Tensor FirstBlock::layerByLayer(const Tensor& x, Trace* trace) {
+    Tensors branches;
+    for (const Tensor* taps : temporal_) {
+        const Index before = inset(taps->size(1));
+        const Index after = shape_.kernels[0] - taps->size(1) - before;
+        branches.push_back(filterElectrodes(x, *taps, {shape_.padding.left - before, shape_.padding.right - after}));
+    }
+    const Tensor filtered = branches.size() == 1 ? branches[0] : at::cat(branches, 1);
+    return filterSpace(traced(trace, "temporal", norm_ != nullptr ? (*norm_)(filtered) : filtered, axis()), spatial_);
+}
+
+Tensor FirstBlock::filterMoments(const Tensor& x, const Tensor& taps) {
+    const Index kernel = taps.size(1);
+    const Tensor rows = x.flatten(0, 1);
+    const auto [left, right] = shape_.padding;
+    const Index outputs = x.size(2) + left + right - kernel + 1;
+    const Index count = rows.size(0) * outputs;
+    // Row 0 holds the sums and row 1 + d the products at lag d; column j averages them as tap j meets them.
+    const Tensor sums = at::cat({rows.sum(0, true), lagProducts(rows, kernel)}).to(at::kDouble);
+    const Tensor totals = at::constant_pad_nd(sums, {left + 1, right}).cumsum(1);
+    const Tensor windows = (totals.narrow(1, outputs, kernel) - totals.narrow(1, 0, kernel)) / count;
+    const Tensor steps = at::arange(kernel, x.options().dtype(at::kLong));
+    const Tensor places = ((steps - steps.unsqueeze(1)).abs() + 1) * kernel + at::minimum(steps, steps.unsqueeze(1));
+    const Tensor means = windows[0];
+    const Tensor covariance = (windows.take(places) - means.outer(means)).to(x.dtype());
+    Tensor moments = at::stack({taps.mv(means.to(x.dtype())), (taps.mm(covariance) * taps).sum(1).clamp_min(0)});
+    norm_->track(moments, count);
+    return moments;
+}
+
+Tensor FirstBlock::operator()(const Tensor& x, Trace* trace) {
+    if (trace != nullptr || KernelScope::current() == Kernels::Plain) return layerByLayer(x, trace);
+    Tensors stacked;
+    for (const Tensor* own : temporal_) {
+        const Index spare = shape_.kernels[0] - own->size(1);
+        stacked.push_back(spare == 0 ? *own : at::constant_pad_nd(*own, {inset(own->size(1)), spare - inset(own->size(1))}));
+    }
+    const Tensor taps = stacked.size() == 1 ? stacked[0] : at::cat(stacked);
+    const auto forEachMap = [&](const Tensor& rows) { return rows.unsqueeze(1).expand({-1, shape_.depth, -1}).flatten(0, 1); };
+    const Tensor mixed = mixMaps(x, spatial_);
+    if (norm_ == nullptr) return filterMaps(mixed, forEachMap(taps), shape_.padding);
+    const auto [gain, offset] = norm_->affine(isTraining() ? filterMoments(x, taps) : Tensor());
+    return filterMaps(mixed, forEachMap(taps * gain.unsqueeze(1)), shape_.padding).add_(forEachMap(offset.unsqueeze(1)) * spatial_.sum(1, true));
+}
+
+MergedBlock::MergedBlock(Index electrodes, Index maps, Index kernel, bool spatialBias)
+    : temporal_(weight("temporal", initialWeights({maps, kernel}))), temporalBias_(weight("temporal_bias", at::zeros({maps}))),
+      spatial_(weight("spatial", initialWeights({maps, maps, electrodes}))),
+      spatialBias_(spatialBias ? &weight("spatial_bias", at::zeros({maps})) : nullptr) {}
+
+Tensor MergedBlock::operator()(const Tensor& x, Trace* trace, const std::function<Tensor(const Tensor&)>& between) {
+    requireLength(x.size(2), temporal_.size(1));
+    const Tensor bias = spatialBias_ != nullptr ? *spatialBias_ : at::zeros_like(temporalBias_);
+    if (trace == nullptr && !between && KernelScope::current() != Kernels::Plain) {
+        return at::conv1d(x, spatial_.mT().matmul(temporal_), bias.addmv(spatial_.sum(2), temporalBias_));
+    }
+    const Tensor filtered = filterElectrodes(x, temporal_, {}) + temporalBias_.view({-1, 1, 1});
+    const Tensor gated = traced(trace, "temporal", between ? between(filtered) : filtered, axis());
+    return mixMaps(gated.flatten(1, 2), spatial_.flatten(1)) + bias.unsqueeze(1);
+}
+
+} // namespace evoke

@@ -1,0 +1,134 @@
+#include "models/layers.h"
+
+#include "core/signal/fourier.h"
+
+namespace evoke {
+namespace {
+
+constexpr double momentum = 0.1;
+
+} // namespace
+
+Tensor initialWeights(const Indices& shape, Index fanIn) {
+    const Tensor weights = at::empty(shape);
+    const double bound = 1 / std::sqrt(fanIn > 0 ? fanIn : weights.numel() / shape[0]);
+    return weights.uniform_(-bound, bound);
+}
+
+Linear::Linear(Index inputs, Index outputs, double maxNorm, bool biased)
+    : weight_(weight("weight", initialWeights({outputs, inputs}), maxNorm)), bias_(biased ? &weight("bias", at::zeros({outputs})) : nullptr) {}
+
+Convolution::Convolution(const ConvolutionShape& shape)
+    : shape_(shape), weight_(weight("weight", initialWeights({shape.outputs, shape.inputs, shape.kernel}))),
+      bias_(shape.biased ? &weight("bias", at::zeros({shape.outputs})) : nullptr) {}
+
+Tensor Convolution::operator()(const Tensor& x) {
+    const auto [left, right] = shape_.padding;
+    requireLength(x.size(2) + left + right, (shape_.kernel - 1) * shape_.dilation + 1);
+    if (shape_.kernel == 1 && shape_.stride == 1 && KernelScope::current() != Kernels::Plain) {
+        const Tensor mixed = mixMaps(x, weight_.squeeze(2));
+        return bias_ != nullptr ? mixed + bias_->unsqueeze(1) : mixed;
+    }
+    const Tensor padded = left == right ? x : at::constant_pad_nd(x, {left, right});
+    return at::conv1d(padded, weight_, bias_ != nullptr ? *bias_ : Tensor(), shape_.stride, left == right ? left : 0, shape_.dilation);
+}
+
+BatchNorm::BatchNorm(Index maps, double epsilon)
+    : epsilon_(epsilon), scale_(weight("scale", at::ones({maps}))), shift_(weight("shift", at::zeros({maps}))),
+      running_(buffer("moments", at::stack({at::zeros({maps}), at::ones({maps})}))) {}
+
+Tensor BatchNorm::operator()(const Tensor& x) {
+    if (isTraining()) return at::batch_norm(x, scale_, shift_, running_.variable_data()[0], running_.variable_data()[1], true, momentum, epsilon_, true);
+    Indices shape(x.dim() - 1, 1);
+    shape[0] = -1;
+    const auto [gain, offset] = affine();
+    return at::addcmul(offset.view(shape), x, gain.view(shape));
+}
+
+Tensor BatchNorm::elu(const Tensor& x, Index pool) {
+    if (!canFuse(x)) return averagePool(at::elu((*this)(x)), pool, pool);
+    const Tensor moments = isTraining() ? at::empty_like(running_) : running_;
+    Tensor y = fusedNormElu(x, scale_, shift_, moments, epsilon_, isTraining(), pool);
+    if (isTraining()) track(moments, x.numel() / x.size(1));
+    return y;
+}
+
+void BatchNorm::track(const Tensor& moments, Index count) {
+    const Tensor unbiased = moments.detach().clone();
+    unbiased[1].mul_(count / std::max(1.0, count - 1.0));
+    running_.lerp_(unbiased, momentum);
+}
+
+std::pair<Tensor, Tensor> BatchNorm::affine(const Tensor& moments) const {
+    const Tensors parts = (moments.defined() ? moments : running_).unbind();
+    const Tensor gain = scale_ * (parts[1] + epsilon_).rsqrt();
+    return {gain, at::addcmul(shift_, gain, parts[0], -1)};
+}
+
+SelfAttention::SelfAttention(Index width, Index heads, Index depth, double dropout)
+    : heads_(heads), dropout_(dropout), qkv_(add<Linear>("qkv", width, 3 * heads * depth)), output_(add<Linear>("output", heads * depth, width)) {}
+
+Tensor SelfAttention::operator()(const Tensor& x) {
+    const Tensors parts = qkv_(x).unflatten(2, {3, heads_, -1}).permute({2, 0, 3, 1, 4}).contiguous().unbind();
+    const Tensor weights = (parts[0] / std::sqrt(parts[0].size(3))).matmul(parts[1].mT()).softmax(-1);
+    return output_(dropValues(weights, isTraining() ? dropout_ : 0).matmul(parts[2]).transpose(1, 2).flatten(2));
+}
+
+Sequence& Sequence::then(std::function<Tensor(const Tensor&)> step) {
+    steps_.push_back(std::move(step));
+    return *this;
+}
+
+Sequence& Sequence::normElu(Index maps, Index pool, double epsilon) {
+    auto& norm = add<BatchNorm>(QString::number(steps_.size()), maps, epsilon);
+    return then([&norm, pool](const Tensor& x) { return norm.elu(x, pool); });
+}
+
+Sequence& Sequence::dropout(double rate) {
+    return then([this, rate](const Tensor& x) { return dropValues(x, isTraining() ? rate : 0); });
+}
+
+Sequence& Sequence::residual() {
+    auto& branch = add<Sequence>(QString::number(steps_.size()));
+    then([&branch](const Tensor& x) { return x + branch(x); });
+    return branch;
+}
+
+Sequence& Sequence::perceptron(const Indices& widths, bool normalised) {
+    for (std::size_t i = 1; i < widths.size(); ++i) {
+        if (i > 1 && normalised) then<BatchNorm>(widths[i - 1]);
+        if (i > 1) then(at::relu);
+        then<Linear>(widths[i - 1], widths[i]);
+    }
+    return *this;
+}
+
+Tensor Sequence::operator()(const Tensor& x) {
+    Tensor y = x;
+    for (const auto& step : steps_) y = step(y);
+    return y;
+}
+
+Tensor gaussianUnit(const Tensor& x) { return at::gelu(x); }
+
+Tensor logPower(const Tensor& x, Index stride) { return averagePool(x * x, 5 * stride, stride).clamp_min(1e-6).log(); }
+
+void addDeepBlocks(Sequence& layers, Index kernel, Index pool, double dropout) {
+    for (const Index maps : {25, 50, 100, 200}) {
+        if (maps > 25) layers.dropout(dropout).convolve({maps / 2, maps, kernel});
+        layers.normElu(maps).then([pool](const Tensor& x) { return maxPool(x, pool); });
+    }
+}
+
+Tensor Hilbert::operator()(const Tensor& x) {
+    const Index length = x.size(-1);
+    if (!responses_.defined() || responses_.size(0) != length || !responses_.options().type_equal(x.options())) {
+        Numbers impulse(length);
+        impulse[0] = 1;
+        const Tensor steps = at::arange(length);
+        responses_ = at::tensor(hilbert(impulse), at::kDouble).take((steps - steps.unsqueeze(1)).remainder(length)).to(x.options());
+    }
+    return x.matmul(responses_);
+}
+
+} // namespace evoke

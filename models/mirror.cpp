@@ -1,0 +1,49 @@
+#include "models/mirror.h"
+
+#include <QRegularExpression>
+
+#include "core/base/error.h"
+#include "core/montage/positions.h"
+
+namespace evoke {
+namespace {
+
+Indices electrodeOrder(const EpochLayout& layout) {
+    Indices order = mirrorChannels(layout.channels);
+    for (Index c = 0; c < std::ssize(order); ++c) order[c] = order[c] < 0 ? c : order[c];
+    return order;
+}
+
+Indices classOrder(const EpochLayout& layout) {
+    static const QRegularExpression left("left|(?<![a-z])l(?=h?(?![a-z]))|左");
+    static const QRegularExpression right("right|(?<![a-z])r(?=h?(?![a-z]))|右");
+    Indices order = sequence(layout.classes.size());
+    for (Index a = 0; a < std::ssize(order); ++a) {
+        for (Index b = 0; b < std::ssize(order); ++b) {
+            const QString first = layout.classes[a].toLower().replace(left, "\n");
+            if (a != b && first.contains('\n') && first == layout.classes[b].toLower().replace(right, "\n")) std::swap(order[a], order[b]);
+        }
+    }
+    return order;
+}
+
+} // namespace
+
+Mirror::Mirror(const EpochLayout& layout, at::Device device)
+    : classOrder_(classOrder(layout)), electrodes_(indexTensor(electrodeOrder(layout), device)), classes_(indexTensor(classOrder_, device)) {
+    if (std::ranges::is_sorted(electrodeOrder(layout))) {
+        refuse("mirror trials need a left and right pair of electrodes such as C3 and C4, but the channels are %1. Name them in data.channel_names.", layout.channels);
+    }
+}
+
+bool Mirror::suits(const EpochLayout& layout) { return !std::ranges::is_sorted(electrodeOrder(layout)) && !std::ranges::is_sorted(classOrder(layout)); }
+
+TrialSet Mirror::doubled(const TrialSet& set) const {
+    Indices twice = sequence(2 * set.count());
+    for (Index& row : twice) row %= set.count();
+    TrialSet both = set.rows(twice).with(at::cat({set.x, trials(set.x)}));
+    for (Index row = set.count(); row < both.count(); ++row) both.labels[row] = classOrder_[both.labels[row]];
+    return both;
+}
+
+} // namespace evoke

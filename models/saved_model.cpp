@@ -1,0 +1,49 @@
+#include "models/saved_model.h"
+
+#include <torch/headeronly/version.h>
+
+#include "core/base/error.h"
+#include "core/base/files.h"
+#include "core/io/epochs_file.h"
+#include "core/study/study_file.h"
+#include "models/registry.h"
+
+namespace evoke {
+
+void writeModel(Hdf5File& file, const TrainedModel& model, QJsonObject facts) {
+    for (const auto& [name, tensor] : model.decoder->state()) {
+        if (tensor.scalar_type() == at::kFloat) {
+            file.write("weights/" + name, tensor.data_ptr<float>(), tensor.sizes().vec());
+        } else {
+            file.write("weights/" + name, tensor.to(at::kDouble).data_ptr<double>(), tensor.sizes().vec());
+        }
+    }
+    facts["format"] = TrainedModel::format;
+    facts["evoke"] = EVOKE_VERSION;
+    facts["libtorch"] = TORCH_VERSION;
+    facts["study"] = QString(studyToToml(model.study));
+    facts["layout"] = layoutToJson(model.layout);
+    file.writeMeta(facts);
+}
+
+TrainedModel readModel(const QString& path, at::Device device) {
+    return about(path, [&] {
+        const Hdf5File file(path);
+        const QJsonObject meta = file.names().contains("meta") ? file.readMeta() : QJsonObject();
+        if (meta.contains("format")) requireFormat(meta["format"].toInt(), TrainedModel::format);
+        if (!meta.contains("study")) refuse("it is not a saved model. Make one with 'evoke train'.");
+        TrainedModel model{installedModels().resolve(parseStudy(meta["study"].toString().toUtf8(), ".")), layoutFromJson(meta["layout"].toObject()), nullptr};
+        if (model.study.models.size() != 1) refuse("it does not describe exactly one model. Restore it from a copy.");
+        ModelContext context = makeContext(model.study, model.study.models[0], model.layout);
+        context.device = device;
+        model.decoder = makeDecoder(context);
+        State state;
+        for (const QString& name : file.names()) {
+            if (name.startsWith("weights/")) state[name.section('/', 1)] = at::tensor(file.read<double>(name), at::kDouble).view(file.shape(name));
+        }
+        model.decoder->restore(state);
+        return model;
+    });
+}
+
+} // namespace evoke

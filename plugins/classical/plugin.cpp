@@ -1,0 +1,6 @@
+#include "plugins/classical/decoders.h"
+
+void evoke::registerModels(Registry& registry) {
+    registerDiscriminants(registry);
+    registerFlickerDecoders(registry);
+}
