@@ -23,7 +23,7 @@ set(CMAKE_INSTALL_RPATH "$ORIGIN;$ORIGIN/..;$ORIGIN/../lib/evoke")
 
 # Designated initialisers leave members at their defaults on purpose.
 add_compile_options(-fPIC -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${EVOKE_WARNINGS_AS_ERRORS}>:-Werror>)
-add_compile_definitions(EVOKE_VERSION="${PROJECT_VERSION}" QT_NO_KEYWORDS)
+add_compile_definitions(EVOKE_VERSION="${PROJECT_VERSION}")
 if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
     add_compile_options("SHELL:-Xclang -fno-pch-timestamp")
 endif()
@@ -58,5 +58,6 @@ add_subdirectory(core)
 add_custom_target(programs)
 add_subdirectory(models)
 add_subdirectory(plugins)
+add_subdirectory(widgets)
 add_subdirectory(app)
 #LATER

@@ -6,7 +6,10 @@ target_precompile_headers(evoke-worker REUSE_FROM evoke_models)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(evoke ${commands})
-target_link_libraries(evoke PRIVATE evoke_core Qt6::Widgets CLI11::CLI11)
+target_link_libraries(evoke PRIVATE evoke_widgets CLI11::CLI11)
 set_target_properties(evoke PROPERTIES UNITY_BUILD ON)
 
-add_dependencies(programs evoke evoke-worker)
+add_executable(evoke-workbench workbench/main.cpp)
+target_link_libraries(evoke-workbench PRIVATE evoke_widgets)
+
+add_dependencies(programs evoke evoke-worker evoke-workbench)

@@ -16,6 +16,8 @@ list(FILTER sources EXCLUDE REGEX "kernels/cpu\\.cpp$")
 add_library(evoke_models SHARED ${sources} $<TARGET_OBJECTS:evoke_kernels>)
 add_library(Evoke::models ALIAS evoke_models)
 target_link_libraries(evoke_models PUBLIC evoke_core evoke_torch PRIVATE ${CMAKE_DL_LIBS})
+# libtorch has functions named slots.
+target_compile_definitions(evoke_models PUBLIC QT_NO_KEYWORDS)
 target_precompile_headers(evoke_models PRIVATE precompiled.h)
 set_target_properties(evoke_models PROPERTIES DEFINE_SYMBOL "" UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
 

@@ -42,7 +42,11 @@ TrialSet Mirror::doubled(const TrialSet& set) const {
     Indices twice = sequence(2 * set.count());
     for (Index& row : twice) row %= set.count();
     TrialSet both = set.rows(twice).with(at::cat({set.x, trials(set.x)}));
-    for (Index row = set.count(); row < both.count(); ++row) both.labels[row] = classOrder_[both.labels[row]];
+    const Index sessions = std::ranges::max(set.sessions) + 1;
+    for (Index row = set.count(); row < both.count(); ++row) {
+        both.labels[row] = classOrder_[both.labels[row]];
+        both.sessions[row] += sessions;
+    }
     return both;
 }
 

@@ -16,7 +16,7 @@ public:
     [[nodiscard]] Tensor labels(const Tensor& labels) const { return classes_.index_select(0, labels); }
     /// Scores of mirrored trials, as scores of the originals.
     [[nodiscard]] Tensor scores(const Tensor& columns) const { return columns.index_select(1, classes_); }
-    /// The trials followed by their mirror images.
+    /// The trials followed by their mirror images, which count as sessions of their own.
     [[nodiscard]] TrialSet doubled(const TrialSet& set) const;
 
 private:

@@ -1,6 +1,5 @@
 #include "core/run/explanation.h"
 
-#include <QCoreApplication>
 #include <QFileInfo>
 #include <QTemporaryDir>
 
@@ -8,13 +7,10 @@
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
 #include "core/base/random.h"
+#include "core/base/translation.h"
 
 namespace evoke {
 namespace {
-
-struct Words {
-    Q_DECLARE_TR_FUNCTIONS(Explanation)
-};
 
 Index peakOf(const Vector& values) { return std::ranges::max_element(values) - values.begin(); }
 
@@ -151,16 +147,16 @@ QJsonObject describeExplanation(const Explanation& explanation, const Epochs& ep
 
 QStringList checksInWords(const QJsonObject& checks) {
     const auto number = [](const QJsonValue& value) { return QString::number(value.toDouble(), 'f', 3); };
-    const auto verdict = [](const QJsonValue& check) { return check["passed"].toBool() ? Words::tr("passed") : Words::tr("failed"); };
-    QStringList lines{checks["reliable"].toBool() ? Words::tr("Passes the checks") : Words::tr("Unreliable")};
-    if (!checks["above_chance"].toBool()) lines << formatted(Words::tr("The model is not above chance (AUC %1)."), number(checks["auc"]));
-    for (const auto& [key, pattern] : {std::pair("time", Words::tr("Masking the salient moment costs %1 AUC, a random one %2: %3.")),
-                                       {"electrodes", Words::tr("Masking the top electrodes costs %1 AUC, random ones %2: %3.")}}) {
+    const auto verdict = [](const QJsonValue& check) { return check["passed"].toBool() ? Text::tr("passed") : Text::tr("failed"); };
+    QStringList lines{checks["reliable"].toBool() ? Text::tr("Passes the checks") : Text::tr("Unreliable")};
+    if (!checks["above_chance"].toBool()) lines << formatted(Text::tr("The model is not above chance (AUC %1)."), number(checks["auc"]));
+    for (const auto& [key, pattern] : {std::pair("time", Text::tr("Masking the salient moment costs %1 AUC, a random one %2: %3.")),
+                                       {"electrodes", Text::tr("Masking the top electrodes costs %1 AUC, random ones %2: %3.")}}) {
         lines << formatted(pattern, number(checks[key]["drop"]), number(checks[key]["random_drop"]), verdict(checks[key]));
     }
     const QJsonValue random = checks["randomised"];
-    lines << (random.isObject() ? formatted(Words::tr("With random weights the map correlates %1 with this one: %2."), number(random["correlation"]), verdict(random))
-                                : Words::tr("The model has no weights to randomise."));
+    lines << (random.isObject() ? formatted(Text::tr("With random weights the map correlates %1 with this one: %2."), number(random["correlation"]), verdict(random))
+                                : Text::tr("The model has no weights to randomise."));
     return lines;
 }
 

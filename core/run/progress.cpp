@@ -1,6 +1,6 @@
 #include "core/run/progress.h"
 
-#include <QCoreApplication>
+#include "core/base/translation.h"
 
 namespace evoke {
 
@@ -14,7 +14,7 @@ void RunProgress::note(const QJsonObject& event) {
 
 QString RunProgress::timeLeft() const {
     if (finished == resumedAt_ || finished == total) return {};
-    return QCoreApplication::translate("Progress", "about %1 left").arg(roughDuration(timer_.elapsed() / 1000.0 / (finished - resumedAt_) * (total - finished)));
+    return Text::tr("about %1 left").arg(roughDuration(timer_.elapsed() / 1000.0 / (finished - resumedAt_) * (total - finished)));
 }
 
 QString roughDuration(double seconds) {

@@ -35,12 +35,13 @@ void removePartialFiles(const QString& folder) {
 
 } // namespace
 
-QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure) {
+QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure, const Reporter& reporter) {
     for (const double window : study.evaluation.windows) std::ignore = windowLength(layout, window);
     QJsonObject report;
     runWorker({{"job", "check"}, {"study", QString(studyToToml(study))}, {"layout", layoutToJson(layout)}, {"device", device}, {"measure", measure}},
               [&](const QJsonObject& event) {
                   if (event["event"] == "checked") report = event;
+if (reporter) reporter(event);
               });
     return report;
 }

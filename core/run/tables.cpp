@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/base/translation.h"
 
 namespace evoke {
 namespace {
@@ -37,11 +38,11 @@ QString significanceMark(const QJsonObject& results, const QJsonValue& model) {
 }
 
 TextTable scoreTable(const QJsonObject& results) {
-    TextTable table{.header = {"Model"}};
+    TextTable table{.header = {Text::tr("Model")}};
     const QStringList names = scoreNames(results);
     for (const QString& name : names) table.header << scoreTitle(name);
-    table.header << "Test person's data";
-    QStringList chance{"(chance)"};
+    table.header << Text::tr("Test person's data");
+    QStringList chance{Text::tr("(chance)")};
     for (const QJsonValue model : results["models"].toArray()) {
         QStringList& row = table.rows.emplace_back(QStringList{resultName(results, model.toObject())});
         for (const QString& name : names) {
@@ -54,12 +55,12 @@ TextTable scoreTable(const QJsonObject& results) {
         for (const QString& warning : toStrings(model["warnings"])) table.notes << row[0] + ": " + warning;
     }
     if (!table.rows.isEmpty()) table.rows << (chance << "");
-    table.notes.prepend("Mean ± SD over people. * Below the best model (paired t, Holm): * p < 0.05, ** p < 0.01, *** p < 0.001.");
+    table.notes.prepend(Text::tr("Mean ± SD over people. Stars mark a model below the best one (paired t, Holm): * p < 0.05, ** p < 0.01, *** p < 0.001."));
     return table;
 }
 
 TextTable subjectTable(const QJsonObject& results) {
-    TextTable table{.header = {"Model", "Subject"}};
+    TextTable table{.header = {Text::tr("Model"), Text::tr("Subject")}};
     for (const QString& name : scoreNames(results)) table.header << scoreTitle(name);
     for (const QJsonValue model : results["models"].toArray()) {
         QStringList subjects = model["subjects"].toObject().keys();
@@ -73,8 +74,8 @@ TextTable subjectTable(const QJsonObject& results) {
 }
 
 TextTable comparisonTable(const QJsonObject& results) {
-    TextTable table{.header = {"A", "B", "Shots", "Window (s)", "A - B", "95% interval", "dz", "p (t)", "p (Wilcoxon)", "p (permutation)"},
-                    .notes = {formatted("Paired over people, on %1. Two-sided p values with Holm's correction.", scoreTitle(results["main_score"].toString()))}};
+    TextTable table{.header = {"A", "B", Text::tr("Shots"), Text::tr("Window (s)"), "A - B", Text::tr("95% interval"), "dz", "p (t)", "p (Wilcoxon)", Text::tr("p (permutation)")},
+                    .notes = {formatted(Text::tr("Paired over people, on %1. Two-sided p values with Holm's correction."), scoreTitle(results["main_score"].toString()))}};
     for (const QJsonValue pair : results["comparisons"].toArray()) {
         table.rows << QStringList{pair["a"].toString(), pair["b"].toString(), toText(pair["shots"].toInt()), toText(pair["window"].toDouble()),
                                   fixed(pair["mean_difference"]), fixed(pair["ci95"][0]) + " to " + fixed(pair["ci95"][1]), fixed(pair["effect_size"], 2),
@@ -84,7 +85,7 @@ TextTable comparisonTable(const QJsonObject& results) {
 }
 
 TextTable selectionTable(const QJsonObject& results) {
-    TextTable table{.header = {"Model", "Rounds", "Selection accuracy", scoreTitle("itr")}};
+    TextTable table{.header = {Text::tr("Model"), Text::tr("Rounds"), Text::tr("Selection accuracy"), scoreTitle("itr")}};
     for (const QJsonValue model : results["models"].toArray()) {
         for (const QJsonValue row : model["selection"]["by_rounds"].toArray()) {
             table.rows << QStringList{resultName(results, model.toObject()), toText(row["rounds"].toInt()), fixed(row["accuracy"]), fixed(row["itr"], 2)};
@@ -94,7 +95,7 @@ TextTable selectionTable(const QJsonObject& results) {
 }
 
 TextTable costTable(const QJsonObject& results) {
-    TextTable table{.header = {"Model", "Parameters in training", "Parameters in use", "One trial (ms)", "Adaptation (s)", "One task (s)"}};
+    TextTable table{.header = {Text::tr("Model"), Text::tr("Parameters in training"), Text::tr("Parameters in use"), Text::tr("One trial (ms)"), Text::tr("Adaptation (s)"), Text::tr("One task (s)")}};
     for (const QJsonValue model : results["models"].toArray()) {
         table.rows << QStringList{resultName(results, model.toObject()), fixed(model["parameters"]["training"], 0), fixed(model["parameters"]["inference"], 0),
                                   fixed(model["cost"]["latency_ms"], 2), fixed(model["cost"]["adaptation_s"]), fixed(model["cost"]["seconds_per_task"], 1)};
@@ -103,7 +104,7 @@ TextTable costTable(const QJsonObject& results) {
 }
 
 TextTable trialTable(const QJsonObject& results) {
-    TextTable table{.header = {"Subject", "Class", "Found", "Kept", "Dropped", "Reasons"}};
+    TextTable table{.header = {Text::tr("Subject"), Text::tr("Class"), Text::tr("Found"), Text::tr("Kept"), Text::tr("Dropped"), Text::tr("Reasons")}};
     for (const QJsonValue row : results["trials"].toArray()) {
         QStringList reasons;
         for (const QString& reason : row["dropped"].toObject().keys()) reasons << formatted("%1: %2", reason, row["dropped"][reason].toInt());
@@ -149,8 +150,8 @@ QString alignedText(const TextTable& table) {
 } // namespace
 
 QString scoreTitle(const QString& score) {
-    static const QMap<QString, QString> titles{{"auc", "AUC"}, {"accuracy", "Accuracy"}, {"balanced_accuracy", "Balanced accuracy"},
-                                               {"macro_f1", "Macro-F1"}, {"kappa", "Kappa"}, {"itr", "ITR (bits/min)"}};
+    const QMap<QString, QString> titles{{"auc", "AUC"}, {"accuracy", Text::tr("Accuracy")}, {"balanced_accuracy", Text::tr("Balanced accuracy")},
+                                               {"macro_f1", Text::tr("Macro-F1")}, {"kappa", "Kappa"}, {"itr", Text::tr("ITR (bits/min)")}};
     return titles.value(score, score);
 }
 
@@ -160,13 +161,18 @@ QString resultName(const QJsonObject& results, const QJsonObject& model) {
         return std::any_of(all.begin(), all.end(), [&](const QJsonValue& other) { return other[key] != model[key]; });
     };
     QString name = model["label"].toString();
-    if (varies("shots")) name += formatted(", %1-shot", model["shots"].toInt());
+    if (varies("shots")) name += formatted(Text::tr(", %1-shot"), model["shots"].toInt());
     if (varies("window")) name += formatted(", %1 s", model["window"].toDouble());
-    if (!model["complete"].toBool()) name += formatted(" (incomplete: %1 of %2)", model["tasks_finished"].toInt(), model["tasks"].toInt());
+    if (!model["complete"].toBool()) name += formatted(Text::tr(" (incomplete: %1 of %2)"), model["tasks_finished"].toInt(), model["tasks"].toInt());
     return name;
 }
 
 QStringList tableKinds() { return {"scores", "subjects", "comparisons", "selection", "cost", "trials"}; }
+
+QString tableTitle(const QString& kind) {
+    const QStringList titles{Text::tr("Scores"), Text::tr("Each person"), Text::tr("Comparisons"), Text::tr("Speller selections"), Text::tr("Size and speed"), Text::tr("Trials")};
+    return titles.value(tableKinds().indexOf(kind));
+}
 
 TextTable resultTable(const QJsonObject& results, const QString& kind) {
     const Index index = tableKinds().indexOf(kind);

@@ -14,6 +14,7 @@ struct TextTable {
 /// Tables from the content of results.json: "scores", "subjects", "comparisons", "selection", "cost" or "trials".
 [[nodiscard]] TextTable resultTable(const QJsonObject& results, const QString& kind);
 [[nodiscard]] QStringList tableKinds();
+[[nodiscard]] QString tableTitle(const QString& kind);
 
 /// A model's label, with its shots and window if the run has several, and a mark if it is incomplete.
 [[nodiscard]] QString resultName(const QJsonObject& results, const QJsonObject& model);

@@ -136,7 +136,7 @@ QJsonArray addFlicker(SimulatedHead& head, const Design& design, double effect) 
     const double latency = head.random.normal(0.13, 0.01);
     for (int harmonic = 1; harmonic <= 3; ++harmonic) {
         const Position centre = head.near("Oz", 0.15);
-        const double microvolts = effect * head.random.uniform(2.4, 3.2) / harmonic;
+        const double microvolts = effect * head.random.uniform(5.5, 7) / harmonic;
         for (const Event& event : head.recording.events) {
             const double frequency = design.study.frequencies[event.label];
             const double phase = design.block.indexOf(event.label) * pi / 2;

@@ -17,7 +17,7 @@ Tensor Discriminant::features(const Tensor& x) {
 
 void Discriminant::learn(const TrialSet& trials) {
     learnFeatures(trials);
-    const Tensor rows = features(trials.x);
+    const Tensor rows = trainingFeatures(trials);
     const Tensor means = classMeans(rows, trials.labels, context.classes());
     const Tensor residuals = rows - means.index_select(0, trials.y());
     const Tensor deviations = residuals.square().mean(0).sqrt();

@@ -33,6 +33,7 @@ public:
 protected:
     void learn(const TrialSet& trials) final;
     virtual void learnFeatures(const TrialSet& /*trials*/) {}
+    virtual Tensor trainingFeatures(const TrialSet& trials) { return features(trials.x); }
     /// For a few trials, in double precision.
     virtual Tensor extract(const Tensor& x) = 0;
 

@@ -77,6 +77,16 @@ Tensor filterBands(const Tensor& x, const std::vector<Interval>& bands, double s
     return at::stack(filtered, 1).to(at::kDouble);
 }
 
+std::vector<Interval> flickerBands(Index count, double sfreq) {
+    const double top = std::min(88.0, 0.45 * sfreq);
+    std::vector<Interval> bands;
+    for (Index n = 1; n <= count && 8.0 * n + 4 < top; ++n) bands.push_back({8.0 * n, top});
+    if (bands.empty()) refuse("a filter bank needs a sampling rate above 27 Hz. Raise preprocess.resample.");
+    return bands;
+}
+
+Tensor weighBands(const Tensor& scores) { return (at::arange(1, scores.size(1) + 1, at::kDouble).pow(-1.25) + 0.25).matmul(scores); }
+
 Tensor flickerBases(const ModelContext& context, Index harmonics) {
     if (std::ssize(context.frequencies) != context.classes()) refuse("it needs each class's flicker frequency. Add the table [ssvep.frequencies].");
     const Index length = context.layout.length;

@@ -21,6 +21,11 @@ namespace evoke {
 /// [trials, bands, electrodes, time] after a zero-phase Butterworth filter of order 4 for each band.
 [[nodiscard]] Tensor filterBands(const Tensor& x, const std::vector<Interval>& bands, double sfreq);
 
+/// Up to `count` bands from 8n to 88 Hz, as far as the sampling rate allows.
+[[nodiscard]] std::vector<Interval> flickerBands(Index count, double sfreq);
+/// Sums [trials, bands, classes] over bands, weighting band n by n^-1.25 + 0.25.
+[[nodiscard]] Tensor weighBands(const Tensor& scores);
+
 /// [classes, time, 2 x harmonics]: an orthonormal basis of each class's sines and cosines below the Nyquist
 /// frequency. Refuses a study without frequencies.
 [[nodiscard]] Tensor flickerBases(const ModelContext& context, Index harmonics);

@@ -53,8 +53,8 @@ public:
         const std::set<Index> chosen = chooseTrials();
         Explanation explanation = mapsOf(chosen);
         const Attribution& first = attributions_.front();
-        if (request_.method == "eigen-cam") notes_ << QT_TRANSLATE_NOOP("Explanation", "Eigen-CAM ignores the class: it shows where a layer is most active, not what decides.");
-        if (first.borrowsElectrodes()) notes_ << QT_TRANSLATE_NOOP("Explanation", "No layer of this network keeps the electrodes apart, so they are ranked by occlusion.");
+        if (request_.method == "eigen-cam") notes_ << QT_TRANSLATE_NOOP("Text", "Eigen-CAM ignores the class: it shows where a layer is most active, not what decides.");
+        if (first.borrowsElectrodes()) notes_ << QT_TRANSLATE_NOOP("Text", "No layer of this network keeps the electrodes apart, so they are ranked by occlusion.");
         notes_.removeDuplicates();
         explanation.facts = {{"format", 1}, {"model", request_.label}, {"method", request_.method}, {"layer", first.layer()},
                              {"layers", QJsonArray::fromStringList(first.layers())}, {"confidence", request_.confidence},
@@ -116,7 +116,7 @@ private:
         });
         Indices eligible;
         for (const auto& own : tiers) {
-            if (own[0].empty()) notes_ << QT_TRANSLATE_NOOP("Explanation", "A class has no trial that is right with this confidence, so its other trials are shown.");
+            if (own[0].empty()) notes_ << QT_TRANSLATE_NOOP("Text", "A class has no trial that is right with this confidence, so its other trials are shown.");
             std::ranges::copy(!own[0].empty() ? own[0] : !own[1].empty() ? own[1] : own[2], std::back_inserter(eligible));
         }
         return sampleOf(eligible, explainedEach);

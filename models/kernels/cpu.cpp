@@ -20,6 +20,18 @@ using Heads [[gnu::vector_size(attentionHeads * sizeof(float)), gnu::aligned(4),
 
 constexpr Size roundedUp(Size count) { return (count + lanes - 1) / lanes * lanes; }
 
+/// Rows are short, so a call of memcpy would cost more than the copy.
+EVOKE_INLINE void copyRow(const float* from, Size count, float* to) {
+    if (count < lanes) {
+        std::copy_n(from, count, to);
+        return;
+    }
+    for (Size t = 0; t < count; t += lanes) {
+        const Size at = std::min(t, count - lanes);
+        *reinterpret_cast<Lanes*>(to + at) = *reinterpret_cast<const Lanes*>(from + at);
+    }
+}
+
 /// e^x for x <= 0, within 2e-7.
 EVOKE_INLINE float expNegative(float x) {
     x = x < -80 ? -80 : x;
@@ -53,7 +65,7 @@ EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, f
 
 /// One map's values of the whole batch side by side, so that short rows still fill vectors.
 EVOKE_INLINE void gatherMap(const float* x, Shape shape, Size map, float* values) {
-    for (Size b = 0; b < shape.batch; ++b) std::copy_n(x + (b * shape.maps + map) * shape.length, shape.length, values + b * shape.length);
+    for (Size b = 0; b < shape.batch; ++b) copyRow(x + (b * shape.maps + map) * shape.length, shape.length, values + b * shape.length);
 }
 
 template <typename Term>
@@ -126,10 +138,10 @@ EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, 
         while (first < end && own[first] == 0) ++first;
         while (first < end && own[end - 1] == 0) --end;
         for (Size b = 0; b < shape.batch; ++b) {
-            std::copy_n(x + (b * shape.maps + m) * shape.length, shape.length, padded.data() + left);
+            copyRow(x + (b * shape.maps + m) * shape.length, shape.length, padded.data() + left);
             std::ranges::fill(sums, 0.0F);
             slide(padded.data() + first, own + first, end - first, sums.data(), roundedUp(outputs));
-            std::copy_n(sums.data(), outputs, y + (b * shape.maps + m) * outputs);
+            copyRow(sums.data(), outputs, y + (b * shape.maps + m) * outputs);
         }
     }
 }
@@ -140,10 +152,10 @@ EVOKE_INLINE void correlateTapRows(const float* x, Shape shape, const float* y, 
     for (Size m = 0; m < shape.maps; ++m) {
         std::ranges::fill(sums, 0.0F);
         for (Size b = 0; b < shape.batch; ++b) {
-            std::copy_n(x + (b * shape.maps + m) * shape.length, shape.length, padded.data() + left);
+            copyRow(x + (b * shape.maps + m) * shape.length, shape.length, padded.data() + left);
             slide(padded.data(), y + (b * shape.maps + m) * outputs, outputs, sums.data(), roundedUp(tapCount));
         }
-        std::copy_n(sums.data(), tapCount, taps + m * tapCount);
+        copyRow(sums.data(), tapCount, taps + m * tapCount);
     }
 }
 
@@ -156,7 +168,7 @@ EVOKE_INLINE void lagProductRows(const float* x, Size rows, Size length, Size la
     std::vector<float> sums(roundedUp(lags) * width);
     for (Size start = 0; start < rows; start += rowBlock) {
         const Size count = std::min(rowBlock, rows - start);
-        for (Size r = 0; r < count; ++r) std::copy_n(x + (start + r) * length, length, padded.data() + r * stride);
+        for (Size r = 0; r < count; ++r) copyRow(x + (start + r) * length, length, padded.data() + r * stride);
         for (Size t = 0; t < width; t += lanes) {
             for (Size lag = 0; lag < std::min(lags, length - t); lag += lagBlock) {
                 Lanes block[lagBlock]{};
@@ -170,7 +182,7 @@ EVOKE_INLINE void lagProductRows(const float* x, Size rows, Size length, Size la
             }
         }
     }
-    for (Size d = 0; d < lags; ++d) std::copy_n(sums.data() + d * width, length, products + d * length);
+    for (Size d = 0; d < lags; ++d) copyRow(sums.data() + d * width, length, products + d * length);
 }
 
 EVOKE_INLINE void normEluMaps(const NormElu& job, const float* x, float* y) {
@@ -244,7 +256,7 @@ EVOKE_INLINE void normEluGradients(const NormElu& job, const float* x, const flo
         const float meanProduct = job.measure ? dScale[m] / count : 0;
 #pragma omp simd
         for (Size i = 0; i < count; ++i) slopes[i] = scale * inverse * (slopes[i] - meanSlope - values[i] * meanProduct);
-        for (Size b = 0; b < shape.batch; ++b) std::copy_n(slopes + b * shape.length, shape.length, dx + (b * shape.maps + m) * shape.length);
+        for (Size b = 0; b < shape.batch; ++b) copyRow(slopes + b * shape.length, shape.length, dx + (b * shape.maps + m) * shape.length);
     }
 }
 

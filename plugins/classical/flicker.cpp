@@ -7,20 +7,16 @@ namespace {
 /// Pearson's r along the last axis.
 Tensor pearson(const Tensor& a, const Tensor& b) { return at::cosine_similarity(a - a.mean(-1, true), b - b.mean(-1, true), -1); }
 
-/// Correlates a trial with each class in sub-bands from 8n to 88 Hz, and weights band n by n^-1.25 + 0.25.
+/// Correlates a trial with each class in sub-bands, and sums over them.
 class CorrelationDecoder : public ClassicalDecoder {
 public:
     explicit CorrelationDecoder(const ModelContext& context) : ClassicalDecoder(context) {
-        if (!context.spec.parameters.contains("bands")) return;
-        const double top = std::min(88.0, 0.45 * context.layout.sfreq);
-        for (Index n = 1; n <= context.integer("bands") && 8.0 * n + 4 < top; ++n) bands_.push_back({8.0 * n, top});
-        if (bands_.empty()) refuse("a filter bank needs a sampling rate above 27 Hz. Raise preprocess.resample.");
+        if (context.spec.parameters.contains("bands")) bands_ = flickerBands(context.integer("bands"), context.layout.sfreq);
     }
 
     Tensor features(const Tensor& x) final {
         return inChunks(x, [&](const Tensor& chunk) {
-            const Tensor each = correlations(split(chunk));
-            return (at::arange(1, each.size(1) + 1, at::kDouble).pow(-1.25) + 0.25).matmul(each);
+            return weighBands(correlations(split(chunk)));
         });
     }
 

@@ -1,0 +1,11 @@
+find_package(QCustomPlotQt6 REQUIRED)
+
+evoke_sources(sources)
+add_library(evoke_widgets SHARED ${sources})
+target_link_libraries(evoke_widgets PUBLIC evoke_core Qt6::Widgets PRIVATE Qt6::Svg Qt6::PrintSupport QCustomPlotQt6::QCustomPlotQt6)
+target_compile_definitions(evoke_widgets PRIVATE QCUSTOMPLOT_USE_LIBRARY)
+target_precompile_headers(evoke_widgets PRIVATE precompiled.h)
+set_target_properties(evoke_widgets PROPERTIES AUTOMOC ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
+
+set(resources ${PROJECT_SOURCE_DIR}/resources)
+qt_add_resources(evoke_widgets widget_data PREFIX / BASE ${resources} FILES ${resources}/style.qss ${resources}/evoke.svg)

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "widgets/dialogs/model_picker.h"
+#include "widgets/drawing/figure_view.h"
+#include "widgets/window/workspace.h"
+
+namespace evoke {
+
+class FoldPicture;
+
+/// Chooses models and a protocol. It edits the study and nothing else; the run is the command line that it shows.
+class CompareDialog final : public QDialog {
+    Q_OBJECT
+
+public:
+    /// The workspace must have epochs.
+    CompareDialog(Workspace& workspace, QWidget* parent);
+
+    [[nodiscard]] QString folder() const;
+    /// The arguments of `evoke`.
+    [[nodiscard]] QStringList arguments() const;
+    void accept() override;
+
+private:
+    QLayout* protocolForm();
+    /// Refuses what the fields do not allow.
+    [[nodiscard]] Study edited() const;
+    /// The study's own file if it says just this, and else a new file beside the run folder.
+    [[nodiscard]] QString studyPath() const;
+    void refresh();
+    void estimate();
+    void showVerdict(const QString& text, bool isProblem);
+
+    Workspace& workspace_;
+    ModelPicker* picker_;
+    QComboBox* protocol_ = new QComboBox;
+    QLabel* meaning_ = plainLabel({}, "hint");
+    FoldPicture* picture_;
+    QSpinBox* folds_ = new QSpinBox;
+    QSpinBox* repeats_ = new QSpinBox;
+    QLineEdit* shots_ = new QLineEdit;
+    QLineEdit* windows_ = new QLineEdit;
+    QComboBox* device_ = new QComboBox;
+    QLineEdit* folder_ = new QLineEdit;
+    QLabel* verdict_ = plainLabel();
+    QLineEdit* command_ = new QLineEdit;
+    QPushButton* start_;
+    QTimer pause_;
+    Background estimator_;
+};
+
+} // namespace evoke

@@ -1,0 +1,121 @@
+#include "widgets/dialogs/model_picker.h"
+
+#include "core/base/error.h"
+#include "core/base/files.h"
+
+namespace evoke {
+
+ModelPicker::ModelPicker(const Study& study) : paradigm_(study.paradigm), list_(named(new QListWidget, "models", tr("Models"))), details_(scrolling(new QVBoxLayout)) {
+    for (const ModelSpec& spec : study.models) addModel(spec, true);
+    QStringList names = catalog_.names("decoder") + catalog_.names("network") + catalog_.names("method");
+    if (names.removeOne("auto")) names.prepend("auto");
+    for (const QString& name : names) {
+        if (catalog_.model(name).suits(paradigm_) && !study.modelLabels().contains(name)) addModel({name, name}, name == "auto" && study.models.empty());
+    }
+    list_->setFixedWidth(190);
+    auto* layout = new QGridLayout(this);
+    layout->setContentsMargins({});
+    layout->addWidget(list_, 0, 0);
+    layout->addWidget(button(tr("Add a variant"), "addVariant", this, [this] { addVariant(); }), 1, 0);
+    layout->addWidget(details_, 0, 1, 2, 1);
+    connect(list_, &QListWidget::currentRowChanged, this, &ModelPicker::showModel);
+    connect(list_, &QListWidget::itemChanged, this, &ModelPicker::changed);
+    list_->setCurrentRow(0);
+}
+
+void ModelPicker::addModel(const ModelSpec& spec, bool ticked) {
+    specs_.push_back(spec);
+    auto* item = new QListWidgetItem(spec.label.isEmpty() ? spec.name : spec.label);
+    item->setCheckState(ticked ? Qt::Checked : Qt::Unchecked);
+    list_->addItem(item);
+}
+
+void ModelPicker::addVariant() {
+    if (list_->currentRow() < 0) return;
+    ModelSpec variant = specs_[list_->currentRow()];
+    for (int number = 2; number == 2 || !list_->findItems(variant.label, Qt::MatchExactly).isEmpty(); ++number) variant.label = formatted("%1-%2", variant.name, number);
+    addModel(variant, true);
+    list_->setCurrentRow(list_->count() - 1);
+    Q_EMIT changed();
+}
+
+std::vector<ModelSpec> ModelPicker::chosen() const {
+    std::vector<ModelSpec> ticked;
+    for (int row = 0; row < list_->count(); ++row) {
+        if (list_->item(row)->checkState() == Qt::Checked) ticked.push_back(specs_[row]);
+    }
+    return ticked;
+}
+
+QWidget* ModelPicker::editorFor(const QJsonObject& declared, ModelSpec& spec) {
+    const QString name = declared["name"].toString();
+    const QJsonValue value = spec.parameters.contains(name) ? spec.parameters.value(name) : declared["default"];
+    const auto set = [this, &spec, name](const QJsonValue& chosen) {
+        spec.parameters[name] = chosen;
+        Q_EMIT changed();
+    };
+    if (declared["type"] == "bool") {
+        auto* box = new QCheckBox;
+        box->setChecked(value.toBool());
+        connect(box, &QCheckBox::toggled, this, set);
+        return box;
+    }
+    if (declared["type"] == "choice") {
+        auto* box = new QComboBox;
+        setChoices(box, choicesOf(toStrings(declared["choices"])), value.toString());
+        connect(box, &QComboBox::currentTextChanged, this, set);
+        return box;
+    }
+    if (declared["type"] == "int") {
+        auto* box = new QSpinBox;
+        box->setRange(declared["min"].toInt(INT_MIN), declared["max"].toInt(INT_MAX));
+        box->setValue(value.toInt());
+        connect(box, &QSpinBox::valueChanged, this, set);
+        return box;
+    }
+    // Rates span many decades, which a spin box shows badly. What is no number is refused with the study.
+    auto* edit = new QLineEdit(exactNumber(value.toDouble()));
+    connect(edit, &QLineEdit::textEdited, this, [set](const QString& text) {
+        bool isNumber = false;
+        const double number = text.toDouble(&isNumber);
+        set(isNumber ? QJsonValue(number) : QJsonValue(text));
+    });
+    return edit;
+}
+
+void ModelPicker::showModel() {
+    ModelSpec& spec = specs_[list_->currentRow()];
+    auto* page = new QWidget;
+    auto* form = new QFormLayout(page);
+    form->setVerticalSpacing(3);
+    form->addRow(plainLabel(list_->currentItem()->text(), "heading"));
+    try {
+        const ModelInfo& info = catalog_.model(spec.name);
+        form->addRow(plainLabel(info.json["summary"].toString()));
+        form->addRow(plainLabel(info.json["citation"].toString(), "hint"));
+        if (info.kind() == "method") {
+            auto* networks = named(new QComboBox, "network", tr("Network"));
+            setChoices(networks, choicesOf(catalog_.names("network")), spec.network.isEmpty() ? info.json["network"].toString("eegnet") : spec.network);
+            connect(networks, &QComboBox::currentTextChanged, this, [this, &spec](const QString& network) {
+                spec = {spec.name, spec.label, network};
+                QMetaObject::invokeMethod(this, &ModelPicker::showModel, Qt::QueuedConnection);
+                Q_EMIT changed();
+            });
+            form->addRow(tr("Network"), networks);
+        }
+        for (const QJsonValue declared : catalog_.parameters(spec, paradigm_)) {
+            const QString name = declared["name"].toString();
+            QWidget* editor = named(editorFor(declared.toObject(), spec), name, name);
+            editor->setAccessibleDescription(declared["help"].toString());
+            editor->setFixedWidth(120);
+            auto* line = inLine({editor});
+            line->addWidget(plainLabel(declared["help"].toString(), "hint"), 1);
+            form->addRow(name, line);
+        }
+    } catch (const InputError& error) {
+        form->addRow(plainLabel(error.what(), "problem"));
+    }
+    details_->setWidget(page);
+}
+
+} // namespace evoke

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <QWidget>
+
+#include "widgets/drawing/colours.h"
+
+class QCustomPlot;
+
+namespace evoke {
+
+class PanelRect;
+
+/// Where in a figure the user pressed or dragged.
+struct Pick {
+    double x = 0;
+    double y = 0;
+    bool onTimeAxis = false;
+    /// The trial of the nearest point, if one is near.
+    Index trial = -1;
+    /// How far the mouse has moved since the last pick of this drag; none at the press.
+    std::optional<QPoint> moved;
+};
+
+/// Draws a figure with QCustomPlot, on screen or into any painter.
+class FigureView final : public QWidget {
+    Q_OBJECT
+
+public:
+    explicit FigureView(QWidget* parent = nullptr);
+    ~FigureView() override;
+
+    void setFigure(Figure figure);
+    [[nodiscard]] const Figure& figure() const { return figure_; }
+    /// Paints with vectors and real text, on white, with text 12 units high.
+    void paintInto(QPaintDevice* device, QSize size, double scale);
+    /// Where a point of the nth panel lies in the widget.
+    [[nodiscard]] QPoint pixelOf(Index panel, double x, double y) const;
+
+Q_SIGNALS:
+    void picked(const evoke::Pick& pick);
+    void scrolled(double steps, Qt::KeyboardModifiers modifiers);
+
+private:
+    void build(const FigureTheme& theme);
+    void rebuild();
+    void pick(QPoint pixel, std::optional<QPoint> moved);
+    void changeEvent(QEvent* event) override;
+    void mousePressEvent(QMouseEvent* event) override;
+    void mouseMoveEvent(QMouseEvent* event) override;
+    void wheelEvent(QWheelEvent* event) override;
+
+    Figure figure_;
+    QCustomPlot* plot_;
+    std::vector<PanelRect*> panels_;
+    Index pressedPanel_ = -1;
+    QPoint lastPixel_;
+};
+
+} // namespace evoke

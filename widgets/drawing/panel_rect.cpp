@@ -1,0 +1,231 @@
+#include "widgets/drawing/elements.h"
+
+namespace evoke {
+namespace {
+
+constexpr int titleHeight = 20;
+constexpr int spanHeight = 12;
+constexpr int colourBarRoom = 74;
+
+class Annotations final : public QCPLayerable {
+public:
+    explicit Annotations(PanelRect* panel) : QCPLayerable(panel->parentPlot(), "legend", panel), panel_(panel) { setParent(panel); }
+
+private:
+    void applyDefaultAntialiasingHint(QCPPainter* painter) const override { painter->setAntialiasing(true); }
+    void draw(QCPPainter* painter) override { panel_->drawAnnotations(painter); }
+
+    PanelRect* panel_;
+};
+
+/// The range of the finite values, with a share of it added at each end.
+Interval extentOf(const Panel& panel, std::initializer_list<Numbers Series::*> columns, double padding) {
+    Interval extent{INFINITY, -INFINITY};
+    for (const Series& series : panel.series) {
+        for (const auto column : columns) {
+            for (const double value : series.*column) {
+                if (std::isfinite(value)) extent = {std::min(extent.from, value), std::max(extent.to, value)};
+            }
+        }
+    }
+    if (extent.from > extent.to) return {0, 1};
+    const double room = extent.to > extent.from ? padding * (extent.to - extent.from) : std::max(0.05 * std::abs(extent.from), 0.5);
+    return {extent.from - room, extent.to + room};
+}
+
+QVector<double> qtVector(const Numbers& values) { return {values.begin(), values.end()}; }
+
+QFont smaller(QFont font) {
+    font.setPixelSize(10);
+    return font;
+}
+
+} // namespace
+
+PanelRect::PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& theme)
+    : QCPAxisRect(plot, true), panel_(panel), theme_(theme),
+      x_(panel.x ? *panel.x : panel.image ? panel.image->x : extentOf(panel, {&Series::x}, panel.cursor ? 0 : 0.04)),
+      y_(panel.y ? *panel.y : panel.image ? panel.image->y : extentOf(panel, {&Series::y, &Series::low, &Series::high}, 0.05)) {
+    setMinimumSize(10, 10);
+    setMinimumMargins({});
+    setUpAxis(axis(QCPAxis::atBottom), panel.xLabel, panel.xTicks);
+    setUpAxis(axis(QCPAxis::atLeft), panel.yLabel, panel.yTicks);
+    axis(QCPAxis::atBottom)->setRange(x_.from, x_.to);
+    axis(QCPAxis::atLeft)->setRange(y_.from, y_.to);
+    axis(QCPAxis::atTop)->setVisible(false);
+    axis(QCPAxis::atRight)->setVisible(false);
+    for (const Series& series : panel.series) addSeries(series);
+    Numbers lineEnds;
+    for (const auto& [name, span] : panel.spans) {
+        auto free = std::ranges::find_if(lineEnds, [&](double end) { return end <= span.from; });
+        if (free == lineEnds.end()) free = lineEnds.insert(free, 0);
+        *free = span.to;
+        spanLines_.push_back(static_cast<int>(free - lineEnds.begin()));
+    }
+    new Annotations(this);
+}
+
+void PanelRect::setUpAxis(QCPAxis* axis, const QString& label, const QMap<double, QString>& ticks) {
+    axis->setLabel(label);
+    axis->setLabelFont(mParentPlot->font());
+    axis->setTickLabelFont(ticks.size() > 24 ? smaller(mParentPlot->font()) : mParentPlot->font());
+    axis->setLabelColor(theme_.ink);
+    axis->setTickLabelColor(theme_.ink);
+    axis->setBasePen(panel_.picture ? Qt::NoPen : QPen(theme_.muted));
+    axis->setTickPen(QPen(theme_.muted));
+    axis->setTickLength(0, 4);
+    axis->setSubTicks(false);
+    axis->setTicks(!panel_.picture);
+    axis->setTickLabels(!panel_.picture);
+    axis->setNumberFormat("g");
+    axis->grid()->setVisible(!panel_.picture && !panel_.image && ticks.isEmpty());
+    axis->grid()->setPen(QPen(theme_.grid));
+    axis->grid()->setZeroLinePen(Qt::NoPen);
+    if (ticks.isEmpty()) return;
+    const auto ticker = QSharedPointer<QCPAxisTickerText>::create();
+    ticker->setTicks(ticks);
+    axis->setTicker(ticker);
+    if (axis->orientation() == Qt::Horizontal && ticks.size() > 8) axis->setTickLabelRotation(-45);
+}
+
+void PanelRect::addSeries(const Series& series) {
+    QCPAxis* across = axis(QCPAxis::atBottom);
+    QCPAxis* up = axis(QCPAxis::atLeft);
+    if (!series.low.empty()) {
+        QCPGraph* low = mParentPlot->addGraph(across, up);
+        QCPGraph* high = mParentPlot->addGraph(across, up);
+        low->setData(qtVector(series.x), qtVector(series.low), true);
+        high->setData(qtVector(series.x), qtVector(series.high), true);
+        QColor fill = theme_.colour(series.colour);
+        fill.setAlphaF(0.18F);
+        low->setPen(Qt::NoPen);
+        high->setPen(Qt::NoPen);
+        high->setBrush(fill);
+        high->setChannelFillGraph(low);
+    }
+    auto* curve = new QCPCurve(across, up);
+    curve->setData(qtVector(series.x), qtVector(series.y));
+    curve->setPen(penOf(series, theme_));
+    curve->setScatterStyle(markerOf(series, theme_));
+    if (curve->pen().style() == Qt::NoPen) curve->setLineStyle(QCPCurve::lsNone);
+    // Dozens of dense traces must scroll smoothly.
+    curve->setAntialiased(series.style != Series::Style::Thin || series.x.size() < 200);
+}
+
+int PanelRect::calculateAutoMargin(QCP::MarginSide side) {
+    if (side == QCP::msRight) return panel_.colourBar && panel_.image ? colourBarRoom : panel_.picture ? 2 : 14;
+    if (side != QCP::msTop) return QCPAxisRect::calculateAutoMargin(side);
+    return (panel_.title.isEmpty() ? 8 : titleHeight) + (spanLines_.empty() ? 0 : (std::ranges::max(spanLines_) + 1) * spanHeight);
+}
+
+void PanelRect::thinTicks() {
+    for (const auto& [side, ticks, room] : {std::tuple(QCPAxis::atLeft, &panel_.yTicks, height() / 10), {QCPAxis::atBottom, &panel_.xTicks, width() / 14}}) {
+        const auto ticker = axis(side)->ticker().dynamicCast<QCPAxisTickerText>();
+        if (!ticker) {
+            axis(side)->ticker()->setTickCount(std::clamp(room / 5, 2, 8));
+            continue;
+        }
+        ticker->clear();
+        const Index every = ticks->size() / (room + 1) + 1;
+        for (Index i = 0; const double place : ticks->keys()) {
+            if (i++ % every == 0) ticker->addTick(place, ticks->value(place));
+        }
+    }
+}
+
+void PanelRect::update(UpdatePhase phase) {
+    QCPAxisRect::update(phase);
+    if (phase != upLayout || width() <= 0 || height() <= 0) return;
+    thinTicks();
+    if (!panel_.picture) return;
+    const double unitsPerPixel = std::max((x_.to - x_.from) / width(), (y_.to - y_.from) / height());
+    axis(QCPAxis::atBottom)->setRange((x_.from + x_.to) / 2, unitsPerPixel * width(), Qt::AlignCenter);
+    axis(QCPAxis::atLeft)->setRange((y_.from + y_.to) / 2, unitsPerPixel * height(), Qt::AlignCenter);
+}
+
+void PanelRect::draw(QCPPainter* painter) {
+    if (!panel_.image) return;
+    const Image& image = *panel_.image;
+    const QRectF target(pixelOf(image.x.from, image.y.to), pixelOf(image.x.to, image.y.from));
+    QImage pixels = colourise(image);
+    // PDF and SVG viewers smooth what they enlarge, so cells are enlarged here.
+    const bool exported = painter->modes().testFlag(QCPPainter::pmNoCaching);
+    const int cell = exported ? 600 : 0;
+    pixels = pixels.scaled(pixels.width() * (cell / pixels.width() + 1), pixels.height() * (cell / pixels.height() + 1), Qt::IgnoreAspectRatio, image.smooth ? Qt::SmoothTransformation : Qt::FastTransformation);
+    painter->setRenderHint(QPainter::SmoothPixmapTransform, image.smooth);
+    painter->drawImage(target, pixels);
+}
+
+void PanelRect::drawColourBar(QCPPainter* painter, const ColourScale& scale) const {
+    const QRectF content(pixelOf(x_.from, y_.to), pixelOf(x_.to, y_.from));
+    const double length = std::min(content.height() - 10, 220.0);
+    const QRectF bar(content.right() + 8, content.center().y() - length / 2, 9, length);
+    painter->drawImage(bar, colourise({.values = Vector::LinSpaced(128, scale.range.from, scale.range.to), .scale = scale}).scaled(8, 128));
+    int widest = 0;
+    // Round values within the range, so that each label is exact.
+    const double decade = std::pow(10, std::floor(std::log10(scale.range.to)));
+    const double top = std::floor(scale.range.to / decade + 1e-9) * decade;
+    for (const double value : {scale.diverging ? -top : top / 2, 0.0, top}) {
+        const QString text = QString::number(value, 'g', 4);
+        const double y = bar.bottom() - (value - scale.range.from) / (scale.range.to - scale.range.from) * length;
+        painter->drawLine(QLineF(bar.right(), y, bar.right() + 2, y));
+        painter->drawText(QPointF(bar.right() + 4, y + 4), text);
+        widest = std::max(widest, painter->fontMetrics().horizontalAdvance(text));
+    }
+    painter->save();
+    painter->translate(bar.right() + std::min(widest, 40) + 17, bar.center().y());
+    painter->rotate(-90);
+    painter->drawText(QPointF(-painter->fontMetrics().horizontalAdvance(scale.unit) / 2.0, 0), scale.unit);
+    painter->restore();
+}
+
+void PanelRect::drawLabels(QCPPainter* painter) const {
+    QList<QRectF> taken;
+    for (const Label& label : panel_.labels) {
+        const QPointF at = pixelOf(label.x, label.y);
+        if (!std::isfinite(at.x() + at.y())) continue;
+        const QColor colour = !label.onDark ? theme_.ink : *label.onDark ? QColor(Qt::white) : FigureTheme().ink;
+        const QSizeF size = painter->fontMetrics().size(0, label.text);
+        const double left = label.anchor.testFlag(Qt::AlignLeft) ? 0 : size.width() / 2;
+        const double above = label.anchor.testFlag(Qt::AlignTop) ? 0 : label.anchor.testFlag(Qt::AlignBottom) ? size.height() + 2 : size.height() / 2;
+        const QRectF box(at - QPointF(left, above), size);
+        const bool collides = box.right() > mOuterRect.right() || std::ranges::any_of(taken, [&](const QRectF& other) { return other.intersects(box.adjusted(0, 2, 0, -2)); });
+        if (label.text != "·" && !collides) {
+            painter->setPen(colour);
+            painter->drawText(taken.emplace_back(box), Qt::AlignCenter | Qt::TextDontClip, label.text);
+        } else if (panel_.picture) {
+            painter->setPen(Qt::NoPen);
+            painter->setBrush(colour);
+            painter->drawEllipse(at, 1.1, 1.1);
+        }
+    }
+}
+
+void PanelRect::drawAnnotations(QCPPainter* painter) const {
+    painter->setPen(theme_.ink);
+    painter->setFont(mParentPlot->font());
+    const double top = panel_.picture ? pixelOf(0, y_.to).y() - titleHeight : mRect.top() - titleHeight;
+    const QString title = painter->fontMetrics().elidedText(panel_.title, Qt::ElideRight, mOuterRect.width());
+    painter->drawText(QRectF(mRect.left(), top, mRect.width(), titleHeight - 2), Qt::AlignCenter | Qt::TextDontClip, title);
+    if (panel_.picture) painter->setFont(smaller(mParentPlot->font()));
+    drawLabels(painter);
+    painter->setPen(theme_.ink);
+    painter->setFont(smaller(mParentPlot->font()));
+    if (panel_.colourBar && panel_.image) drawColourBar(painter, panel_.image->scale);
+    QColor shade = theme_.muted;
+    shade.setAlphaF(0.22F);
+    for (std::size_t i = 0; i < spanLines_.size(); ++i) {
+        const auto& [name, span] = panel_.spans[i];
+        const double left = pixelOf(std::max(span.from, x_.from), 0).x();
+        const QRectF bar(left + 0.5, mRect.top() - (spanLines_[i] + 1) * spanHeight, pixelOf(std::min(span.to, x_.to), 0).x() - left - 1, spanHeight - 1);
+        if (bar.width() <= 0) continue;
+        painter->fillRect(bar, shade);
+        painter->drawText(bar, Qt::AlignCenter | Qt::TextDontClip, name);
+    }
+    if (!panel_.cursor || std::isnan(*panel_.cursor)) return;
+    const double x = pixelOf(*panel_.cursor, 0).x();
+    painter->setPen(QPen(panel_.image && !panel_.image->scale.diverging ? QColor(Qt::white) : panel_.image ? FigureTheme().ink : theme_.ink, 1.01, Qt::DotLine));
+    painter->drawLine(QLineF(x, mRect.top(), x, mRect.bottom()));
+}
+
+} // namespace evoke

@@ -1,0 +1,50 @@
+#include "widgets/figures/figure.h"
+
+#include "core/base/files.h"
+
+namespace evoke {
+namespace {
+
+QByteArray panelToCsv(const Panel& panel, const QString& name) {
+    QByteArray table;
+    const auto place = [](const QMap<double, QString>& ticks, double value) { return ticks.value(value, exactNumber(value)); };
+    for (const Series& series : panel.series) {
+        if (series.style == Series::Style::Outline) continue;
+        for (std::size_t i = 0; i < series.x.size(); ++i) {
+            const bool ranged = !series.low.empty();
+            table += csvLine({name, series.name, place(panel.xTicks, series.x[i]), place(panel.yTicks, series.y[i]), {},
+                              ranged ? exactNumber(series.low[i]) : QString(), ranged ? exactNumber(series.high[i]) : QString()});
+        }
+    }
+    if (!panel.image) return table;
+    const auto& [values, x, y, scale, smooth, light] = *panel.image;
+    for (Index row = 0; row < values.rows(); ++row) {
+        for (Index column = 0; column < values.cols(); ++column) {
+            if (std::isnan(values(row, column))) continue;
+            table += csvLine({name, scale.unit, place(panel.xTicks, x.from + (column + 0.5) * (x.to - x.from) / values.cols()),
+                              place(panel.yTicks, y.from + (row + 0.5) * (y.to - y.from) / values.rows()), exactNumber(values(row, column)), {}, {}});
+        }
+    }
+    return table;
+}
+
+} // namespace
+
+QByteArray figureToCsv(const Figure& figure) {
+    QByteArray table = csvLine({"panel", "series", "x", "y", "value", "low", "high"});
+    for (const auto& row : figure.rows) {
+        for (const Panel& panel : row) table += panelToCsv(panel, panel.title.isEmpty() ? panel.yLabel : panel.title);
+    }
+    return table;
+}
+
+std::vector<std::vector<Panel>> inRows(std::vector<Panel> panels, Index most) {
+    const Index count = std::ssize(panels);
+    std::vector<std::vector<Panel>> rows((count + most - 1) / most);
+    for (Index i = 0; i < count; ++i) rows[i * std::ssize(rows) / count].push_back(std::move(panels[i]));
+    return rows;
+}
+
+QString milliseconds(double seconds) { return formatted("%1 ms", std::llround(seconds * 1000)); }
+
+} // namespace evoke

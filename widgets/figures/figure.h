@@ -1,0 +1,101 @@
+#pragma once
+
+#include <QMap>
+#include <QStringList>
+#include <optional>
+
+#include "core/base/error.h"
+#include "core/base/numeric.h"
+#include "core/base/translation.h"
+
+// What a figure shows, apart from how it is drawn. The screen, exports and the report all draw from this.
+namespace evoke {
+
+/// Colours are numbers: the categorical palette from 0, or one of these.
+inline constexpr Index inkColour = -1;
+inline constexpr Index mutedColour = -2;
+
+struct Series {
+    enum class Style : std::uint8_t { Line, Thin, Dashed, Dots, Crosses, Marked, Outline };
+
+    /// Named series appear in the legend, once for each name.
+    QString name;
+    Numbers x;
+    Numbers y;
+    Index colour = inkColour;
+    Style style = Style::Line;
+    /// A band around a line, or error bars on points.
+    Numbers low;
+    Numbers high;
+    /// The trial that each point stands for, if any.
+    Indices trials;
+};
+
+struct ColourScale {
+    Interval range{0, 1};
+    /// Blue through white to red, for a range that is centred on zero.
+    bool diverging = false;
+    QString unit;
+
+    [[nodiscard]] static ColourScale around(double reach, const QString& unit) { return {{-std::max(reach, 1e-12), std::max(reach, 1e-12)}, true, unit}; }
+};
+
+struct Image {
+    /// The first row is drawn at the bottom. NaN is left blank.
+    Matrix values;
+    /// The outer edges.
+    Interval x;
+    Interval y;
+    ColourScale scale;
+    bool smooth = false;
+    /// For a solid: each value's brightness, or NaN beside the solid.
+    Matrix light;
+};
+
+struct Label {
+    double x = 0;
+    double y = 0;
+    QString text;
+    /// Which edge or corner of the text lies at the point.
+    Qt::Alignment anchor = Qt::AlignCenter;
+    /// On a colour map, where the theme's ink may not show.
+    std::optional<bool> onDark;
+};
+
+struct Panel {
+    QString title;
+    QString xLabel;
+    QString yLabel;
+    /// Fitted to the content if not given.
+    std::optional<Interval> x;
+    std::optional<Interval> y;
+    QMap<double, QString> xTicks;
+    QMap<double, QString> yTicks;
+    std::vector<Series> series;
+    std::optional<Image> image;
+    std::vector<Label> labels;
+    /// Named stretches of the x axis, drawn as bars above the content.
+    std::vector<std::pair<QString, Interval>> spans;
+    /// Set for a time axis: the cursor that can be dragged.
+    std::optional<double> cursor;
+    /// No axes, and the same scale both ways.
+    bool picture = false;
+    bool colourBar = false;
+};
+
+struct Figure {
+    QString title;
+    std::vector<std::vector<Panel>> rows;
+    /// Each row's share of the height; equal if empty.
+    Numbers heights;
+    QStringList notes;
+};
+
+/// Every number in the figure, in long form.
+[[nodiscard]] QByteArray figureToCsv(const Figure& figure);
+
+/// Lays panels out in rows of at most this many.
+[[nodiscard]] std::vector<std::vector<Panel>> inRows(std::vector<Panel> panels, Index most);
+[[nodiscard]] QString milliseconds(double seconds);
+
+} // namespace evoke

@@ -1,0 +1,47 @@
+#include "widgets/figures/kinds.h"
+
+namespace evoke {
+
+std::vector<FigureKind> figureKinds() {
+    const QString embedding = "model second fold window colour trials raw";
+    return {{"recording", Text::tr("Recording"), "data", recordingFigure, "file span gain filtered"},
+            {"epoch", Text::tr("Epochs"), "data", epochFigure, "trial gain reject"},
+            {"erp", Text::tr("Class averages"), "data", averageFigure, "subject channel class time"},
+            {"erp-image", Text::tr("ERP image"), "data", erpImageFigure, "subject channel class time"},
+            {"spectrum", Text::tr("Spectra"), "data", spectrumFigure, "subject channel class"},
+            {"time-frequency", Text::tr("Time-frequency"), "data", timeFrequencyFigure, "subject channel class time"},
+            {"topography", Text::tr("Topography"), "data", topographyFigure, "subject class time"},
+            {"topography-series", Text::tr("Topography series"), "data", topographySeriesFigure, "subject class"},
+            {"head", Text::tr("3-D head"), "data", headFigure, "subject class time importance"},
+            {"scores", Text::tr("Scores"), "results", scoreFigure, "score shots window"},
+            {"roc", Text::tr("ROC curves"), "results", rocFigure, "subject class shots window"},
+            {"confusion", Text::tr("Confusion"), "results", confusionFigure, "model subject shots window recall"},
+            {"curves", Text::tr("Shots, windows, rounds"), "results", sweepFigure, "score"},
+            {"training", Text::tr("Training"), "results", trainingFigure, "model window"},
+            {"eigen-cam", Text::tr("Salient moments"), "explain", saliencyFigure, "model second method layer subject class confidence window time explained components"},
+            {"tsne", Text::tr("t-SNE"), "explain", embeddingFigure, embedding},
+            {"pca", Text::tr("PCA"), "explain", embeddingFigure, embedding}};
+}
+
+FigureKind figureKind(const QString& name) {
+    QStringList names = explanationMethods();
+    for (const FigureKind& kind : figureKinds()) {
+        if (kind.name == (explanationMethods().contains(name) ? "eigen-cam" : name)) return kind;
+        names << kind.name;
+    }
+    names.removeDuplicates();
+    refuse("there is no figure '%1'. %2", name, suggestion(name, names));
+}
+
+Figure makeFigure(const FigureSource& source, const FigureRequest& request) {
+    const FigureKind kind = figureKind(request.kind);
+    if (kind.name != "recording" && !request.subject.isEmpty() && source.trialsOf(request).empty()) {
+        refuse("there is no subject '%1'. %2", request.subject, suggestion(request.subject, source.epochs().subjects()));
+    }
+    Figure figure = kind.make(source, request);
+    if (!request.subject.isEmpty() && kind.controls.contains("subject")) figure.title = formatted(Text::tr("%1, subject %2"), figure.title, request.subject);
+    if (source.study.simulated) figure.title = formatted(Text::tr("%1 (simulated data)"), figure.title);
+    return figure;
+}
+
+} // namespace evoke

@@ -1,0 +1,72 @@
+#include "widgets/pages/tables_page.h"
+
+#include "core/base/files.h"
+
+namespace evoke {
+namespace {
+
+/// Sorts by the number that a cell starts with, and else as a person would sort names.
+class SortableCell final : public QTableWidgetItem {
+public:
+    using QTableWidgetItem::QTableWidgetItem;
+
+    bool operator<(const QTableWidgetItem& other) const override {
+        bool first = false;
+        bool second = false;
+        const double a = text().section(' ', 0, 0).toDouble(&first);
+        const double b = other.text().section(' ', 0, 0).toDouble(&second);
+        return first != second ? first : first ? a < b : naturalLess(text(), other.text());
+    }
+};
+
+} // namespace
+
+TablesPage::TablesPage(Workspace& workspace) : workspace_(workspace), tabs_(named(new QTabBar, "tableKinds", tr("Tables"))), table_(plainTable("results", tr("Results"))) {
+    for (const QString& kind : tableKinds()) tabs_->addTab(tableTitle(kind));
+    tabs_->setDrawBase(false);
+    auto* layout = new QVBoxLayout(this);
+    layout->addLayout(inLine({tabs_, nullptr}));
+    layout->addWidget(table_, 1);
+    layout->addWidget(notes_);
+    connect(tabs_, &QTabBar::currentChanged, this, &TablesPage::refresh);
+    connect(&workspace, &Workspace::sourceChanged, this, &TablesPage::refresh);
+}
+
+void TablesPage::showEvent(QShowEvent* /*event*/) { refresh(); }
+
+void TablesPage::refresh() {
+    if (!isVisible()) return;
+    const FigureSource& source = workspace_.source();
+    const QJsonObject summary = source.run ? source.run->summary : QJsonObject{{"trials", source.dataset ? source.dataset->counts : QJsonArray()}};
+    shown_ = resultTable(summary, tableKinds()[tabs_->currentIndex()]);
+    table_->setSortingEnabled(false);
+    table_->setRowCount(static_cast<int>(shown_.rows.size()));
+    table_->setColumnCount(static_cast<int>(shown_.header.size()));
+    table_->setHorizontalHeaderLabels(shown_.header);
+    for (int row = 0; row < table_->rowCount(); ++row) {
+        for (int column = 0; column < table_->columnCount(); ++column) table_->setItem(row, column, new SortableCell(shown_.rows[row][column]));
+    }
+    table_->horizontalHeader()->setSortIndicator(-1, Qt::DescendingOrder);
+    table_->setSortingEnabled(true);
+    table_->resizeColumnsToContents();
+    QStringList notes = !shown_.rows.isEmpty() ? shown_.notes : source.run ? QStringList{tr("This run has no such rows.")} : QStringList{tr("There are no results yet. Choose Compare models to start a run, or open a run folder.")};
+    for (const QJsonValue failure : summary["failures"].toArray()) notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt(), failure["reason"].toString());
+    for (const QJsonValue model : summary["models"].toArray()) {
+        if (!model["choices"].toArray().isEmpty()) notes << model["label"].toString() + ". " + model["choices"][0].toString();
+    }
+    if (source.study.simulated) notes.prepend(tr("The data are simulated."));
+    notes_->setText(notes.mid(0, 8).join('\n'));
+}
+
+void TablesPage::exportTable() {
+    const QString path = askSavePath(this, tr("Export the table"), tableKinds()[tabs_->currentIndex()], {"CSV (*.csv)", "Markdown (*.md)", "LaTeX (*.tex)", "HTML (*.html)"});
+    if (!path.isEmpty()) attempt(this, [&] { writeFile(path, formatTable(shown_, QFileInfo(path).suffix().toLower())); });
+}
+
+void TablesPage::copyTable() const {
+    auto* content = new QMimeData;
+    content->setText(formatTable(shown_, "csv"));
+    QApplication::clipboard()->setMimeData(content);
+}
+
+} // namespace evoke

@@ -1,0 +1,6 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <QtWidgets>
+#include <random>
+#include <span>

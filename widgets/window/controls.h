@@ -1,0 +1,41 @@
+#pragma once
+
+#include <QtWidgets>
+
+#include "core/base/numeric.h"
+
+// Small builders of the controls that every page uses.
+namespace evoke {
+
+/// Wrapped, selectable and never taken for HTML. `role` is "title", "heading", "hint" or "problem", for the style sheet.
+QLabel* plainLabel(const QString& text = {}, const char* role = "");
+QPushButton* button(const QString& text, const char* name, QObject* receiver, const std::function<void()>& action, bool primary = false);
+/// Names a control for screen readers and tests.
+template <typename Control>
+Control* named(Control* control, const QString& name, const QString& title) {
+    control->setObjectName(name);
+    control->setAccessibleName(title);
+    return control;
+}
+/// Widgets side by side; a null one is a stretch.
+QHBoxLayout* inLine(std::initializer_list<QWidget*> widgets);
+QScrollArea* scrolling(QLayout* content);
+QTableWidget* plainTable(const QString& name, const QString& title, const QStringList& header = {});
+
+using Choices = QList<std::pair<QString, QVariant>>;
+[[nodiscard]] Choices choicesOf(const QStringList& texts);
+/// Replaces the items only if they differ, and selects `current` or else the first, without signals.
+void setChoices(QComboBox* box, const Choices& choices, const QVariant& current);
+
+/// Numbers separated by commas or spaces; refuses anything else, naming `key`.
+[[nodiscard]] Numbers parseNumbers(const QString& text, const QString& key);
+[[nodiscard]] QString numbersText(const Numbers& numbers);
+[[nodiscard]] QStringList parseNames(const QString& text);
+
+void showProblem(QWidget* parent, const QString& message);
+/// Runs an action, and shows any error in a message box. Returns whether there was none.
+bool attempt(QWidget* parent, const std::function<void()>& action);
+/// Asks for a file to write. Each filter is like "PDF (*.pdf)", and gives the ending if none is typed.
+[[nodiscard]] QString askSavePath(QWidget* parent, const QString& title, const QString& proposal, const QStringList& filters);
+
+} // namespace evoke

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <QMainWindow>
+
+#include "widgets/window/controls.h"
+#include "widgets/window/job_queue.h"
+#include "widgets/window/workspace.h"
+
+namespace evoke {
+
+class FigurePage;
+class JobsPage;
+class StudyPage;
+class TablesPage;
+
+class MainWindow final : public QMainWindow {
+    Q_OBJECT
+
+public:
+    MainWindow();
+    ~MainWindow() override;
+
+    /// A study, a run folder, or recordings to import.
+    void openPaths(const QStringList& paths);
+    /// "start", "study", "jobs", "tables", or a kind of figure.
+    void showPage(const QString& name);
+    [[nodiscard]] Workspace& workspace() { return workspace_; }
+    [[nodiscard]] const JobQueue& jobs() const { return jobs_; }
+
+private:
+    void buildPages();
+    void buildMenus();
+    void refreshState();
+    void closeEvent(QCloseEvent* event) override;
+    void dragEnterEvent(QDragEnterEvent* event) override;
+    void dropEvent(QDropEvent* event) override;
+
+    // What the menus do.
+    void chooseFiles();
+    void chooseFolder();
+    void openExample(const QString& kind);
+    void openTemplate(const QString& name);
+    /// Offers to save changes. Returns false if the user would rather stay.
+    bool mayLeaveStudy();
+    bool saveStudy(bool askForPath);
+    void compareModels();
+    void trainModel();
+    void applyModel();
+    void exportView();
+    void copyView();
+    void exportEpochs();
+    void exportMaps();
+    void writeReport();
+    [[nodiscard]] const Figure& shownFigure() const;
+
+    Workspace workspace_;
+    JobQueue jobs_;
+    Background chores_;
+    QListWidget* navigation_ = new QListWidget;
+    QStackedWidget* pages_ = new QStackedWidget;
+    StudyPage* studyPage_ = nullptr;
+    FigurePage* figurePage_ = nullptr;
+    JobsPage* jobsPage_ = nullptr;
+    TablesPage* tablesPage_ = nullptr;
+    QLabel* summary_ = plainLabel({}, "hint");
+    QLabel* activity_ = plainLabel({}, "hint");
+    QList<QAction*> needEpochs_;
+    QList<QAction*> needResults_;
+};
+
+} // namespace evoke
