@@ -19,7 +19,7 @@ set(CMAKE_CXX_COMPILE_OPTIONS_PIE "")
 # The build folder is laid out as an installation is, so programs find each other and the plugins in one way.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/evoke)
-set(CMAKE_INSTALL_RPATH "$ORIGIN;$ORIGIN/..;$ORIGIN/../lib/evoke")
+set(CMAKE_INSTALL_RPATH "$ORIGIN;$ORIGIN/torch/lib;$ORIGIN/..;$ORIGIN/../torch/lib;$ORIGIN/../lib/evoke;$ORIGIN/../lib/evoke/torch/lib")
 
 # Designated initialisers leave members at their defaults on purpose.
 add_compile_options(-fPIC -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${EVOKE_WARNINGS_AS_ERRORS}>:-Werror>)
@@ -60,4 +60,6 @@ add_subdirectory(models)
 add_subdirectory(plugins)
 add_subdirectory(widgets)
 add_subdirectory(app)
-#LATER
+enable_testing()
+add_subdirectory(tests)
+include(packaging/install.cmake)

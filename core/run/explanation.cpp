@@ -148,7 +148,7 @@ QJsonObject describeExplanation(const Explanation& explanation, const Epochs& ep
 QStringList checksInWords(const QJsonObject& checks) {
     const auto number = [](const QJsonValue& value) { return QString::number(value.toDouble(), 'f', 3); };
     const auto verdict = [](const QJsonValue& check) { return check["passed"].toBool() ? Text::tr("passed") : Text::tr("failed"); };
-    QStringList lines{checks["reliable"].toBool() ? Text::tr("Passes the checks") : Text::tr("Unreliable")};
+    QStringList lines{checks["reliable"].toBool() ? Text::tr("Passes the checks") : checks["time_reliable"].toBool() ? Text::tr("Electrodes unreliable") : Text::tr("Unreliable")};
     if (!checks["above_chance"].toBool()) lines << formatted(Text::tr("The model is not above chance (AUC %1)."), number(checks["auc"]));
     for (const auto& [key, pattern] : {std::pair("time", Text::tr("Masking the salient moment costs %1 AUC, a random one %2: %3.")),
                                        {"electrodes", Text::tr("Masking the top electrodes costs %1 AUC, random ones %2: %3.")}}) {

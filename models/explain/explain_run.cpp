@@ -73,7 +73,8 @@ public:
                 changes = likeness < 0.9;
                 own["randomised"] = QJsonObject{{"correlation", likeness}, {"passed", changes}};
             }
-            own["reliable"] = own.value("time")["passed"].toBool() && changes;
+            own["time_reliable"] = own.value("time")["passed"].toBool() && changes;
+            own["reliable"] = own.value("time_reliable").toBool() && own.value("electrodes")["passed"].toBool();
             all.append(own);
         }
         explanation.facts["checks"] = all;

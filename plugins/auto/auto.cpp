@@ -21,7 +21,7 @@ public:
         const QString wanted = context_.choice("members");
         if (wanted != "network") addClassicalMembers();
         if (wanted == "network" || (wanted == "all" && !flickers_ && context_.layout.length >= 32)) {
-            const QJsonObject settings{{"epochs", context_.integer("epochs")}, {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
+            const QJsonObject settings{{"epochs", context_.parameter("epochs")}, {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
             network_ = &addMember("EEGNet", makeDecoder(contextFor("eegnet", settings)));
         }
     }

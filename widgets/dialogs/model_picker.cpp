@@ -109,6 +109,7 @@ void ModelPicker::showModel() {
             editor->setAccessibleDescription(declared["help"].toString());
             editor->setFixedWidth(120);
             auto* line = inLine({editor});
+line->addSpacing(8);
             line->addWidget(plainLabel(declared["help"].toString(), "hint"), 1);
             form->addRow(name, line);
         }

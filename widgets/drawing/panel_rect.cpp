@@ -136,6 +136,7 @@ void PanelRect::thinTicks() {
 void PanelRect::update(UpdatePhase phase) {
     QCPAxisRect::update(phase);
     if (phase != upLayout || width() <= 0 || height() <= 0) return;
+    if (const int spare = (width() - height()) / 2; panel_.square && spare > 0) setMargins(margins() + QMargins(spare, 0, spare, 0));
     thinTicks();
     if (!panel_.picture) return;
     const double unitsPerPixel = std::max((x_.to - x_.from) / width(), (y_.to - y_.from) / height());

@@ -81,6 +81,8 @@ struct Panel {
     /// No axes, and the same scale both ways.
     bool picture = false;
     bool colourBar = false;
+    /// No wider than it is high.
+    bool square = false;
 };
 
 struct Figure {

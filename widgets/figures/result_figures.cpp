@@ -114,7 +114,7 @@ Figure rocFigure(const FigureSource& source, const FigureRequest& request) {
     const Indices classes = epochs.classes.size() == 2 && request.className.isEmpty() ? Indices{1} : source.classesOf(request, 6, figure);
     for (const Index k : classes) {
         Panel& panel = panels.emplace_back(Panel{.title = formatted(Text::tr("%1 against the rest"), epochs.classes[k]), .xLabel = Text::tr("False positive rate"),
-                                                 .yLabel = Text::tr("True positive rate"), .x = Interval{0, 1}, .y = Interval{0, 1.005}});
+                                                 .yLabel = Text::tr("True positive rate"), .x = Interval{0, 1}, .y = Interval{0, 1.005}, .square = true});
         for (const Index i : resultsAt(source, request)) {
             // The mean of each person's curve, whose area is the mean AUC; pooling would mix their thresholds.
             const Vector grid = Vector::LinSpaced(201, 0, 1);
@@ -151,7 +151,7 @@ Figure confusionFigure(const FigureSource& source, const FigureRequest& request)
     const ColourScale scale{{0, request.recall ? 1 : counts.maxCoeff()}, false, request.recall ? Text::tr("Share of the true class") : Text::tr("Trials")};
     const double size = counts.rows();
     Panel panel{.xLabel = Text::tr("Predicted class"), .yLabel = Text::tr("True class"),
-                .image = Image{shown.colwise().reverse(), {-0.5, size - 0.5}, {0.5 - size, 0.5}, scale}, .colourBar = true};
+                .image = Image{shown.colwise().reverse(), {-0.5, size - 0.5}, {0.5 - size, 0.5}, scale}, .colourBar = true, .square = true};
     for (Index row = 0; row < counts.rows(); ++row) {
         panel.xTicks[row] = panel.yTicks[0.0 - row] = epochs.classes[row];
         for (Index column = 0; column < counts.cols() && size <= 16; ++column) {

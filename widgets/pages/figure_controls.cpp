@@ -186,17 +186,22 @@ void FigureControls::addExplanationControls() {
     add("components", tr("Component windows"), button(tr("Components…"), "", this, editComponents), [this] { return workspace_.study().paradigm == "erp"; });
 }
 
+void FigureControls::showCursor(const Figure& figure) {
+    const QSignalBlocker quiet(slider_);
+    for (const auto& row : figure.rows) {
+        const double seconds = row.back().cursor.value_or(NAN);
+        if (!std::isnan(seconds) && !slider_->isSliderDown()) slider_->setValue(static_cast<int>(workspace_.source().epochs().sampleAt(seconds)));
+    }
+}
+
 void FigureControls::addCursor() {
-    auto* slider = new QSlider(Qt::Horizontal);
-    connect(slider, &QSlider::valueChanged, this, [this](int sample) {
+    connect(slider_, &QSlider::valueChanged, this, [this](int sample) {
         workspace_.choose([&](FigureRequest& request) { request.seconds = workspace_.source().epochs().secondsAt(sample); });
     });
-    add("time", tr("Time cursor"), slider, [=, this] {
-        const QSignalBlocker quiet(slider);
+    add("time", tr("Time cursor"), slider_, [this] {
+        const QSignalBlocker quiet(slider_);
         if (!workspace_.source().dataset) return false;
-        const Epochs& epochs = workspace_.source().epochs();
-        slider->setMaximum(static_cast<int>(epochs.length) - 1);
-        slider->setValue(static_cast<int>(epochs.sampleAt(workspace_.request().seconds.value_or(epochs.tminSeconds))));
+        slider_->setMaximum(static_cast<int>(workspace_.source().epochs().length) - 1);
         return true;
     });
     auto* reset = button(tr("Back to the peak"), "", this, [this] { workspace_.choose([](FigureRequest& request) { request.seconds.reset(); }); });

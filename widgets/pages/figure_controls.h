@@ -13,6 +13,8 @@ public:
     explicit FigureControls(Workspace& workspace);
     /// The explanation on show gives the layers and trials to choose from; it may be null.
     void refresh(const Explanation* explanation);
+    /// Moves the time slider to where a figure put its cursor.
+    void showCursor(const Figure& figure);
 
 private:
     struct Control {
@@ -37,6 +39,7 @@ private:
     Workspace& workspace_;
     const Explanation* explanation_ = nullptr;
     QVBoxLayout* column_ = new QVBoxLayout(this);
+    QSlider* slider_ = new QSlider(Qt::Horizontal);
     std::vector<Control> controls_;
 };
 

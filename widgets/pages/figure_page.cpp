@@ -114,7 +114,8 @@ void FigurePage::refresh() {
             position_->setPageStep(span);
             position_->setSingleStep(span / 10);
         }
-        view_->setFigure(std::move(made.figure));
+        controls_->showCursor(made.figure);
+view_->setFigure(std::move(made.figure));
         stack_->setCurrentWidget(view_);
         Q_EMIT figureShown();
     });

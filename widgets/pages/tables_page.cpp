@@ -49,12 +49,13 @@ void TablesPage::refresh() {
     table_->horizontalHeader()->setSortIndicator(-1, Qt::DescendingOrder);
     table_->setSortingEnabled(true);
     table_->resizeColumnsToContents();
+for (int column = 0; column + 1 < table_->columnCount(); ++column) table_->setColumnWidth(column, table_->columnWidth(column) + 18);
     QStringList notes = !shown_.rows.isEmpty() ? shown_.notes : source.run ? QStringList{tr("This run has no such rows.")} : QStringList{tr("There are no results yet. Choose Compare models to start a run, or open a run folder.")};
     for (const QJsonValue failure : summary["failures"].toArray()) notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt(), failure["reason"].toString());
     for (const QJsonValue model : summary["models"].toArray()) {
         if (!model["choices"].toArray().isEmpty()) notes << model["label"].toString() + ". " + model["choices"][0].toString();
     }
-    if (source.study.simulated) notes.prepend(tr("The data are simulated."));
+    
     notes_->setText(notes.mid(0, 8).join('\n'));
 }
 

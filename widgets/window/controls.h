@@ -15,6 +15,8 @@ template <typename Control>
 Control* named(Control* control, const QString& name, const QString& title) {
     control->setObjectName(name);
     control->setAccessibleName(title);
+    // A list measures its rows once, so the style sheet's padding must be known before it is filled.
+    if constexpr (std::is_same_v<Control, QListWidget>) control->ensurePolished();
     return control;
 }
 /// Widgets side by side; a null one is a stretch.

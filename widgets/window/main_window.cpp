@@ -46,7 +46,8 @@ void MainWindow::buildPages() {
     jobsPage_ = new JobsPage(jobs_);
     tablesPage_ = new TablesPage(workspace_);
     const QMap<QString, QWidget*> pages{{"start", start}, {"study", studyPage_}, {"jobs", jobsPage_}, {"tables", tablesPage_}, {"", figurePage_}};
-    pages_->addWidget(start);
+    named(navigation_, "navigation", tr("Views"))->setFixedWidth(196);
+pages_->addWidget(start);
     for (QWidget* page : pages) pages_->addWidget(page);
     const auto addEntry = [this](const QString& title, const QString& name) { (new QListWidgetItem(title, navigation_))->setData(Qt::UserRole, name); };
     addEntry(tr("Start page"), "start");
@@ -61,7 +62,7 @@ void MainWindow::buildPages() {
             if (kind.group == group) addEntry(kind.title, kind.name);
         }
     }
-    named(navigation_, "navigation", tr("Views"))->setFixedWidth(196);
+    
     navigation_->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
     connect(navigation_, &QListWidget::currentItemChanged, this, [this, pages](const QListWidgetItem* item) {
         const QString name = item->data(Qt::UserRole).toString();

@@ -1,0 +1,133 @@
+#include "models/first_block.h"
+#include "tests/models/fixtures.h"
+
+using namespace evoke;
+
+class KernelsTest : public QObject {
+    Q_OBJECT
+
+    /// The output, its gradients and, if asked, the gradients of a function of those.
+    static Tensors derivatives(Kernels kernels, const std::function<Tensor()>& function, const Tensors& inputs, bool second) {
+        const KernelScope scope(kernels);
+        const Tensor y = function();
+        const Tensor loss = (y * at::linspace(-1, 2, y.numel(), y.options()).sin().view_as(y)).square().sum();
+        const Tensors slopes = gradients(loss, inputs, second);
+        Tensors found{y, joined(slopes)};
+        Tensor size = at::zeros({}, y.options());
+        for (const Tensor& slope : slopes) size = size + slope.square().sum();
+        if (second) found.push_back(joined(gradients(size, inputs)));
+        return found;
+    }
+
+    static void compareWithPlain(Module& module, const std::function<Tensor()>& function, Tensors inputs, bool second, double tolerance) {
+        std::ranges::copy(module.weights(), std::back_inserter(inputs));
+        const Tensors before = cloned(module.tensors());
+        const Tensors fast = derivatives(second ? Kernels::TwiceDifferentiable : Kernels::Fast, function, inputs, second);
+        const Tensor statistics = joined(module.tensors());
+        copyInto(module.tensors(), before);
+        const Tensors plain = derivatives(Kernels::Plain, function, inputs, second);
+        for (std::size_t i = 0; i < fast.size(); ++i) EVOKE_CLOSE(fast[i], plain[i], tolerance);
+        EVOKE_CLOSE(statistics, joined(module.tensors()), tolerance / 10);
+    }
+
+    static void perturb(const Module& module) {
+        const at::NoGradGuard noGradients;
+        for (const Tensor& weights : module.weights()) weights.add_(at::randn_like(weights) * 0.05);
+    }
+
+private Q_SLOTS:
+    void init() {
+        prepareRuntime();
+        at::manual_seed(1);
+    }
+
+    void firstBlockEqualsItsLayers() {
+        for (const auto& shape : {FirstBlockShape{5, 3, {16}, 2, {8, 8}}, FirstBlockShape{7, 2, {24, 11, 6}, 2, Padding::same(24)}, FirstBlockShape{2, 2, {61}, 1, Padding::same(61)}}) {
+            for (const auto& [type, tolerance] : {std::pair(at::kDouble, 1e-9), {at::kFloat, 2e-4}}) {
+                FirstBlock block(shape);
+                perturb(block);
+                block.moveTo(type);
+                const Tensor x = at::randn({6, shape.electrodes, 49}, type) + 0.7;
+                const Tensor variable = x.clone().requires_grad_();
+                for (const bool training : {true, false}) {
+                    block.setTraining(training);
+                    compareWithPlain(block, [&] { return block(x); }, {}, true, tolerance);
+                    compareWithPlain(block, [&] { return block(variable); }, {variable}, true, tolerance);
+                }
+            }
+        }
+    }
+
+    void everyNetworkEqualsItsPlainForm_data() {
+        QTest::addColumn<QString>("name");
+        for (const QString& name : installedModels().names("network")) QTest::newRow(qPrintable(name)) << name;
+    }
+
+    void everyNetworkEqualsItsPlainForm() {
+        QFETCH(QString, name);
+        const auto network = makeNetwork(contextFor({name}, 4, 131, 2, 128));
+        perturb(*network);
+        const Tensor x = at::randn({6, 4, 131});
+        for (const bool second : {false, true}) compareWithPlain(*network, [&] { return network->logits(x); }, {}, second, 2e-3);
+        Trace trace;
+        EVOKE_CLOSE(network->logits(x, &trace), network->logits(x), 1e-4);
+        QVERIFY(std::ranges::count(trace.records, "spatial", &Trace::Record::layer) > 0);
+    }
+
+    void trainingStepsEqualThePlainForm() {
+        for (const char* name : {"eegnet", "mvcldg", "deep-convnet"}) {
+            const auto network = makeNetwork(contextFor({.name = name, .parameters = {{"dropout", 0}}}, 6, 100, 2, 125));
+            perturb(*network);
+            network->setTraining(true);
+            const Tensor x = at::randn({8, 6, 100});
+            compareWithPlain(*network, [&] { return network->logits(x); }, {}, false, 5e-4);
+        }
+    }
+
+    void fusedNormEluEqualsItsSteps() {
+        for (const Index pool : {1, 4, 7}) {
+            BatchNorm norm(3);
+            perturb(norm);
+            norm.setTraining(true);
+            const Tensor x = (at::randn({5, 3, 45}) * 3 + 20).requires_grad_();
+            compareWithPlain(norm, [&] { return norm.elu(x, pool); }, {x}, false, 1e-4);
+        }
+    }
+
+    void dropoutKeepsItsShareAndItsMask() {
+        const Tensor x = at::ones({100000}).requires_grad_();
+        const Tensor y = dropValues(x, 0.25);
+        QVERIFY(std::abs((y == 0).to(at::kFloat).mean().item<double>() - 0.25) < 0.005);
+        QVERIFY(std::abs(y.mean().item<double>() - 1) < 0.01);
+        QVERIFY(gradients(y.sum(), {x})[0].equal(y));
+        QVERIFY(std::abs(((y == 0) & (dropValues(x, 0.25) == 0)).to(at::kFloat).mean().item<double>() - 0.0625) < 0.005);
+    }
+
+    void windowAttentionEqualsMaskedFullAttention() {
+        for (const Index shift : {0, 4}) {
+            const Tensor qkv = at::randn({2, 21, 3, 5, 8}).requires_grad_();
+            const Tensor bias = at::randn({8, 8, 8}).requires_grad_();
+            const auto full = [&] {
+                const Tensor places = at::arange(21) + (8 - shift) % 8;
+                const Tensor windows = places.div(8, "floor");
+                const Tensors parts = qkv.permute({2, 0, 4, 1, 3}).unbind();
+                const Tensor offsets = bias.index_select(0, places.remainder(8)).index_select(1, places.remainder(8)).permute({2, 0, 1});
+                const Tensor scores = (parts[0].matmul(parts[1].mT()) * 0.3 + offsets).masked_fill(windows != windows.unsqueeze(1), -INFINITY);
+                return scores.softmax(-1).matmul(parts[2]).permute({0, 2, 3, 1}).flatten(2);
+            };
+            const Tensors expected = derivatives(Kernels::Plain, full, {qkv, bias}, false);
+            for (const Kernels kernels : {Kernels::Fast, Kernels::Plain}) {
+                const Tensors found = derivatives(kernels, [&] { return windowAttention(qkv, bias, shift, 0.3); }, {qkv, bias}, false);
+                for (const int i : {0, 1}) EVOKE_CLOSE(found[i], expected[i], 1e-5);
+            }
+        }
+    }
+
+    void hilbertTurnsCosineIntoSine() {
+        const Tensor phases = at::arange(50, at::kFloat) * (2 * pi * 7 / 50);
+        EVOKE_CLOSE(Hilbert()(phases.cos()), phases.sin(), 1e-5);
+    }
+};
+
+QTEST_GUILESS_MAIN(KernelsTest)
+#include "kernels_test.moc"
