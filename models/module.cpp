@@ -66,7 +66,7 @@ void Module::restore(const State& state) {
     const QString root;
     visit([&](const QString& name, Entry& entry) {
         const auto found = state.find(name);
-        if (found == state.end() || (entry.tensor.numel() > 0 && entry.tensor.sizes() != found->second.sizes())) {
+        if (found == state.end() || (!entry.flexible && entry.tensor.sizes() != found->second.sizes())) {
             refuse("the saved weights do not fit the model: '%1' is missing or has another shape. Train it again.", name);
         }
         const Tensor& saved = found->second;

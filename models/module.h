@@ -21,6 +21,8 @@ public:
         bool learned = false;
         /// If positive, the largest norm that a row may have.
         double maxNorm = 0;
+        /// Whether it was declared empty, so that the data decides its shape.
+        bool flexible = tensor.numel() == 0;
     };
 
     Module() = default;

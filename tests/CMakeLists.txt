@@ -34,4 +34,6 @@ evoke_test_program(window_test evoke_widgets widgets/window_test.cpp)
 add_test(NAME window COMMAND xvfb-run --auto-servernum "--server-args=-screen 0 1920x1080x24" $<TARGET_FILE:window_test>)
 
 evoke_test_program(evoke-screenshots evoke_widgets widgets/screenshots.cpp)
-set_target_properties(evoke-screenshots PROPERTIES EXCLUDE_FROM_ALL ON)
+evoke_test_program(evoke-model-bench evoke_models bench/model_bench.cpp)
+evoke_test_program(evoke-window-bench evoke_widgets bench/window_bench.cpp)
+add_custom_target(benchmarks DEPENDS evoke-model-bench evoke-window-bench evoke-probe)

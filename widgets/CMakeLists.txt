@@ -9,3 +9,8 @@ set_target_properties(evoke_widgets PROPERTIES AUTOMOC ON UNITY_BUILD ON UNITY_B
 
 set(resources ${PROJECT_SOURCE_DIR}/resources)
 qt_add_resources(evoke_widgets widget_data PREFIX / BASE ${resources} FILES ${resources}/style.qss ${resources}/evoke.svg)
+
+set(translation ${CMAKE_CURRENT_BINARY_DIR}/evoke_zh_CN.qm)
+add_custom_command(OUTPUT ${translation} DEPENDS ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts VERBATIM
+    COMMAND Qt6::lrelease -silent ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts -qm ${translation})
+qt_add_resources(evoke_widgets translations PREFIX / BASE ${CMAKE_CURRENT_BINARY_DIR} FILES ${translation})

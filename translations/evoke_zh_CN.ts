@@ -1,0 +1,1731 @@
+<?xml version="1.0" encoding="utf-8"?>
+<!DOCTYPE TS>
+<TS version="2.1" language="zh_CN">
+<context>
+    <name>Text</name>
+    <message>
+        <source>passed</source>
+        <translation>通过</translation>
+    </message>
+    <message>
+        <source>failed</source>
+        <translation>未通过</translation>
+    </message>
+    <message>
+        <source>Passes the checks</source>
+        <translation>通过检验</translation>
+    </message>
+    <message>
+        <source>Electrodes unreliable</source>
+        <translation>电极不可靠</translation>
+    </message>
+    <message>
+        <source>Unreliable</source>
+        <translation>不可靠</translation>
+    </message>
+    <message>
+        <source>The model is not above chance (AUC %1).</source>
+        <translation>模型未高于随机水平（AUC %1）。</translation>
+    </message>
+    <message>
+        <source>Masking the salient moment costs %1 AUC, a random one %2: %3.</source>
+        <translation>遮蔽显著时刻使 AUC 下降 %1，遮蔽随机时刻下降 %2：%3。</translation>
+    </message>
+    <message>
+        <source>Masking the top electrodes costs %1 AUC, random ones %2: %3.</source>
+        <translation>遮蔽最重要的电极使 AUC 下降 %1，遮蔽随机电极下降 %2：%3。</translation>
+    </message>
+    <message>
+        <source>With random weights the map correlates %1 with this one: %2.</source>
+        <translation>权重随机化后的图与本图的相关系数为 %1：%2。</translation>
+    </message>
+    <message>
+        <source>The model has no weights to randomise.</source>
+        <translation>该模型没有可随机化的权重。</translation>
+    </message>
+    <message>
+        <source>about %1 left</source>
+        <translation>约剩 %1</translation>
+    </message>
+    <message>
+        <source>Model</source>
+        <translation>模型</translation>
+    </message>
+    <message>
+        <source>Test person&apos;s data</source>
+        <translation>测试被试的数据</translation>
+    </message>
+    <message>
+        <source>(chance)</source>
+        <translation>（随机水平）</translation>
+    </message>
+    <message>
+        <source>Mean ± SD over people. Stars mark a model below the best one (paired t, Holm): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
+        <translation>各被试的均值 ± 标准差。星号表示显著低于最佳模型（配对 t 检验，Holm 校正）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
+    </message>
+    <message>
+        <source>Subject</source>
+        <translation>被试</translation>
+    </message>
+    <message>
+        <source>Shots</source>
+        <translation>校准样本数</translation>
+    </message>
+    <message>
+        <source>Window (s)</source>
+        <translation>时间窗 (s)</translation>
+    </message>
+    <message>
+        <source>95% interval</source>
+        <translation>95% 区间</translation>
+    </message>
+    <message>
+        <source>p (permutation)</source>
+        <translation>p（置换）</translation>
+    </message>
+    <message>
+        <source>Paired over people, on %1. Two-sided p values with Holm&apos;s correction.</source>
+        <translation>按被试配对，比较 %1。双侧 p 值，经 Holm 校正。</translation>
+    </message>
+    <message>
+        <source>Rounds</source>
+        <translation>轮数</translation>
+    </message>
+    <message>
+        <source>Selection accuracy</source>
+        <translation>选择准确率</translation>
+    </message>
+    <message>
+        <source>Parameters in training</source>
+        <translation>训练参数量</translation>
+    </message>
+    <message>
+        <source>Parameters in use</source>
+        <translation>推理参数量</translation>
+    </message>
+    <message>
+        <source>One trial (ms)</source>
+        <translation>单试次 (ms)</translation>
+    </message>
+    <message>
+        <source>Adaptation (s)</source>
+        <translation>适应 (s)</translation>
+    </message>
+    <message>
+        <source>One task (s)</source>
+        <translation>单任务 (s)</translation>
+    </message>
+    <message>
+        <source>Class</source>
+        <translation>类别</translation>
+    </message>
+    <message>
+        <source>Found</source>
+        <translation>找到</translation>
+    </message>
+    <message>
+        <source>Kept</source>
+        <translation>保留</translation>
+    </message>
+    <message>
+        <source>Dropped</source>
+        <translation>剔除</translation>
+    </message>
+    <message>
+        <source>Reasons</source>
+        <translation>原因</translation>
+    </message>
+    <message>
+        <source>Accuracy</source>
+        <translation>准确率</translation>
+    </message>
+    <message>
+        <source>Balanced accuracy</source>
+        <translation>平衡准确率</translation>
+    </message>
+    <message>
+        <source>Macro-F1</source>
+        <translation>宏平均 F1</translation>
+    </message>
+    <message>
+        <source>ITR (bits/min)</source>
+        <translation>ITR（比特/分）</translation>
+    </message>
+    <message>
+        <source>, %1-shot</source>
+        <translation>，%1 样本</translation>
+    </message>
+    <message>
+        <source> (incomplete: %1 of %2)</source>
+        <translation>（未完成：%1/%2）</translation>
+    </message>
+    <message>
+        <source>Scores</source>
+        <translation>得分</translation>
+    </message>
+    <message>
+        <source>Each person</source>
+        <translation>各被试</translation>
+    </message>
+    <message>
+        <source>Comparisons</source>
+        <translation>比较</translation>
+    </message>
+    <message>
+        <source>Speller selections</source>
+        <translation>拼写选择</translation>
+    </message>
+    <message>
+        <source>Size and speed</source>
+        <translation>规模与速度</translation>
+    </message>
+    <message>
+        <source>Trials</source>
+        <translation>试次</translation>
+    </message>
+    <message>
+        <source>Eigen-CAM ignores the class: it shows where a layer is most active, not what decides.</source>
+        <translation>Eigen-CAM 不考虑类别：它显示的是某层最活跃之处，而非决策依据。</translation>
+    </message>
+    <message>
+        <source>No layer of this network keeps the electrodes apart, so they are ranked by occlusion.</source>
+        <translation>该网络没有保留电极维度的层，因此电极按遮挡法排序。</translation>
+    </message>
+    <message>
+        <source>A class has no trial that is right with this confidence, so its other trials are shown.</source>
+        <translation>某类别没有达到该置信度的正确试次，因此显示其余试次。</translation>
+    </message>
+    <message>
+        <source>Training</source>
+        <translation>训练</translation>
+    </message>
+    <message>
+        <source>Validation</source>
+        <translation>验证</translation>
+    </message>
+    <message>
+        <source>Test</source>
+        <translation>测试</translation>
+    </message>
+    <message>
+        <source>Calibration</source>
+        <translation>校准</translation>
+    </message>
+    <message>
+        <source>%1 (simulated data)</source>
+        <translation>%1（模拟数据）</translation>
+    </message>
+    <message>
+        <source>An image of %1 by %2 pixels is too large. Lower the resolution or the size.</source>
+        <translation>%1 × %2 像素的图像过大。请降低分辨率或尺寸。</translation>
+    </message>
+    <message>
+        <source>%1: a figure&apos;s name must end in .pdf, .svg, .png, .tif or .csv.</source>
+        <translation>%1：图的文件名须以 .pdf、.svg、.png、.tif 或 .csv 结尾。</translation>
+    </message>
+    <message>
+        <source>Time (s)</source>
+        <translation>时间 (s)</translation>
+    </message>
+    <message>
+        <source>RMS (µV)</source>
+        <translation>均方根 (µV)</translation>
+    </message>
+    <message>
+        <source>Class averages at %1, and the scalp at %2</source>
+        <translation>%1 处的类别平均，及 %2 时的头皮分布</translation>
+    </message>
+    <message>
+        <source>Bands are 95% confidence intervals over people.</source>
+        <translation>色带为被试间的 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>Bands are 95% confidence intervals over trials.</source>
+        <translation>色带为试次间的 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>Amplitude (µV)</source>
+        <translation>幅值 (µV)</translation>
+    </message>
+    <message>
+        <source>Difference</source>
+        <translation>差异波</translation>
+    </message>
+    <message>
+        <source>The scalp at %1</source>
+        <translation>%1 时的头皮分布</translation>
+    </message>
+    <message>
+        <source>The scalp over time</source>
+        <translation>头皮分布随时间的变化</translation>
+    </message>
+    <message>
+        <source>No trial of this choice was explained. Lower the confidence, or choose everyone.</source>
+        <translation>所选范围内没有已解释的试次。请降低置信度，或选择全部被试。</translation>
+    </message>
+    <message>
+        <source>Importance</source>
+        <translation>重要性</translation>
+    </message>
+    <message>
+        <source>&apos;%1&apos; does not use mirror trials.</source>
+        <translation>“%1”不使用镜像试次。</translation>
+    </message>
+    <message>
+        <source>Right</source>
+        <translation>正确</translation>
+    </message>
+    <message>
+        <source>Wrong</source>
+        <translation>错误</translation>
+    </message>
+    <message>
+        <source>Not tested</source>
+        <translation>未测试</translation>
+    </message>
+    <message>
+        <source>%1, training</source>
+        <translation>%1，训练</translation>
+    </message>
+    <message>
+        <source>%1, mirrored</source>
+        <translation>%1，镜像</translation>
+    </message>
+    <message>
+        <source>Component %1</source>
+        <translation>主成分 %1</translation>
+    </message>
+    <message>
+        <source>%1: separation ratio %2</source>
+        <translation>%1：分离比 %2</translation>
+    </message>
+    <message>
+        <source>Raw epochs</source>
+        <translation>原始分段</translation>
+    </message>
+    <message>
+        <source>%1 of the features in fold %2</source>
+        <translation>第 %2 折特征的 %1</translation>
+    </message>
+    <message>
+        <source>The separation ratio is the mean distance between classes over that within them, in the full feature space; 1 is no separation.</source>
+        <translation>分离比是完整特征空间中类间平均距离与类内平均距离之比；1 表示没有分离。</translation>
+    </message>
+    <message>
+        <source>Recording</source>
+        <translation>连续记录</translation>
+    </message>
+    <message>
+        <source>Epochs</source>
+        <translation>分段</translation>
+    </message>
+    <message>
+        <source>Class averages</source>
+        <translation>类别平均</translation>
+    </message>
+    <message>
+        <source>ERP image</source>
+        <translation>ERP 图像</translation>
+    </message>
+    <message>
+        <source>Spectra</source>
+        <translation>频谱</translation>
+    </message>
+    <message>
+        <source>Time-frequency</source>
+        <translation>时频</translation>
+    </message>
+    <message>
+        <source>Topography</source>
+        <translation>地形图</translation>
+    </message>
+    <message>
+        <source>Topography series</source>
+        <translation>地形图序列</translation>
+    </message>
+    <message>
+        <source>3-D head</source>
+        <translation>三维头部</translation>
+    </message>
+    <message>
+        <source>ROC curves</source>
+        <translation>ROC 曲线</translation>
+    </message>
+    <message>
+        <source>Confusion</source>
+        <translation>混淆矩阵</translation>
+    </message>
+    <message>
+        <source>Shots, windows, rounds</source>
+        <translation>样本数、时间窗、轮数</translation>
+    </message>
+    <message>
+        <source>Salient moments</source>
+        <translation>显著时刻</translation>
+    </message>
+    <message>
+        <source>t-SNE</source>
+        <translation>t-SNE</translation>
+    </message>
+    <message>
+        <source>PCA</source>
+        <translation>PCA</translation>
+    </message>
+    <message>
+        <source>%1, subject %2</source>
+        <translation>%1，被试 %2</translation>
+    </message>
+    <message>
+        <source>Chance</source>
+        <translation>随机水平</translation>
+    </message>
+    <message>
+        <source>Calibration trials of each class</source>
+        <translation>每类的校准试次数</translation>
+    </message>
+    <message>
+        <source>%1 (incomplete)</source>
+        <translation>%1（未完成）</translation>
+    </message>
+    <message>
+        <source>Mean and 95% interval</source>
+        <translation>均值及 95% 区间</translation>
+    </message>
+    <message>
+        <source>One person</source>
+        <translation>单个被试</translation>
+    </message>
+    <message>
+        <source>%1 of each person and model</source>
+        <translation>各被试、各模型的%1</translation>
+    </message>
+    <message>
+        <source>%1 against the rest</source>
+        <translation>%1 对其余类别</translation>
+    </message>
+    <message>
+        <source>False positive rate</source>
+        <translation>假阳性率</translation>
+    </message>
+    <message>
+        <source>True positive rate</source>
+        <translation>真阳性率</translation>
+    </message>
+    <message>
+        <source>Each curve is the mean of the people&apos;s own curves.</source>
+        <translation>每条曲线是各被试曲线的平均。</translation>
+    </message>
+    <message>
+        <source>This person has not been tested yet.</source>
+        <translation>该被试尚未测试。</translation>
+    </message>
+    <message>
+        <source>Share of the true class</source>
+        <translation>占真实类别的比例</translation>
+    </message>
+    <message>
+        <source>Predicted class</source>
+        <translation>预测类别</translation>
+    </message>
+    <message>
+        <source>True class</source>
+        <translation>真实类别</translation>
+    </message>
+    <message>
+        <source>Confusion matrix of %1</source>
+        <translation>%1 的混淆矩阵</translation>
+    </message>
+    <message>
+        <source>This run has one shot count and one window, and is no speller. List several shots or windows in Compare models.</source>
+        <translation>本次运行只有一种样本数和一个时间窗，也不是拼写器。请在“比较模型”中列出多个样本数或时间窗。</translation>
+    </message>
+    <message>
+        <source>Mean scores over people</source>
+        <translation>各被试的平均得分</translation>
+    </message>
+    <message>
+        <source>Training loss</source>
+        <translation>训练损失</translation>
+    </message>
+    <message>
+        <source>Validation loss</source>
+        <translation>验证损失</translation>
+    </message>
+    <message>
+        <source>Validation AUC</source>
+        <translation>验证 AUC</translation>
+    </message>
+    <message>
+        <source>Epoch</source>
+        <translation>训练轮次</translation>
+    </message>
+    <message>
+        <source>Fold %1</source>
+        <translation>第 %1 折</translation>
+    </message>
+    <message>
+        <source>&apos;%1&apos; is not trained in epochs, so it has no curves. Choose a network.</source>
+        <translation>“%1”不按轮次训练，因此没有曲线。请选择一个网络。</translation>
+    </message>
+    <message>
+        <source>Training of %1</source>
+        <translation>%1 的训练过程</translation>
+    </message>
+    <message>
+        <source>Each fold keeps the weights of its best validation AUC. Test trials play no part in these curves.</source>
+        <translation>每折保留验证 AUC 最高时的权重。测试试次不参与这些曲线。</translation>
+    </message>
+    <message>
+        <source> (95%: %1 to %2)</source>
+        <translation>（95%：%1 至 %2）</translation>
+    </message>
+    <message>
+        <source>%1: most salient at %2, at %3.</source>
+        <translation>%1：最显著时刻为 %2，位于 %3。</translation>
+    </message>
+    <message>
+        <source>A prior salient moment (%1).</source>
+        <translation>属于先验显著时刻（%1）。</translation>
+    </message>
+    <message>
+        <source>Frequency (Hz)</source>
+        <translation>频率 (Hz)</translation>
+    </message>
+    <message>
+        <source>Integrated gradients</source>
+        <translation>积分梯度</translation>
+    </message>
+    <message>
+        <source>Occlusion</source>
+        <translation>遮挡法</translation>
+    </message>
+    <message>
+        <source>Haufe patterns</source>
+        <translation>Haufe 模式</translation>
+    </message>
+    <message>
+        <source>, %1 layer</source>
+        <translation>，%1 层</translation>
+    </message>
+    <message>
+        <source>%1 of %2%3</source>
+        <translation>%2 的 %1%3</translation>
+    </message>
+    <message>
+        <source>Trial</source>
+        <translation>试次</translation>
+    </message>
+    <message>
+        <source>Most salient moment</source>
+        <translation>最显著时刻</translation>
+    </message>
+    <message>
+        <source>Signal, %1</source>
+        <translation>信号，%1</translation>
+    </message>
+    <message>
+        <source>The checks are those of the whole group&apos;s map.</source>
+        <translation>这些检验针对的是全体被试的图。</translation>
+    </message>
+    <message>
+        <source>No electrode positions</source>
+        <translation>没有电极位置</translation>
+    </message>
+    <message>
+        <source>Not on the map, for want of a position: %1.</source>
+        <translation>因缺少位置而未绘出：%1。</translation>
+    </message>
+    <message>
+        <source>%1 electrodes are too few to map the scalp, so each shows only its own value.</source>
+        <translation>%1 个电极不足以绘制头皮分布，因此只显示各电极自身的值。</translation>
+    </message>
+    <message>
+        <source>There are no epochs yet. Open a study, or assign events to classes on the Study page.</source>
+        <translation>还没有分段。请打开一项研究，或在“研究”页把事件分配给类别。</translation>
+    </message>
+    <message>
+        <source>There are no results yet. Choose Compare models to start a run, or open a run folder.</source>
+        <translation>还没有结果。请选择“比较模型”开始运行，或打开一个运行文件夹。</translation>
+    </message>
+    <message>
+        <source>There are no results for this window.</source>
+        <translation>该时间窗没有结果。</translation>
+    </message>
+    <message>
+        <source>The first %1 of %2 classes are shown; choose a class to see another.</source>
+        <translation>仅显示 %2 个类别中的前 %1 个；选择类别可查看其他。</translation>
+    </message>
+    <message>
+        <source>Single trials at %1</source>
+        <translation>%1 处的单试次</translation>
+    </message>
+    <message>
+        <source>Trials are in order of person and time. Each row is the mean of a few neighbours.</source>
+        <translation>试次按被试和时间排序。每行是相邻几个试次的平均。</translation>
+    </message>
+    <message>
+        <source>Power spectra at %1</source>
+        <translation>%1 处的功率谱</translation>
+    </message>
+    <message>
+        <source>Power (dB re 1 µV²/Hz)</source>
+        <translation>功率（dB，相对于 1 µV²/Hz）</translation>
+    </message>
+    <message>
+        <source>Power change (ERD/ERS) at %1</source>
+        <translation>%1 处的功率变化 (ERD/ERS)</translation>
+    </message>
+    <message>
+        <source>Morlet power of up to 400 trials a class, against the time before the event. Wavelets fade near the ends.</source>
+        <translation>每类至多 400 个试次的 Morlet 功率，以事件前的时段为基准。小波在两端会衰减。</translation>
+    </message>
+    <message>
+        <source>Morlet power of up to 400 trials a class, against the mean of all classes, as the epoch has no baseline.</source>
+        <translation>每类至多 400 个试次的 Morlet 功率；分段没有基线，故以所有类别的均值为基准。</translation>
+    </message>
+    <message>
+        <source>Traces lie %1 µV apart.</source>
+        <translation>波形间隔 %1 µV。</translation>
+    </message>
+    <message>
+        <source>There is no recording to show. Open a study or a recording.</source>
+        <translation>没有可显示的记录。请打开一项研究或一份记录。</translation>
+    </message>
+    <message>
+        <source>Marked as bad</source>
+        <translation>已标为坏导</translation>
+    </message>
+    <message>
+        <source>, session %1</source>
+        <translation>，会话 %1</translation>
+    </message>
+    <message>
+        <source>Subject %1%2, trial %3: %4</source>
+        <translation>被试 %1%2，试次 %3：%4</translation>
+    </message>
+    <message>
+        <source>As recorded (%1 µV apart)</source>
+        <translation>原始记录（间隔 %1 µV）</translation>
+    </message>
+    <message>
+        <source>Preprocessed (%1 µV apart)</source>
+        <translation>预处理后（间隔 %1 µV）</translation>
+    </message>
+    <message>
+        <source>%1 takes %2 number(s), or nothing.</source>
+        <translation>%1 需要 %2 个数，或留空。</translation>
+    </message>
+    <message>
+        <source>Variables: %1.</source>
+        <translation>变量：%1。</translation>
+    </message>
+    <message>
+        <source>%1: &apos;%2&apos; is not a number.</source>
+        <translation>%1：“%2”不是数字。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::CompareDialog</name>
+    <message>
+        <source>Start</source>
+        <translation>开始</translation>
+    </message>
+    <message>
+        <source>Compare models</source>
+        <translation>比较模型</translation>
+    </message>
+    <message>
+        <source>Choose…</source>
+        <translation>选择…</translation>
+    </message>
+    <message>
+        <source>An empty folder, or a run to add to</source>
+        <translation>空文件夹，或要追加的运行</translation>
+    </message>
+    <message>
+        <source>Run folder</source>
+        <translation>运行文件夹</translation>
+    </message>
+    <message>
+        <source>Command line</source>
+        <translation>命令行</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
+        <source>Leave one subject out</source>
+        <translation>留一被试</translation>
+    </message>
+    <message>
+        <source>Groups of subjects</source>
+        <translation>被试分组</translation>
+    </message>
+    <message>
+        <source>Within each subject</source>
+        <translation>被试内</translation>
+    </message>
+    <message>
+        <source>Across sessions</source>
+        <translation>跨会话</translation>
+    </message>
+    <message>
+        <source>Separate test files</source>
+        <translation>独立测试文件</translation>
+    </message>
+    <message>
+        <source>Automatic</source>
+        <translation>自动</translation>
+    </message>
+    <message>
+        <source>Calibration trials of each class</source>
+        <translation>每类的校准试次数</translation>
+    </message>
+    <message>
+        <source>The whole epoch</source>
+        <translation>整个分段</translation>
+    </message>
+    <message>
+        <source>Protocol</source>
+        <translation>评估方案</translation>
+    </message>
+    <message>
+        <source>Folds</source>
+        <translation>折数</translation>
+    </message>
+    <message>
+        <source>Seeds</source>
+        <translation>随机种子数</translation>
+    </message>
+    <message>
+        <source>Shots</source>
+        <translation>校准样本数</translation>
+    </message>
+    <message>
+        <source>Windows (s)</source>
+        <translation>时间窗 (s)</translation>
+    </message>
+    <message>
+        <source>Device</source>
+        <translation>设备</translation>
+    </message>
+    <message>
+        <source>Tick at least one model.</source>
+        <translation>请至少勾选一个模型。</translation>
+    </message>
+    <message>
+        <source>Name a run folder.</source>
+        <translation>请指定运行文件夹。</translation>
+    </message>
+    <message>
+        <source>Each person is tested by a model that never saw them.</source>
+        <translation>每名被试由从未见过其数据的模型测试。</translation>
+    </message>
+    <message>
+        <source>People are split into groups, and each group is tested by a model of the others.</source>
+        <translation>被试分成若干组，每组由其余各组训练的模型测试。</translation>
+    </message>
+    <message>
+        <source>Each person has their own model, tested on runs or blocks that it never saw.</source>
+        <translation>每名被试有自己的模型，在其未见过的记录或区块上测试。</translation>
+    </message>
+    <message>
+        <source>Each session is tested by a model of the same person&apos;s other sessions.</source>
+        <translation>每个会话由同一被试其他会话训练的模型测试。</translation>
+    </message>
+    <message>
+        <source>One model is trained on the files and tested on the study&apos;s test files.</source>
+        <translation>在数据文件上训练一个模型，并在研究的测试文件上测试。</translation>
+    </message>
+    <message>
+        <source>Estimating the time…</source>
+        <translation>正在估计时间…</translation>
+    </message>
+    <message>
+        <source>%1 GPU(s)</source>
+        <translation>%1 个 GPU</translation>
+    </message>
+    <message>
+        <source>%1 CPU cores</source>
+        <translation>%1 个 CPU 核心</translation>
+    </message>
+    <message>
+        <source>%1 tasks on %2. Without early stopping, about %3 on the CPU.</source>
+        <translation>%1 个任务，使用 %2。若不提前停止，在 CPU 上约需 %3。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::ExportDialog</name>
+    <message>
+        <source>Export the figure</source>
+        <translation>导出图</translation>
+    </message>
+    <message>
+        <source>The numbers, as CSV</source>
+        <translation>数值（CSV）</translation>
+    </message>
+    <message>
+        <source>Format</source>
+        <translation>格式</translation>
+    </message>
+    <message>
+        <source>Width (mm)</source>
+        <translation>宽度 (mm)</translation>
+    </message>
+    <message>
+        <source>One column</source>
+        <translation>单栏</translation>
+    </message>
+    <message>
+        <source>Two columns</source>
+        <translation>双栏</translation>
+    </message>
+    <message>
+        <source>Height (mm)</source>
+        <translation>高度 (mm)</translation>
+    </message>
+    <message>
+        <source>Automatic</source>
+        <translation>自动</translation>
+    </message>
+    <message>
+        <source>Text (pt)</source>
+        <translation>字号 (pt)</translation>
+    </message>
+    <message>
+        <source>Resolution (dpi)</source>
+        <translation>分辨率 (dpi)</translation>
+    </message>
+    <message>
+        <source>Preview</source>
+        <translation>预览</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
+        <source>Save…</source>
+        <translation>保存…</translation>
+    </message>
+    <message>
+        <source>Title and notes</source>
+        <translation>标题与注释</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::FigureControls</name>
+    <message>
+        <source>File</source>
+        <translation>文件</translation>
+    </message>
+    <message>
+        <source>Person</source>
+        <translation>被试</translation>
+    </message>
+    <message>
+        <source>Everyone</source>
+        <translation>全部被试</translation>
+    </message>
+    <message>
+        <source>Channel</source>
+        <translation>通道</translation>
+    </message>
+    <message>
+        <source>Largest difference</source>
+        <translation>差异最大处</translation>
+    </message>
+    <message>
+        <source>Class</source>
+        <translation>类别</translation>
+    </message>
+    <message>
+        <source>All</source>
+        <translation>全部</translation>
+    </message>
+    <message>
+        <source>Epoch</source>
+        <translation>分段</translation>
+    </message>
+    <message>
+        <source>Seconds shown</source>
+        <translation>显示秒数</translation>
+    </message>
+    <message>
+        <source>Gain</source>
+        <translation>增益</translation>
+    </message>
+    <message>
+        <source>Filter for display</source>
+        <translation>显示时滤波</translation>
+    </message>
+    <message>
+        <source>Show the explanation</source>
+        <translation>显示解释结果</translation>
+    </message>
+    <message>
+        <source>Reject this epoch</source>
+        <translation>剔除此分段</translation>
+    </message>
+    <message>
+        <source>Model</source>
+        <translation>模型</translation>
+    </message>
+    <message>
+        <source>Beside it</source>
+        <translation>并列显示</translation>
+    </message>
+    <message>
+        <source>Nothing</source>
+        <translation>无</translation>
+    </message>
+    <message>
+        <source>Method</source>
+        <translation>方法</translation>
+    </message>
+    <message>
+        <source>Layer</source>
+        <translation>层</translation>
+    </message>
+    <message>
+        <source>Default</source>
+        <translation>默认</translation>
+    </message>
+    <message>
+        <source>Score</source>
+        <translation>得分</translation>
+    </message>
+    <message>
+        <source>Main score</source>
+        <translation>主要得分</translation>
+    </message>
+    <message>
+        <source>Shots</source>
+        <translation>校准样本数</translation>
+    </message>
+    <message>
+        <source>Window (s)</source>
+        <translation>时间窗 (s)</translation>
+    </message>
+    <message>
+        <source>Fold</source>
+        <translation>折</translation>
+    </message>
+    <message>
+        <source>Colour by</source>
+        <translation>着色依据</translation>
+    </message>
+    <message>
+        <source>Correctness</source>
+        <translation>正确与否</translation>
+    </message>
+    <message>
+        <source>Trials</source>
+        <translation>试次</translation>
+    </message>
+    <message>
+        <source>Test</source>
+        <translation>测试</translation>
+    </message>
+    <message>
+        <source>Test and training</source>
+        <translation>测试与训练</translation>
+    </message>
+    <message>
+        <source>Test and mirrored</source>
+        <translation>测试与镜像</translation>
+    </message>
+    <message>
+        <source>Raw epochs</source>
+        <translation>原始分段</translation>
+    </message>
+    <message>
+        <source>Colour by recall</source>
+        <translation>按召回率着色</translation>
+    </message>
+    <message>
+        <source>Least confidence</source>
+        <translation>最低置信度</translation>
+    </message>
+    <message>
+        <source>Trial</source>
+        <translation>试次</translation>
+    </message>
+    <message>
+        <source>Component windows</source>
+        <translation>成分时间窗</translation>
+    </message>
+    <message>
+        <source>One a line, in seconds:</source>
+        <translation>每行一个，单位为秒：</translation>
+    </message>
+    <message>
+        <source>Components…</source>
+        <translation>成分…</translation>
+    </message>
+    <message>
+        <source>Time cursor</source>
+        <translation>时间游标</translation>
+    </message>
+    <message>
+        <source>Back to the peak</source>
+        <translation>回到峰值</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::FigurePage</name>
+    <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
+        <source>Cancelled.</source>
+        <translation>已取消。</translation>
+    </message>
+    <message>
+        <source>Position in the recording</source>
+        <translation>在记录中的位置</translation>
+    </message>
+    <message>
+        <source>Working…</source>
+        <translation>正在处理…</translation>
+    </message>
+    <message>
+        <source>Scroll to move, Ctrl and scroll to zoom. Click a trace to mark its channel as bad.</source>
+        <translation>滚动以移动，按住 Ctrl 滚动以缩放。单击波形可将该通道标为坏导。</translation>
+    </message>
+    <message>
+        <source>Scroll to page through the epochs.</source>
+        <translation>滚动以逐个浏览分段。</translation>
+    </message>
+    <message>
+        <source>Drag the head to turn it.</source>
+        <translation>拖动头部以旋转。</translation>
+    </message>
+    <message>
+        <source>Click a cell to list its trials.</source>
+        <translation>单击单元格以列出其试次。</translation>
+    </message>
+    <message>
+        <source>Click a point to open its trial.</source>
+        <translation>单击一个点以打开其试次。</translation>
+    </message>
+    <message>
+        <source>Drag along a time axis to move the cursor in every view.</source>
+        <translation>沿时间轴拖动，所有视图的游标会一起移动。</translation>
+    </message>
+    <message>
+        <source>Reading the recordings…</source>
+        <translation>正在读取记录…</translation>
+    </message>
+    <message>
+        <source>Mark a bad channel</source>
+        <translation>标记坏导</translation>
+    </message>
+    <message>
+        <source>%1, predicted as %2</source>
+        <translation>%1，预测为 %2</translation>
+    </message>
+    <message>
+        <source>Trials</source>
+        <translation>试次</translation>
+    </message>
+    <message>
+        <source>Subject %1, trial %2: probability %3</source>
+        <translation>被试 %1，试次 %2：概率 %3</translation>
+    </message>
+    <message>
+        <source>Click a trial to see its epoch.</source>
+        <translation>单击试次以查看其分段。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::JobQueue</name>
+    <message>
+        <source>%1 of %2 tasks to run, on %3.</source>
+        <translation>共 %2 个任务，待运行 %1 个，使用 %3。</translation>
+    </message>
+    <message>
+        <source>%1, fold %2: finished.</source>
+        <translation>%1，第 %2 折：已完成。</translation>
+    </message>
+    <message>
+        <source>%1, fold %2: failed: %3</source>
+        <translation>%1，第 %2 折：失败：%3</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::JobsPage</name>
+    <message>
+        <source>Jobs</source>
+        <translation>作业</translation>
+    </message>
+    <message>
+        <source>Job</source>
+        <translation>作业</translation>
+    </message>
+    <message>
+        <source>Progress</source>
+        <translation>进度</translation>
+    </message>
+    <message>
+        <source>State</source>
+        <translation>状态</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
+        <source>Resume</source>
+        <translation>继续</translation>
+    </message>
+    <message>
+        <source>Show results</source>
+        <translation>显示结果</translation>
+    </message>
+    <message>
+        <source>Log</source>
+        <translation>日志</translation>
+    </message>
+    <message>
+        <source>No job has run yet. Choose Compare models to start one.</source>
+        <translation>还没有运行过作业。请选择“比较模型”开始。</translation>
+    </message>
+    <message>
+        <source>Waiting</source>
+        <translation>等待中</translation>
+    </message>
+    <message>
+        <source>Running</source>
+        <translation>运行中</translation>
+    </message>
+    <message>
+        <source>Cancelling</source>
+        <translation>正在取消</translation>
+    </message>
+    <message>
+        <source>Cancelled</source>
+        <translation>已取消</translation>
+    </message>
+    <message>
+        <source>Failed; see the log</source>
+        <translation>失败；见日志</translation>
+    </message>
+    <message>
+        <source>Done</source>
+        <translation>已完成</translation>
+    </message>
+    <message>
+        <source>Curves appear here while a network trains</source>
+        <translation>网络训练时，曲线会显示在这里</translation>
+    </message>
+    <message>
+        <source>Training of %1</source>
+        <translation>%1 的训练过程</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::MainWindow</name>
+    <message>
+        <source>Studies and recordings</source>
+        <translation>研究与记录</translation>
+    </message>
+    <message>
+        <source>All files</source>
+        <translation>所有文件</translation>
+    </message>
+    <message>
+        <source>Open a study or recordings</source>
+        <translation>打开研究或记录</translation>
+    </message>
+    <message>
+        <source>Open a run or a folder of recordings</source>
+        <translation>打开运行或记录文件夹</translation>
+    </message>
+    <message>
+        <source>The folder that holds the data set</source>
+        <translation>数据集所在的文件夹</translation>
+    </message>
+    <message>
+        <source>The study has unsaved changes. Save them?</source>
+        <translation>研究有未保存的更改。要保存吗？</translation>
+    </message>
+    <message>
+        <source>Save the study</source>
+        <translation>保存研究</translation>
+    </message>
+    <message>
+        <source>Study</source>
+        <translation>研究</translation>
+    </message>
+    <message>
+        <source>A study cannot be saved inside a run folder. Choose another folder.</source>
+        <translation>研究不能保存在运行文件夹内。请另选文件夹。</translation>
+    </message>
+    <message>
+        <source>There is no figure here. Choose a view on the left first.</source>
+        <translation>这里没有图。请先在左侧选择一个视图。</translation>
+    </message>
+    <message>
+        <source>The figure is on the clipboard.</source>
+        <translation>图已复制到剪贴板。</translation>
+    </message>
+    <message>
+        <source>Export the epochs</source>
+        <translation>导出分段</translation>
+    </message>
+    <message>
+        <source>Wrote %1</source>
+        <translation>已写入 %1</translation>
+    </message>
+    <message>
+        <source>Export the explanation&apos;s maps</source>
+        <translation>导出解释图数据</translation>
+    </message>
+    <message>
+        <source>Write a report</source>
+        <translation>生成报告</translation>
+    </message>
+    <message>
+        <source>Views</source>
+        <translation>视图</translation>
+    </message>
+    <message>
+        <source>Start page</source>
+        <translation>起始页</translation>
+    </message>
+    <message>
+        <source>Jobs</source>
+        <translation>作业</translation>
+    </message>
+    <message>
+        <source>Data</source>
+        <translation>数据</translation>
+    </message>
+    <message>
+        <source>Results</source>
+        <translation>结果</translation>
+    </message>
+    <message>
+        <source>Explanations</source>
+        <translation>解释</translation>
+    </message>
+    <message>
+        <source>Tables</source>
+        <translation>表格</translation>
+    </message>
+    <message>
+        <source>&amp;File</source>
+        <translation>文件(&amp;F)</translation>
+    </message>
+    <message>
+        <source>&amp;Open…</source>
+        <translation>打开(&amp;O)…</translation>
+    </message>
+    <message>
+        <source>Open a &amp;folder…</source>
+        <translation>打开文件夹(&amp;F)…</translation>
+    </message>
+    <message>
+        <source>&amp;Save the study</source>
+        <translation>保存研究(&amp;S)</translation>
+    </message>
+    <message>
+        <source>Save the study &amp;as…</source>
+        <translation>研究另存为(&amp;A)…</translation>
+    </message>
+    <message>
+        <source>&amp;Export this view…</source>
+        <translation>导出当前视图(&amp;E)…</translation>
+    </message>
+    <message>
+        <source>Export the e&amp;pochs…</source>
+        <translation>导出分段(&amp;P)…</translation>
+    </message>
+    <message>
+        <source>Export the explanation&apos;s &amp;maps…</source>
+        <translation>导出解释图数据(&amp;M)…</translation>
+    </message>
+    <message>
+        <source>Write a &amp;report…</source>
+        <translation>生成报告(&amp;R)…</translation>
+    </message>
+    <message>
+        <source>&amp;Quit</source>
+        <translation>退出(&amp;Q)</translation>
+    </message>
+    <message>
+        <source>&amp;Edit</source>
+        <translation>编辑(&amp;E)</translation>
+    </message>
+    <message>
+        <source>&amp;Undo</source>
+        <translation>撤销(&amp;U)</translation>
+    </message>
+    <message>
+        <source>&amp;Redo</source>
+        <translation>重做(&amp;R)</translation>
+    </message>
+    <message>
+        <source>&amp;Copy this view</source>
+        <translation>复制当前视图(&amp;C)</translation>
+    </message>
+    <message>
+        <source>&amp;Models</source>
+        <translation>模型(&amp;M)</translation>
+    </message>
+    <message>
+        <source>&amp;Compare models…</source>
+        <translation>比较模型(&amp;C)…</translation>
+    </message>
+    <message>
+        <source>&amp;Train and save a model…</source>
+        <translation>训练并保存模型(&amp;T)…</translation>
+    </message>
+    <message>
+        <source>&amp;Apply a saved model…</source>
+        <translation>应用已保存的模型(&amp;A)…</translation>
+    </message>
+    <message>
+        <source>&amp;View</source>
+        <translation>视图(&amp;V)</translation>
+    </message>
+    <message>
+        <source>&amp;Dark theme</source>
+        <translation>深色主题(&amp;D)</translation>
+    </message>
+    <message>
+        <source>&amp;Language</source>
+        <translation>语言(&amp;L)</translation>
+    </message>
+    <message>
+        <source>The language changes when Evoke next starts.</source>
+        <translation>语言将在下次启动 Evoke 时切换。</translation>
+    </message>
+    <message>
+        <source>&amp;Help</source>
+        <translation>帮助(&amp;H)</translation>
+    </message>
+    <message>
+        <source>&amp;About Evoke</source>
+        <translation>关于 Evoke(&amp;A)</translation>
+    </message>
+    <message>
+        <source>Evoke %1, a workbench for decoding EEG.
+Free software under the GPL, version 3 or later.
+The Chinese text is model-translated.</source>
+        <translation>Evoke %1，脑电解码工作台。
+自由软件，遵循 GPL 第 3 版或更高版本。
+中文文本由模型翻译。</translation>
+    </message>
+    <message>
+        <source>Main actions</source>
+        <translation>主要操作</translation>
+    </message>
+    <message>
+        <source>Compare models…</source>
+        <translation>比较模型…</translation>
+    </message>
+    <message>
+        <source>Simulated data</source>
+        <translation>模拟数据</translation>
+    </message>
+    <message>
+        <source>%1 people, %2 epochs, %3 channels at %4 Hz</source>
+        <translation>%1 名被试，%2 个分段，%3 个通道，%4 Hz</translation>
+    </message>
+    <message>
+        <source>%1 warning(s) on the Study page</source>
+        <translation>“研究”页有 %1 条警告</translation>
+    </message>
+    <message>
+        <source>Working…</source>
+        <translation>正在处理…</translation>
+    </message>
+    <message>
+        <source>A job is running. Stop it and quit? Finished folds are kept.</source>
+        <translation>有作业正在运行。要停止并退出吗？已完成的折会保留。</translation>
+    </message>
+    <message>
+        <source>The study has no model yet. Choose Compare models first.</source>
+        <translation>研究还没有模型。请先选择“比较模型”。</translation>
+    </message>
+    <message>
+        <source>Train and save a model</source>
+        <translation>训练并保存模型</translation>
+    </message>
+    <message>
+        <source>The model to train on all the data:</source>
+        <translation>要在全部数据上训练的模型：</translation>
+    </message>
+    <message>
+        <source>Save the model</source>
+        <translation>保存模型</translation>
+    </message>
+    <message>
+        <source>Model</source>
+        <translation>模型</translation>
+    </message>
+    <message>
+        <source>Train %1</source>
+        <translation>训练 %1</translation>
+    </message>
+    <message>
+        <source>The saved model</source>
+        <translation>已保存的模型</translation>
+    </message>
+    <message>
+        <source>The recordings to decode</source>
+        <translation>要解码的记录</translation>
+    </message>
+    <message>
+        <source>Calibration</source>
+        <translation>校准</translation>
+    </message>
+    <message>
+        <source>Labelled trials of each class to calibrate on first:</source>
+        <translation>先用于校准的每类带标签试次数：</translation>
+    </message>
+    <message>
+        <source>Save the predictions</source>
+        <translation>保存预测</translation>
+    </message>
+    <message>
+        <source>Apply %1</source>
+        <translation>应用 %1</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::ModelPicker</name>
+    <message>
+        <source>Models</source>
+        <translation>模型</translation>
+    </message>
+    <message>
+        <source>Add a variant</source>
+        <translation>添加变体</translation>
+    </message>
+    <message>
+        <source>Network</source>
+        <translation>网络</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::StartPage</name>
+    <message>
+        <source>Decode EEG, compare models fairly, and see what they rely on.</source>
+        <translation>解码脑电，公平地比较模型，并了解它们的依据。</translation>
+    </message>
+    <message>
+        <source>Drop recordings, a study or a run folder here</source>
+        <translation>将记录、研究或运行文件夹拖放到这里</translation>
+    </message>
+    <message>
+        <source>Choose files…</source>
+        <translation>选择文件…</translation>
+    </message>
+    <message>
+        <source>Choose a folder…</source>
+        <translation>选择文件夹…</translation>
+    </message>
+    <message>
+        <source>Recent</source>
+        <translation>最近</translation>
+    </message>
+    <message>
+        <source>Studies and runs that you opened</source>
+        <translation>打开过的研究与运行</translation>
+    </message>
+    <message>
+        <source>Simulated examples</source>
+        <translation>模拟示例</translation>
+    </message>
+    <message>
+        <source>Try Evoke without data of your own</source>
+        <translation>没有自己的数据也能试用 Evoke</translation>
+    </message>
+    <message>
+        <source>Error feedback (ERN, Pe)</source>
+        <translation>错误反馈 (ERN, Pe)</translation>
+    </message>
+    <message>
+        <source>Sentence reading (N400, P600)</source>
+        <translation>句子阅读 (N400, P600)</translation>
+    </message>
+    <message>
+        <source>P300 speller</source>
+        <translation>P300 拼写器</translation>
+    </message>
+    <message>
+        <source>SSVEP with 12 targets</source>
+        <translation>12 目标 SSVEP</translation>
+    </message>
+    <message>
+        <source>Hand imagery</source>
+        <translation>手部运动想象</translation>
+    </message>
+    <message>
+        <source>Templates</source>
+        <translation>模板</translation>
+    </message>
+    <message>
+        <source>For public data sets: you pick the folder</source>
+        <translation>适用于公开数据集：只需选择文件夹</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::StudyForm</name>
+    <message>
+        <source>Recordings</source>
+        <translation>记录</translation>
+    </message>
+    <message>
+        <source>Preprocessing</source>
+        <translation>预处理</translation>
+    </message>
+    <message>
+        <source>Name</source>
+        <translation>名称</translation>
+    </message>
+    <message>
+        <source>Paradigm</source>
+        <translation>范式</translation>
+    </message>
+    <message>
+        <source>Event-related potentials</source>
+        <translation>事件相关电位</translation>
+    </message>
+    <message>
+        <source>Motor imagery</source>
+        <translation>运动想象</translation>
+    </message>
+    <message>
+        <source>Files</source>
+        <translation>文件</translation>
+    </message>
+    <message>
+        <source>A pattern such as S{subject}.edf</source>
+        <translation>文件名模式，如 S{subject}.edf</translation>
+    </message>
+    <message>
+        <source>Variables</source>
+        <translation>变量</translation>
+    </message>
+    <message>
+        <source>For arrays: signal=X, labels=y</source>
+        <translation>用于数组：signal=X, labels=y</translation>
+    </message>
+    <message>
+        <source>Axes</source>
+        <translation>维度</translation>
+    </message>
+    <message>
+        <source>For arrays: time, channel, trial</source>
+        <translation>用于数组：time, channel, trial</translation>
+    </message>
+    <message>
+        <source>Sampling rate (Hz)</source>
+        <translation>采样率 (Hz)</translation>
+    </message>
+    <message>
+        <source>As the file says</source>
+        <translation>以文件为准</translation>
+    </message>
+    <message>
+        <source>Channel names</source>
+        <translation>通道名称</translation>
+    </message>
+    <message>
+        <source>Unit</source>
+        <translation>单位</translation>
+    </message>
+    <message>
+        <source>Start of epochs (s)</source>
+        <translation>分段起点 (s)</translation>
+    </message>
+    <message>
+        <source>Event table</source>
+        <translation>事件表</translation>
+    </message>
+    <message>
+        <source>For example {name}.tsv</source>
+        <translation>例如 {name}.tsv</translation>
+    </message>
+    <message>
+        <source>Electrode file</source>
+        <translation>电极文件</translation>
+    </message>
+    <message>
+        <source>Standard positions</source>
+        <translation>标准位置</translation>
+    </message>
+    <message>
+        <source>Test files</source>
+        <translation>测试文件</translation>
+    </message>
+    <message>
+        <source>Only for the train-test protocol</source>
+        <translation>仅用于 train-test 方案</translation>
+    </message>
+    <message>
+        <source>Channels</source>
+        <translation>通道</translation>
+    </message>
+    <message>
+        <source>All EEG channels</source>
+        <translation>全部脑电通道</translation>
+    </message>
+    <message>
+        <source>Bad channels</source>
+        <translation>坏导</translation>
+    </message>
+    <message>
+        <source>None</source>
+        <translation>无</translation>
+    </message>
+    <message>
+        <source>Reference</source>
+        <translation>参考</translation>
+    </message>
+    <message>
+        <source>&apos;average&apos;, or channel names</source>
+        <translation>“average”或通道名称</translation>
+    </message>
+    <message>
+        <source>Notch (Hz)</source>
+        <translation>陷波 (Hz)</translation>
+    </message>
+    <message>
+        <source>Band (Hz)</source>
+        <translation>频带 (Hz)</translation>
+    </message>
+    <message>
+        <source>From, to</source>
+        <translation>起点, 终点</translation>
+    </message>
+    <message>
+        <source>Resample (Hz)</source>
+        <translation>重采样 (Hz)</translation>
+    </message>
+    <message>
+        <source>Epoch (s)</source>
+        <translation>分段 (s)</translation>
+    </message>
+    <message>
+        <source>Baseline (s)</source>
+        <translation>基线 (s)</translation>
+    </message>
+    <message>
+        <source>Reject above (µV)</source>
+        <translation>剔除阈值 (µV)</translation>
+    </message>
+    <message>
+        <source>Filter</source>
+        <translation>滤波器</translation>
+    </message>
+    <message>
+        <source>Standardise</source>
+        <translation>标准化</translation>
+    </message>
+    <message>
+        <source>Each trial</source>
+        <translation>逐试次</translation>
+    </message>
+    <message>
+        <source>Running</source>
+        <translation>指数滑动</translation>
+    </message>
+    <message>
+        <source>Align sessions</source>
+        <translation>对齐会话</translation>
+    </message>
+    <message>
+        <source>Euclidean</source>
+        <translation>欧氏对齐</translation>
+    </message>
+    <message>
+        <source>Find bad channels</source>
+        <translation>自动查找坏导</translation>
+    </message>
+    <message>
+        <source>Remove blinks by ICA</source>
+        <translation>用 ICA 去除眨眼</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::StudyPage</name>
+    <message>
+        <source>Events</source>
+        <translation>事件</translation>
+    </message>
+    <message>
+        <source>Event</source>
+        <translation>事件</translation>
+    </message>
+    <message>
+        <source>In the first file</source>
+        <translation>首个文件中的数量</translation>
+    </message>
+    <message>
+        <source>Class</source>
+        <translation>类别</translation>
+    </message>
+    <message>
+        <source>Flicker (Hz)</source>
+        <translation>闪烁频率 (Hz)</translation>
+    </message>
+    <message>
+        <source>What was read</source>
+        <translation>读取情况</translation>
+    </message>
+    <message>
+        <source>Events and classes</source>
+        <translation>事件与类别</translation>
+    </message>
+    <message>
+        <source>Tick the events to decode. Events with the same class name form one class; of two classes, the second is the positive one.</source>
+        <translation>勾选要解码的事件。类别名相同的事件归为一类；若有两类，第二类为阳性类。</translation>
+    </message>
+    <message>
+        <source>Reading the recordings…</source>
+        <translation>正在读取记录…</translation>
+    </message>
+    <message>
+        <source>Choose recordings on the Start page, or type a pattern in Files.</source>
+        <translation>请在起始页选择记录，或在“文件”中输入文件名模式。</translation>
+    </message>
+    <message>
+        <source>%1 files of %2 people give %3 epochs.</source>
+        <translation>%2 名被试的 %1 个文件共得到 %3 个分段。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::TablesPage</name>
+    <message>
+        <source>Tables</source>
+        <translation>表格</translation>
+    </message>
+    <message>
+        <source>Results</source>
+        <translation>结果</translation>
+    </message>
+    <message>
+        <source>This run has no such rows.</source>
+        <translation>本次运行没有此类数据行。</translation>
+    </message>
+    <message>
+        <source>There are no results yet. Choose Compare models to start a run, or open a run folder.</source>
+        <translation>还没有结果。请选择“比较模型”开始运行，或打开一个运行文件夹。</translation>
+    </message>
+    <message>
+        <source>%1, fold %2: failed: %3</source>
+        <translation>%1，第 %2 折：失败：%3</translation>
+    </message>
+    <message>
+        <source>Export the table</source>
+        <translation>导出表格</translation>
+    </message>
+</context>
+</TS>
