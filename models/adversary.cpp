@@ -15,7 +15,8 @@ Losses Adversary::step(const Batch& batch) {
     Losses losses{{"cross-entropy", crossEntropy(network.classify(features), batch.labels)}};
     if (discriminator_ != nullptr) {
         const Tensor guesses = (*discriminator_)(reverseGradient(features, context.number("adversary_weight")));
-        losses.emplace_back("domain", crossEntropy(guesses, hasOneDomain() ? at::zeros_like(batch.subjects) : batch.subjects));
+        losses.emplace_back("domain",
+                            crossEntropy(guesses, hasOneDomain() ? at::zeros_like(batch.subjects) : batch.subjects));
     }
     return losses;
 }

@@ -5,7 +5,8 @@
 namespace evoke {
 
 /// Trains on all of a study's data, at its longest window, and saves the model with its preprocessing.
-void trainAndSave(const Study& study, const QString& label, const QString& path, at::Device device, const Reporter& report);
+void trainAndSave(const Study& study, const QString& label, const QString& path, at::Device device,
+                  const Reporter& report);
 
 struct PredictionRequest {
     QString model;

@@ -5,7 +5,8 @@
 namespace evoke {
 
 QJsonValue ModelContext::parameter(const QString& name) const {
-    if (!spec.parameters.contains(name)) fail("'%1' reads the parameter '%2', which its plugin's metadata does not declare.", spec.name, name);
+    if (!spec.parameters.contains(name))
+        fail("'%1' reads the parameter '%2', which its plugin's metadata does not declare.", spec.name, name);
     return spec.parameters[name];
 }
 
@@ -50,7 +51,8 @@ TrialSet trialSet(const Epochs& epochs, const Indices& trials) {
         const Trial& trial = epochs.trials[i];
         set.labels.push_back(trial.label);
         set.subjects.push_back(subjects.try_emplace(trial.subject, std::ssize(subjects)).first->second);
-        set.sessions.push_back(sessions.try_emplace({trial.subject, trial.session}, std::ssize(sessions)).first->second);
+        set.sessions.push_back(
+            sessions.try_emplace({trial.subject, trial.session}, std::ssize(sessions)).first->second);
     }
     return set;
 }

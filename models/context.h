@@ -22,7 +22,9 @@ struct ModelContext {
     [[nodiscard]] Index electrodes() const { return layout.channels.size(); }
     [[nodiscard]] Index classes() const { return layout.classes.size(); }
     /// At least one.
-    [[nodiscard]] Index samplesIn(double seconds) const { return std::max<Index>(1, std::llround(seconds * layout.sfreq)); }
+    [[nodiscard]] Index samplesIn(double seconds) const {
+        return std::max<Index>(1, std::llround(seconds * layout.sfreq));
+    }
 
     // The parameters that the plugin's metadata declares.
     [[nodiscard]] QJsonValue parameter(const QString& name) const;

@@ -49,7 +49,8 @@ void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const
     };
     add(fold.test, 2000, 0);
     const Tensor tested = at::cat(parts) - at::cat(parts).mean(0);
-    facts["separation_ratio"] = separationRatio(toMatrix(squaredDistances(tested, tested).sqrt()), trialSet(epochs, trials).labels);
+    facts["separation_ratio"] =
+        separationRatio(toMatrix(squaredDistances(tested, tested).sqrt()), trialSet(epochs, trials).labels);
     add(fold.train, 600, 1);
     add(fold.test, 600, 2);
     const Tensor components = toTensor(principalComponents(toMatrix(at::cat(parts)), 50)).to(at::kFloat);
@@ -67,18 +68,27 @@ bool sharesSubjects(const Epochs& epochs, const Fold& fold) {
 
 } // namespace
 
-TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold, QJsonObject& account) {
+TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold,
+                        QJsonObject& account) {
     TrainingData data{trialSet(epochs, fold.train), trialSet(epochs, fold.validation), {}};
     const auto points = gridPoints(context.spec);
-    if (points.size() > 1 && fold.validation.empty()) refuse("there are too few trials to set some aside for deciding the grid. Remove the grid.");
+    if (points.size() > 1 && fold.validation.empty())
+        refuse("there are too few trials to set some aside for deciding the grid. Remove the grid.");
     TrainedModel model{study, epochs, nullptr};
     double best = -INFINITY;
     for (const ModelSpec& point : points) {
         context.spec = point;
         auto decoder = makeDecoder(context);
-        if (decoder->usesUnlabelled()) data.unlabelled = trialTensor(epochs, !fold.test.empty() ? fold.test : !fold.validation.empty() ? fold.validation : fold.train);
+        if (decoder->usesUnlabelled())
+            data.unlabelled = trialTensor(epochs, !fold.test.empty()         ? fold.test
+                                                  : !fold.validation.empty() ? fold.validation
+                                                                             : fold.train);
         decoder->fit(data);
-        const double fitness = points.size() > 1 ? Fitness(predictPeople(*decoder, epochs, fold.validation, {}).probabilities, data.validation.labels).value() : 0;
+        const double fitness =
+            points.size() > 1
+                ? Fitness(predictPeople(*decoder, epochs, fold.validation, {}).probabilities, data.validation.labels)
+                      .value()
+                : 0;
         if (model.decoder && fitness <= best) continue;
         best = fitness;
         account = decoder->account();
@@ -87,13 +97,15 @@ TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& 
     }
     QStringList choices{account.value("choice").toString()};
     for (const QString& name : context.spec.grid.keys()) {
-        choices << formatted("Validation chose %1 = %2.", name, model.study.models[0].parameters.value(name).toVariant().toString());
+        choices << formatted("Validation chose %1 = %2.", name,
+                             model.study.models[0].parameters.value(name).toVariant().toString());
     }
     account["choice"] = choices.join(' ').trimmed();
     return model;
 }
 
-void forEachSession(Decoder& decoder, const Epochs& epochs, const Indices& trials, const std::function<void(const Indices&)>& work) {
+void forEachSession(Decoder& decoder, const Epochs& epochs, const Indices& trials,
+                    const std::function<void(const Indices&)>& work) {
     for (const Indices& own : epochs.groups(trials, true)) {
         if (decoder.usesUnlabelled()) decoder.observe(trialTensor(epochs, own));
         work(own);
@@ -106,15 +118,20 @@ Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& 
     const auto people = epochs.groups(test, false);
     for (const Indices& person : people) {
         Indices shots = calibration;
-        std::erase_if(shots, [&](Index trial) { return epochs.trials[trial].subject != epochs.trials[person[0]].subject; });
+        std::erase_if(shots,
+                      [&](Index trial) { return epochs.trials[trial].subject != epochs.trials[person[0]].subject; });
         if (!shots.empty()) {
             if (decoder.usesUnlabelled()) decoder.observe(trialTensor(epochs, epochs.groups(person, true)[0]));
-            prediction.calibrationSeconds += secondsOf([&] { prediction.calibrated = decoder.calibrate(trialSet(epochs, shots)); }) / people.size();
+            prediction.calibrationSeconds +=
+                secondsOf([&] { prediction.calibrated = decoder.calibrate(trialSet(epochs, shots)); }) / people.size();
         }
-        forEachSession(decoder, epochs, person, [&](const Indices& own) { prediction.probabilities.index_copy_(0, placesIn(test, own), decoder.predict(trialTensor(epochs, own))); });
+        forEachSession(decoder, epochs, person, [&](const Indices& own) {
+            prediction.probabilities.index_copy_(0, placesIn(test, own), decoder.predict(trialTensor(epochs, own)));
+        });
         decoder.restore(before);
     }
-    if (!prediction.probabilities.isfinite().all().item<bool>()) fail("its predictions are not numbers (NaN). Lower learning_rate or adapt_rate, or reject artefacts.");
+    if (!prediction.probabilities.isfinite().all().item<bool>())
+        fail("its predictions are not numbers (NaN). Lower learning_rate or adapt_rate, or reject artefacts.");
     return prediction;
 }
 
@@ -141,11 +158,14 @@ void runTask(const RunFolder& run, const TaskId& task, at::Device device, const 
     QJsonObject adaptation;
     for (const Index shots : study.evaluation.shots) {
         Indices calibration;
-        for (const Indices& own : epochs.groups(fold.calibration, false)) std::ranges::copy(firstOfEachClass(epochs, own, shots), std::back_inserter(calibration));
+        for (const Indices& own : epochs.groups(fold.calibration, false))
+            std::ranges::copy(firstOfEachClass(epochs, own, shots), std::back_inserter(calibration));
         const Prediction prediction = predictPeople(decoder, epochs, fold.test, calibration);
         file.writeMatrix(formatted("probabilities/%1", shots), toMatrix(prediction.probabilities));
         const bool labelled = prediction.calibrated || (decoder.learns() && sharesSubjects(epochs, fold));
-        targetData[toText(shots)] = labelled ? "labelled" : decoder.usesUnlabelled() || fitsToEachPerson(study.preprocess) ? "unlabelled" : "none";
+        targetData[toText(shots)] = labelled                                                         ? "labelled"
+                                    : decoder.usesUnlabelled() || fitsToEachPerson(study.preprocess) ? "unlabelled"
+                                                                                                     : "none";
         adaptation[toText(shots)] = prediction.calibrationSeconds;
     }
     const State trained = decoder.state();
@@ -156,7 +176,8 @@ void runTask(const RunFolder& run, const TaskId& task, at::Device device, const 
     for (double& latency : latencies) latency = 1000 * secondsOf([&] { decoder.predict(one); });
 
     const auto weights = static_cast<qint64>(decoder.weightCount());
-    facts["parameters"] = QJsonObject{{"training", facts.take("training_parameters").toInteger(weights)}, {"inference", weights}};
+    facts["parameters"] =
+        QJsonObject{{"training", facts.take("training_parameters").toInteger(weights)}, {"inference", weights}};
     facts["target_data"] = targetData;
     facts["adaptation_s"] = adaptation;
     facts["latency_ms"] = quantile(latencies, 0.5);

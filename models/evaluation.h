@@ -7,10 +7,12 @@ namespace evoke {
 
 /// Trains the study's model on a fold, and decides its grid on the validation trials.
 /// The fold's test labels are never read. `account` gets the history and the choice.
-[[nodiscard]] TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold, QJsonObject& account);
+[[nodiscard]] TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold,
+                                      QJsonObject& account);
 
 /// Calls `work` with the trials of each session among `trials`, after the decoder has observed that session.
-void forEachSession(Decoder& decoder, const Epochs& epochs, const Indices& trials, const std::function<void(const Indices&)>& work);
+void forEachSession(Decoder& decoder, const Epochs& epochs, const Indices& trials,
+                    const std::function<void(const Indices&)>& work);
 
 struct Prediction {
     /// One row for each test trial.
@@ -22,7 +24,8 @@ struct Prediction {
 
 /// Predicts each person's `test` trials after calibrating on that person's `calibration` trials, if any.
 /// The decoder ends as it began.
-[[nodiscard]] Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& test, const Indices& calibration);
+[[nodiscard]] Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& test,
+                                       const Indices& calibration);
 
 /// Trains and tests one task, and writes its file.
 void runTask(const RunFolder& run, const TaskId& task, at::Device device, const Reporter& report);

@@ -3,15 +3,19 @@
 namespace evoke {
 
 Tensor filterSpace(const Tensor& x, const Tensor& weights) {
-    if (KernelScope::current() != Kernels::Plain) return weights.view({x.size(1), -1, x.size(2)}).matmul(x).flatten(1, 2);
+    if (KernelScope::current() != Kernels::Plain)
+        return weights.view({x.size(1), -1, x.size(2)}).matmul(x).flatten(1, 2);
     return at::conv2d(x, weights.view({-1, 1, x.size(2), 1}), {}, 1, at::IntArrayRef{0}, 1, x.size(1)).squeeze(2);
 }
 
 FirstBlock::FirstBlock(FirstBlockShape shape)
     : shape_(std::move(shape)),
-      spatial_(weight("spatial", initialWeights({std::ssize(shape_.kernels) * shape_.filters * shape_.depth, shape_.electrodes}), shape_.maxNorm)) {
+      spatial_(weight("spatial",
+                      initialWeights({std::ssize(shape_.kernels) * shape_.filters * shape_.depth, shape_.electrodes}),
+                      shape_.maxNorm)) {
     for (const Index kernel : shape_.kernels) {
-        temporal_.push_back(&weight("temporal" + QString::number(temporal_.size()), initialWeights({shape_.filters, kernel})));
+        temporal_.push_back(
+            &weight("temporal" + QString::number(temporal_.size()), initialWeights({shape_.filters, kernel})));
     }
     if (shape_.normalised) norm_ = &add<BatchNorm>("norm", maps() / shape_.depth, shape_.epsilon);
 }
@@ -51,18 +55,23 @@ Tensor FirstBlock::operator()(const Tensor& x, Trace* trace) {
     Tensors stacked;
     for (const Tensor* own : temporal_) {
         const Index spare = shape_.kernels[0] - own->size(1);
-        stacked.push_back(spare == 0 ? *own : at::constant_pad_nd(*own, {inset(own->size(1)), spare - inset(own->size(1))}));
+        stacked.push_back(spare == 0 ? *own
+                                     : at::constant_pad_nd(*own, {inset(own->size(1)), spare - inset(own->size(1))}));
     }
     const Tensor taps = stacked.size() == 1 ? stacked[0] : at::cat(stacked);
-    const auto forEachMap = [&](const Tensor& rows) { return rows.unsqueeze(1).expand({-1, shape_.depth, -1}).flatten(0, 1); };
+    const auto forEachMap = [&](const Tensor& rows) {
+        return rows.unsqueeze(1).expand({-1, shape_.depth, -1}).flatten(0, 1);
+    };
     const Tensor mixed = mixMaps(x, spatial_);
     if (norm_ == nullptr) return filterMaps(mixed, forEachMap(taps), shape_.padding);
     const auto [gain, offset] = norm_->affine(isTraining() ? filterMoments(x, taps) : Tensor());
-    return filterMaps(mixed, forEachMap(taps * gain.unsqueeze(1)), shape_.padding).add_(forEachMap(offset.unsqueeze(1)) * spatial_.sum(1, true));
+    return filterMaps(mixed, forEachMap(taps * gain.unsqueeze(1)), shape_.padding)
+        .add_(forEachMap(offset.unsqueeze(1)) * spatial_.sum(1, true));
 }
 
 MergedBlock::MergedBlock(Index electrodes, Index maps, Index kernel, bool spatialBias)
-    : temporal_(weight("temporal", initialWeights({maps, kernel}))), temporalBias_(weight("temporal_bias", at::zeros({maps}))),
+    : temporal_(weight("temporal", initialWeights({maps, kernel}))),
+      temporalBias_(weight("temporal_bias", at::zeros({maps}))),
       spatial_(weight("spatial", initialWeights({maps, maps, electrodes}))),
       spatialBias_(spatialBias ? &weight("spatial_bias", at::zeros({maps})) : nullptr) {}
 

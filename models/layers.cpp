@@ -16,10 +16,12 @@ Tensor initialWeights(const Indices& shape, Index fanIn) {
 }
 
 Linear::Linear(Index inputs, Index outputs, double maxNorm, bool biased)
-    : weight_(weight("weight", initialWeights({outputs, inputs}), maxNorm)), bias_(biased ? &weight("bias", at::zeros({outputs})) : nullptr) {}
+    : weight_(weight("weight", initialWeights({outputs, inputs}), maxNorm)),
+      bias_(biased ? &weight("bias", at::zeros({outputs})) : nullptr) {}
 
 Convolution::Convolution(const ConvolutionShape& shape)
-    : shape_(shape), weight_(weight("weight", initialWeights({shape.outputs, shape.inputs, shape.kernel}))),
+    : shape_(shape),
+      weight_(weight("weight", initialWeights({shape.outputs, shape.inputs, shape.kernel}))),
       bias_(shape.biased ? &weight("bias", at::zeros({shape.outputs})) : nullptr) {}
 
 Tensor Convolution::operator()(const Tensor& x) {
@@ -30,25 +32,37 @@ Tensor Convolution::operator()(const Tensor& x) {
         return bias_ != nullptr ? mixed + bias_->unsqueeze(1) : mixed;
     }
     const Tensor padded = left == right ? x : at::constant_pad_nd(x, {left, right});
-    return at::conv1d(padded, weight_, bias_ != nullptr ? *bias_ : Tensor(), shape_.stride, left == right ? left : 0, shape_.dilation);
+    return at::conv1d(padded, weight_, bias_ != nullptr ? *bias_ : Tensor(), shape_.stride, left == right ? left : 0,
+                      shape_.dilation);
 }
 
 BatchNorm::BatchNorm(Index maps, double epsilon)
-    : epsilon_(epsilon), scale_(weight("scale", at::ones({maps}))), shift_(weight("shift", at::zeros({maps}))),
+    : epsilon_(epsilon),
+      scale_(weight("scale", at::ones({maps}))),
+      shift_(weight("shift", at::zeros({maps}))),
       running_(buffer("moments", at::stack({at::zeros({maps}), at::ones({maps})}))) {}
 
 Tensor BatchNorm::operator()(const Tensor& x) {
-    if (isTraining()) return at::batch_norm(x, scale_, shift_, running_.variable_data()[0], running_.variable_data()[1], true, momentum, epsilon_, true);
+    if (isTraining())
+        return at::batch_norm(x, scale_, shift_, running_.variable_data()[0], running_.variable_data()[1], true,
+                              momentum, epsilon_, true);
     Indices shape(x.dim() - 1, 1);
     shape[0] = -1;
     const auto [gain, offset] = affine();
     return at::addcmul(offset.view(shape), x, gain.view(shape));
 }
 
-Tensor BatchNorm::elu(const Tensor& x, Index pool) {
-    if (!canFuse(x)) return averagePool(at::elu((*this)(x)), pool, pool);
+Tensor BatchNorm::activate(const Tensor& x, Activation activation, Index pool) {
+    if (!canFuse(x)) {
+        const Tensor z = (*this)(x);
+        if (activation == Activation::EluMax) return maxPool(at::elu(z), pool);
+        return averagePool(activation == Activation::Square  ? z * z
+                           : activation == Activation::Swish ? at::silu(z)
+                                                             : at::elu(z),
+                           pool, pool);
+    }
     const Tensor moments = isTraining() ? at::empty_like(running_) : running_;
-    Tensor y = fusedNormElu(x, scale_, shift_, moments, epsilon_, isTraining(), pool);
+    Tensor y = fusedNormPool(x, scale_, shift_, moments, epsilon_, isTraining(), activation, pool);
     if (isTraining()) track(moments, x.numel() / x.size(1));
     return y;
 }
@@ -66,7 +80,10 @@ std::pair<Tensor, Tensor> BatchNorm::affine(const Tensor& moments) const {
 }
 
 SelfAttention::SelfAttention(Index width, Index heads, Index depth, double dropout)
-    : heads_(heads), dropout_(dropout), qkv_(add<Linear>("qkv", width, 3 * heads * depth)), output_(add<Linear>("output", heads * depth, width)) {}
+    : heads_(heads),
+      dropout_(dropout),
+      qkv_(add<Linear>("qkv", width, 3 * heads * depth)),
+      output_(add<Linear>("output", heads * depth, width)) {}
 
 Tensor SelfAttention::operator()(const Tensor& x) {
     const Tensors parts = qkv_(x).unflatten(2, {3, heads_, -1}).permute({2, 0, 3, 1, 4}).contiguous().unbind();
@@ -82,6 +99,11 @@ Sequence& Sequence::then(std::function<Tensor(const Tensor&)> step) {
 Sequence& Sequence::normElu(Index maps, Index pool, double epsilon) {
     auto& norm = add<BatchNorm>(QString::number(steps_.size()), maps, epsilon);
     return then([&norm, pool](const Tensor& x) { return norm.elu(x, pool); });
+}
+
+Sequence& Sequence::normEluMax(Index maps, Index pool) {
+    auto& norm = add<BatchNorm>(QString::number(steps_.size()), maps);
+    return then([&norm, pool](const Tensor& x) { return norm.activate(x, Activation::EluMax, pool); });
 }
 
 Sequence& Sequence::dropout(double rate) {
@@ -111,12 +133,12 @@ Tensor Sequence::operator()(const Tensor& x) {
 
 Tensor gaussianUnit(const Tensor& x) { return at::gelu(x); }
 
-Tensor logPower(const Tensor& x, Index stride) { return averagePool(x * x, 5 * stride, stride).clamp_min(1e-6).log(); }
+Tensor logPower(const Tensor& powers) { return averagePool(powers, 5, 1).clamp_min(1e-6).log(); }
 
 void addDeepBlocks(Sequence& layers, Index kernel, Index pool, double dropout) {
     for (const Index maps : {25, 50, 100, 200}) {
         if (maps > 25) layers.dropout(dropout).convolve({maps / 2, maps, kernel});
-        layers.normElu(maps).then([pool](const Tensor& x) { return maxPool(x, pool); });
+        layers.normEluMax(maps, pool);
     }
 }
 
@@ -126,7 +148,9 @@ Tensor Hilbert::operator()(const Tensor& x) {
         Numbers impulse(length);
         impulse[0] = 1;
         const Tensor steps = at::arange(length);
-        responses_ = at::tensor(hilbert(impulse), at::kDouble).take((steps - steps.unsqueeze(1)).remainder(length)).to(x.options());
+        responses_ = at::tensor(hilbert(impulse), at::kDouble)
+                         .take((steps - steps.unsqueeze(1)).remainder(length))
+                         .to(x.options());
     }
     return x.matmul(responses_);
 }

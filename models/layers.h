@@ -50,8 +50,9 @@ class BatchNorm final : public Layer {
 public:
     explicit BatchNorm(Index maps, double epsilon = 1e-5);
     Tensor operator()(const Tensor& x) override;
-    /// Batch norm, ELU and average pooling of [batch, maps, time].
-    Tensor elu(const Tensor& x, Index pool = 1);
+    /// Batch norm, activation and pooling of [batch, maps, time].
+    Tensor activate(const Tensor& x, Activation activation, Index pool = 1);
+    Tensor elu(const Tensor& x, Index pool = 1) { return activate(x, Activation::Elu, pool); }
 
     /// Notes the [2, maps] mean and population variance of a batch of `count` values a map.
     void track(const Tensor& moments, Index count);
@@ -68,7 +69,8 @@ private:
 /// Normalises the last axis.
 class LayerNorm final : public Layer {
 public:
-    explicit LayerNorm(Index width, double epsilon = 1e-5) : epsilon_(epsilon), scale_(weight("scale", at::ones({width}))), shift_(weight("shift", at::zeros({width}))) {}
+    explicit LayerNorm(Index width, double epsilon = 1e-5)
+        : epsilon_(epsilon), scale_(weight("scale", at::ones({width}))), shift_(weight("shift", at::zeros({width}))) {}
     Tensor operator()(const Tensor& x) override { return at::layer_norm(x, scale_.sizes(), scale_, shift_, epsilon_); }
 
 private:
@@ -100,6 +102,7 @@ public:
     Sequence& then(std::function<Tensor(const Tensor&)> step);
     Sequence& convolve(const ConvolutionShape& shape) { return then<Convolution>(shape); }
     Sequence& normElu(Index maps, Index pool = 1, double epsilon = 1e-5);
+    Sequence& normEluMax(Index maps, Index pool);
     Sequence& dropout(double rate);
     /// Appends an empty sequence whose output is added to its input, and returns that one.
     Sequence& residual();
@@ -114,8 +117,8 @@ private:
 
 /// GELU.
 [[nodiscard]] Tensor gaussianUnit(const Tensor& x);
-/// The log of the mean square of [batch, maps, time] in windows of five strides.
-[[nodiscard]] Tensor logPower(const Tensor& x, Index stride);
+/// The log of the mean of five neighbours among [batch, maps, time] powers.
+[[nodiscard]] Tensor logPower(const Tensor& powers);
 /// What follows the spatial convolution of DeepConvNet: 25 maps become 200 in four rounds of max pooling.
 void addDeepBlocks(Sequence& layers, Index kernel, Index pool, double dropout);
 

@@ -52,7 +52,8 @@ Tensor mmdLoss(const Tensor& features) {
     return meanPairGap(kernel / (features.size(1) * features.size(1)), features.size(0));
 }
 
-Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects, bool acrossSubjects, double temperature) {
+Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects, bool acrossSubjects,
+                       double temperature) {
     const Tensor others = acrossSubjects ? subjects : at::arange(labels.size(0), labels.options());
     const Tensor positives = ((labels == labels.unsqueeze(1)) & (others != others.unsqueeze(1))).to(rows.dtype());
     const Tensor logShares = (rows.mm(rows.t()) / temperature).log_softmax(1);

@@ -18,7 +18,8 @@ namespace evoke {
 
 /// Supervised InfoNCE on unit rows. Positives share the class and, if there are several subjects, come from
 /// another one.
-[[nodiscard]] Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects, bool acrossSubjects, double temperature);
+[[nodiscard]] Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects,
+                                     bool acrossSubjects, double temperature);
 
 /// A draw from Beta(alpha, alpha).
 [[nodiscard]] double symmetricBeta(Random& random, double alpha);

@@ -19,7 +19,8 @@ Episode episodeOf(const Batch& batch, Index subject, Index shots) {
     Indices rows = sequence(batch.rowsEach());
     for (Index& row : rows) row += subject * batch.rowsEach();
     const Index classes = std::ssize(rowsBy(batch.hostLabels));
-    const auto [support, query] = splitShots(rows, batch.hostLabels, std::clamp<Index>(batch.rowsEach() / classes / 2, 1, shots));
+    const auto [support, query] =
+        splitShots(rows, batch.hostLabels, std::clamp<Index>(batch.rowsEach() / classes / 2, 1, shots));
     const auto examples = [&](const Indices& chosen) {
         const Tensor places = indexTensor(chosen, batch.x.device());
         return Examples{batch.x.index_select(0, places), batch.labels.index_select(0, places)};
@@ -29,13 +30,17 @@ Episode episodeOf(const Batch& batch, Index subject, Index shots) {
 
 Tensors adaptedWeights(Network& network, const Examples& support, const InnerLoop& loop) {
     const KernelScope kernels(loop.secondOrder ? Kernels::TwiceDifferentiable : Kernels::Fast);
-    const std::size_t classifierTensors = loop.classifierShare.defined() ? network.classifier().weights().size() : 0;
+    const Tensors classifier = loop.classifierShare.defined() ? network.classifier().weights() : Tensors();
     Tensors weights = network.weights();
+    std::vector<bool> gated;
+    for (const Tensor& own : weights)
+        gated.push_back(std::ranges::any_of(classifier, [&](const Tensor& other) { return own.is_same(other); }));
     for (Index step = 0; step < loop.steps; ++step) {
         const WeightSwap swap(network, weights);
-        const Tensors slopes = gradients(crossEntropy(network.logits(support.x), support.labels), weights, loop.secondOrder);
+        const Tensors slopes =
+            gradients(crossEntropy(network.logits(support.x), support.labels), weights, loop.secondOrder);
         for (std::size_t i = 0; i < weights.size(); ++i) {
-            weights[i] = weights[i].sub(i < classifierTensors ? slopes[i] * loop.classifierShare : slopes[i], loop.rate);
+            weights[i] = weights[i].sub(gated[i] ? slopes[i] * loop.classifierShare : slopes[i], loop.rate);
         }
     }
     return weights;
@@ -49,8 +54,11 @@ Tensor adaptedLoss(Network& network, const Episode& episode, const InnerLoop& lo
 void MetaMethod::pretrain(Trainer& trainer) { makeOwnMethod(context, network)->train(trainer); }
 
 void MetaMethod::metaTrain(Trainer& trainer) {
-    trainer.run(*this, {.name = "meta-training", .epochs = context.integer("meta_epochs"), .learningRate = context.number("meta_rate"),
-                        .stepsPerEpoch = 20, .trainingMode = false});
+    trainer.run(*this, {.name = "meta-training",
+                        .epochs = context.integer("meta_epochs"),
+                        .learningRate = context.number("meta_rate"),
+                        .stepsPerEpoch = 20,
+                        .trainingMode = false});
 }
 
 void MetaMethod::train(Trainer& trainer) {
@@ -59,13 +67,15 @@ void MetaMethod::train(Trainer& trainer) {
 }
 
 Tensor MetaMethod::predictValidation(const TrialSet& validation) {
-    Tensor probabilities = at::empty({validation.count(), context.classes()}, validation.x.options().dtype(at::kDouble));
+    Tensor probabilities =
+        at::empty({validation.count(), context.classes()}, validation.x.options().dtype(at::kDouble));
     Tensors changed = network.tensors();
     std::ranges::copy(keptTensors(), std::back_inserter(changed));
     const Tensors before = cloned(changed);
     for (const Indices& own : rowsBy(validation.subjects)) {
         calibrate(validation.rows(splitShots(own, validation.labels, context.integer("meta_shots"))[0]));
-        probabilities.index_copy_(0, indexTensor(own, probabilities.device()), Method::predictValidation(validation.rows(own)));
+        probabilities.index_copy_(0, indexTensor(own, probabilities.device()),
+                                  Method::predictValidation(validation.rows(own)));
         copyInto(changed, before);
     }
     return probabilities;

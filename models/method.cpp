@@ -8,7 +8,9 @@ Tensor crossEntropy(const Tensor& logits, const Tensor& labels) { return at::cro
 
 void Method::train(Trainer& trainer) { trainer.run(*this, trainer.mainStage()); }
 
-Losses Method::step(const Batch& batch) { return {{"cross-entropy", crossEntropy(network.logits(batch.x), batch.labels)}}; }
+Losses Method::step(const Batch& batch) {
+    return {{"cross-entropy", crossEntropy(network.logits(batch.x), batch.labels)}};
+}
 
 void Method::calibrate(const TrialSet& shots) {
     const at::AutoGradMode withGradients(true);

@@ -29,7 +29,8 @@ using Losses = std::vector<std::pair<QString, Tensor>>;
 /// discriminator's, are trained with the network's and dropped afterwards.
 class Method : public Module {
 public:
-    Method(const ModelContext& context, Network& network) : context(context), network(network), random(derivedSeed(context.seed, 1)) {}
+    Method(const ModelContext& context, Network& network)
+        : context(context), network(network), random(derivedSeed(context.seed, 1)) {}
 
     /// Runs the stages of training; by default one, of `step`.
     virtual void train(Trainer& trainer);

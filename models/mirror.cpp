@@ -21,7 +21,8 @@ Indices classOrder(const EpochLayout& layout) {
     for (Index a = 0; a < std::ssize(order); ++a) {
         for (Index b = 0; b < std::ssize(order); ++b) {
             const QString first = layout.classes[a].toLower().replace(left, "\n");
-            if (a != b && first.contains('\n') && first == layout.classes[b].toLower().replace(right, "\n")) std::swap(order[a], order[b]);
+            if (a != b && first.contains('\n') && first == layout.classes[b].toLower().replace(right, "\n"))
+                std::swap(order[a], order[b]);
         }
     }
     return order;
@@ -30,13 +31,20 @@ Indices classOrder(const EpochLayout& layout) {
 } // namespace
 
 Mirror::Mirror(const EpochLayout& layout, at::Device device)
-    : classOrder_(classOrder(layout)), electrodes_(indexTensor(electrodeOrder(layout), device)), classes_(indexTensor(classOrder_, device)) {
+    : classOrder_(classOrder(layout)),
+      electrodes_(indexTensor(electrodeOrder(layout), device)),
+      classes_(indexTensor(classOrder_, device)) {
     if (std::ranges::is_sorted(electrodeOrder(layout))) {
-        refuse("mirror trials need a left and right pair of electrodes such as C3 and C4, but the channels are %1. Name them in data.channel_names.", layout.channels);
+        refuse(
+            "mirror trials need a left and right pair of electrodes such as C3 and C4, but the channels are %1. Name "
+            "them in data.channel_names.",
+            layout.channels);
     }
 }
 
-bool Mirror::suits(const EpochLayout& layout) { return !std::ranges::is_sorted(electrodeOrder(layout)) && !std::ranges::is_sorted(classOrder(layout)); }
+bool Mirror::suits(const EpochLayout& layout) {
+    return !std::ranges::is_sorted(electrodeOrder(layout)) && !std::ranges::is_sorted(classOrder(layout));
+}
 
 TrialSet Mirror::doubled(const TrialSet& set) const {
     Indices twice = sequence(2 * set.count());

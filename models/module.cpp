@@ -47,7 +47,9 @@ void Module::limitNorms() {
 }
 
 void Module::moveTo(const at::TensorOptions& options) {
-    visit([&](const QString&, Entry& entry) { entry.tensor = entry.tensor.detach().to(options).requires_grad_(entry.tensor.requires_grad()); });
+    visit([&](const QString&, Entry& entry) {
+        entry.tensor = entry.tensor.detach().to(options).requires_grad_(entry.tensor.requires_grad());
+    });
 }
 
 void Module::setTraining(bool training) {
@@ -58,21 +60,27 @@ void Module::setTraining(bool training) {
 State Module::state() const {
     State copy;
     const QString root;
-    visit([&](const QString& name, const Entry& entry) { copy[name] = entry.tensor.detach().to(at::kCPU, false, true).contiguous(); }, &root);
+    visit([&](const QString& name,
+              const Entry& entry) { copy[name] = entry.tensor.detach().to(at::kCPU, false, true).contiguous(); },
+          &root);
     return copy;
 }
 
 void Module::restore(const State& state) {
     const QString root;
-    visit([&](const QString& name, Entry& entry) {
-        const auto found = state.find(name);
-        if (found == state.end() || (!entry.flexible && entry.tensor.sizes() != found->second.sizes())) {
-            refuse("the saved weights do not fit the model: '%1' is missing or has another shape. Train it again.", name);
-        }
-        const Tensor& saved = found->second;
-        const auto type = entry.tensor.scalar_type();
-        entry.tensor = saved.to(entry.tensor.device(), type, false, true).requires_grad_(entry.tensor.requires_grad());
-    }, &root);
+    visit(
+        [&](const QString& name, Entry& entry) {
+            const auto found = state.find(name);
+            if (found == state.end() || (!entry.flexible && entry.tensor.sizes() != found->second.sizes())) {
+                refuse("the saved weights do not fit the model: '%1' is missing or has another shape. Train it again.",
+                       name);
+            }
+            const Tensor& saved = found->second;
+            const auto type = entry.tensor.scalar_type();
+            entry.tensor =
+                saved.to(entry.tensor.device(), type, false, true).requires_grad_(entry.tensor.requires_grad());
+        },
+        &root);
 }
 
 Tensor& Module::weight(const QString& name, const Tensor& initial, double maxNorm) {
@@ -80,9 +88,13 @@ Tensor& Module::weight(const QString& name, const Tensor& initial, double maxNor
     return entries_.emplace_back(Entry{name, limited.detach().contiguous().requires_grad_(), true, maxNorm}).tensor;
 }
 
-Tensor& Module::buffer(const QString& name, const Tensor& initial) { return entries_.emplace_back(Entry{name, initial}).tensor; }
+Tensor& Module::buffer(const QString& name, const Tensor& initial) {
+    return entries_.emplace_back(Entry{name, initial}).tensor;
+}
 
-Tensor& Module::fitted(const QString& name) { return entries_.emplace_back(Entry{name, at::empty({0}, at::kDouble), true}).tensor; }
+Tensor& Module::fitted(const QString& name) {
+    return entries_.emplace_back(Entry{name, at::empty({0}, at::kDouble), true}).tensor;
+}
 
 Tensors cloned(const Tensors& tensors) {
     Tensors copies;

@@ -58,7 +58,7 @@ public:
         return kept;
     }
 
-Tensor& weight(const QString& name, const Tensor& initial, double maxNorm = 0);
+    Tensor& weight(const QString& name, const Tensor& initial, double maxNorm = 0);
     Tensor& buffer(const QString& name, const Tensor& initial = at::empty({0}, at::kDouble));
     /// A weight that is solved for, not trained by gradients, and whose shape the data decides.
     Tensor& fitted(const QString& name);
@@ -75,7 +75,9 @@ private:
 /// While it lives, the module computes with other weights.
 class WeightSwap {
 public:
-    WeightSwap(Module& module, const Tensors& weights) : module_(module), before_(module.weights()) { module.replaceWeights(weights); }
+    WeightSwap(Module& module, const Tensors& weights) : module_(module), before_(module.weights()) {
+        module.replaceWeights(weights);
+    }
     ~WeightSwap() { module_.replaceWeights(before_); }
     Q_DISABLE_COPY_MOVE(WeightSwap)
 

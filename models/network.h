@@ -15,7 +15,7 @@ public:
     Tensor logits(const Tensor& x, Trace* trace = nullptr) { return classify(features(x, trace)); }
 
     [[nodiscard]] Index featureCount() const { return featureCount_; }
-    /// Its weights are the first of the network's.
+
     [[nodiscard]] Sequence& classifier() { return classifier_; }
 
     /// Measures the features on a blank trial and adds the classifier. `makeNetwork` calls it.
@@ -26,7 +26,9 @@ public:
     }
 
 protected:
-    virtual void buildClassifier(Sequence& layers, Index features, Index classes) { layers.then<Linear>(features, classes); }
+    virtual void buildClassifier(Sequence& layers, Index features, Index classes) {
+        layers.then<Linear>(features, classes);
+    }
     [[nodiscard]] Tensor dropout(const Tensor& x, double rate) const { return dropValues(x, isTraining() ? rate : 0); }
 
 private:

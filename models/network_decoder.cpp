@@ -13,7 +13,9 @@ double typicalSize(const Tensor& x) {
 }
 
 NetworkDecoder::NetworkDecoder(ModelContext context)
-    : context_(std::move(context)), gain_(buffer("gain", at::ones({1}))), network_(adopt("network", makeNetwork(context_))),
+    : context_(std::move(context)),
+      gain_(buffer("gain", at::ones({1}))),
+      network_(adopt("network", makeNetwork(context_))),
       method_(makeMethod(context_, network_)) {
     adopt("method", method_->takeKept());
     moveTo(context_.device);
@@ -21,8 +23,9 @@ NetworkDecoder::NetworkDecoder(ModelContext context)
 
 void NetworkDecoder::fit(const TrainingData& data) {
     gain_.fill_(1 / typicalSize(data.train.x));
-    Trainer trainer(context_, network_, {data.train.with(scaled(data.train.x)), data.validation.with(scaled(data.validation.x)),
-                                         data.unlabelled.defined() ? scaled(data.unlabelled) : Tensor()});
+    Trainer trainer(context_, network_,
+                    {data.train.with(scaled(data.train.x)), data.validation.with(scaled(data.validation.x)),
+                     data.unlabelled.defined() ? scaled(data.unlabelled) : Tensor()});
     method_->train(trainer);
     account_ = {{"history", trainer.history()}, {"training_parameters", static_cast<qint64>(trainer.trainedWeights())}};
 }

@@ -16,7 +16,8 @@ const Registry& registryOf(const QString& model) {
         // Otherwise a missing symbol would end the process at its first use.
         loader.setLoadHints(QLibrary::ResolveAllSymbolsHint | QLibrary::PreventUnloadHint);
         auto* plugin = qobject_cast<ModelPlugin*>(loader.instance());
-        if (plugin == nullptr) fail("%1: the plugin cannot be loaded (%2). Rebuild it for this Evoke.", path, loader.errorString());
+        if (plugin == nullptr)
+            fail("%1: the plugin cannot be loaded (%2). Rebuild it for this Evoke.", path, loader.errorString());
         plugin->offer(loaded[path]);
     }
     return loaded[path];
@@ -24,11 +25,15 @@ const Registry& registryOf(const QString& model) {
 
 template <typename Factories>
 const auto& factoryOf(const Factories& factories, const QString& name) {
-    if (!factories.contains(name)) fail("%1: the plugin declares '%2' but does not register it as that kind.", installedModels().model(name).pluginPath, name);
+    if (!factories.contains(name))
+        fail("%1: the plugin declares '%2' but does not register it as that kind.",
+             installedModels().model(name).pluginPath, name);
     return factories.at(name);
 }
 
-QString networkName(const ModelContext& context) { return context.spec.network.isEmpty() ? context.spec.name : context.spec.network; }
+QString networkName(const ModelContext& context) {
+    return context.spec.network.isEmpty() ? context.spec.name : context.spec.network;
+}
 
 } // namespace
 

@@ -15,7 +15,9 @@ public:
     }
     template <typename Model>
     void method(const QString& name) {
-        methods[name] = [](const ModelContext& context, Network& network) { return std::make_unique<Model>(context, network); };
+        methods[name] = [](const ModelContext& context, Network& network) {
+            return std::make_unique<Model>(context, network);
+        };
     }
     template <typename Model>
     void decoder(const QString& name) {

@@ -2,7 +2,8 @@
 
 namespace evoke {
 
-StratifiedSampler::StratifiedSampler(const TrialSet& trials, Index classes, Index batchSize, Index seed) : trials_(trials), random_(seed), classes_(classes) {
+StratifiedSampler::StratifiedSampler(const TrialSet& trials, Index classes, Index batchSize, Index seed)
+    : trials_(trials), random_(seed), classes_(classes) {
     for (const Indices& own : rowsBy(trials.subjects)) {
         std::vector<Deck>& decks = decks_.emplace_back(classes);
         for (const Index row : own) decks[trials.labels[row]].members.push_back(row);
@@ -22,7 +23,8 @@ Batch StratifiedSampler::next() {
     Indices subjects;
     for (const Index subject : random_.sample(sequence(std::ssize(decks_)), subjectsEach_)) {
         Indices own;
-        for (Index i = 0; i < classes_ * trialsEach_; ++i) own.push_back(deal(decks_[subject][i % decks_[subject].size()]));
+        for (Index i = 0; i < classes_ * trialsEach_; ++i)
+            own.push_back(deal(decks_[subject][i % decks_[subject].size()]));
         random_.shuffle(own);
         rows.insert(rows.end(), own.begin(), own.end());
         subjects.resize(rows.size(), subject);
@@ -33,7 +35,8 @@ Batch StratifiedSampler::next() {
 
 Tensor shiftInTime(const Tensor& x, Index reach) {
     const auto options = x.options().dtype(at::kLong);
-    const Tensor places = (at::arange(x.size(2), options) + at::randint(-reach, reach + 1, {x.size(0), 1, 1}, options)).remainder(x.size(2));
+    const Tensor places = (at::arange(x.size(2), options) + at::randint(-reach, reach + 1, {x.size(0), 1, 1}, options))
+                              .remainder(x.size(2));
     return x.gather(2, places.expand_as(x));
 }
 

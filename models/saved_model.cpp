@@ -32,14 +32,16 @@ TrainedModel readModel(const QString& path, at::Device device) {
         const QJsonObject meta = file.names().contains("meta") ? file.readMeta() : QJsonObject();
         if (meta.contains("format")) requireFormat(meta["format"].toInt(), TrainedModel::format);
         if (!meta.contains("study")) refuse("it is not a saved model. Make one with 'evoke train'.");
-        TrainedModel model{installedModels().resolve(parseStudy(meta["study"].toString().toUtf8(), ".")), layoutFromJson(meta["layout"].toObject()), nullptr};
+        TrainedModel model{installedModels().resolve(parseStudy(meta["study"].toString().toUtf8(), ".")),
+                           layoutFromJson(meta["layout"].toObject()), nullptr};
         if (model.study.models.size() != 1) refuse("it does not describe exactly one model. Restore it from a copy.");
         ModelContext context = makeContext(model.study, model.study.models[0], model.layout);
         context.device = device;
         model.decoder = makeDecoder(context);
         State state;
         for (const QString& name : file.names()) {
-            if (name.startsWith("weights/")) state[name.section('/', 1)] = at::tensor(file.read<double>(name), at::kDouble).view(file.shape(name));
+            if (name.startsWith("weights/"))
+                state[name.section('/', 1)] = at::tensor(file.read<double>(name), at::kDouble).view(file.shape(name));
         }
         model.decoder->restore(state);
         return model;

@@ -22,7 +22,9 @@ Tensor toTensor(const Matrix& matrix) {
     return tensor;
 }
 
-Tensor indexTensor(const Indices& indices, at::Device device) { return at::tensor(indices, at::kLong).to(device, true); }
+Tensor indexTensor(const Indices& indices, at::Device device) {
+    return at::tensor(indices, at::kLong).to(device, true);
+}
 
 Matrix toMatrix(const Tensor& rows) {
     const Tensor values = rows.detach().to(at::kCPU, at::kDouble).contiguous();
@@ -33,7 +35,8 @@ Numbers valuesOf(const Tensor& tensor) { return toNumbers(toMatrix(tensor.reshap
 
 Tensors gradients(const Tensor& loss, const Tensors& inputs, bool differentiable) {
     Tensors found = torch::autograd::grad({loss}, inputs, {}, differentiable, differentiable, true);
-    for (std::size_t i = 0; i < found.size(); ++i) found[i] = found[i].defined() ? found[i].contiguous() : at::zeros_like(inputs[i]);
+    for (std::size_t i = 0; i < found.size(); ++i)
+        found[i] = found[i].defined() ? found[i].contiguous() : at::zeros_like(inputs[i]);
     return found;
 }
 
@@ -67,7 +70,8 @@ at::Device chooseDevice(const std::string& name) {
     if (name == "cpu") return at::kCPU;
     if (gpuCount() > 0) return {name == "auto" ? "cuda" : name};
     if (name == "auto") return at::kCPU;
-    refuse("no CUDA GPU can be used: there is no NVIDIA driver, or this libtorch has no CUDA. Use --device cpu or auto.");
+    refuse(
+        "no CUDA GPU can be used: there is no NVIDIA driver, or this libtorch has no CUDA. Use --device cpu or auto.");
 }
 
 } // namespace evoke

@@ -25,7 +25,8 @@ public:
         double total = 0;
         for (const auto& [name, sum] : sums_) {
             const double value = sum.is_meta() ? 0 : sum.item<double>() / steps;
-            if (!std::isfinite(value)) fail("the %1 loss is not a number (NaN). Lower learning_rate, or reject artefacts.", name);
+            if (!std::isfinite(value))
+                fail("the %1 loss is not a number (NaN). Lower learning_rate, or reject artefacts.", name);
             terms[name] = value;
             total += value;
         }
@@ -39,8 +40,12 @@ private:
 } // namespace
 
 Adam::Adam(Tensors weights, double learningRate, double weightDecay)
-    : weights_(std::move(weights)), means_(cloned(weights_)), squares_(cloned(weights_)),
-      steps_(at::zeros({}, weights_[0].options().dtype(at::kFloat))), learningRate_(learningRate), weightDecay_(weightDecay) {
+    : weights_(std::move(weights)),
+      means_(cloned(weights_)),
+      squares_(cloned(weights_)),
+      steps_(at::zeros({}, weights_[0].options().dtype(at::kFloat))),
+      learningRate_(learningRate),
+      weightDecay_(weightDecay) {
     reset();
 }
 
@@ -56,7 +61,8 @@ void Adam::minimise(const Tensor& loss) {
     if (loss.is_meta()) return;
     const at::NoGradGuard noGradients;
     steps_.add_(1);
-    at::_fused_adam_(weights_, slopes, means_, squares_, {}, Tensors(weights_.size(), steps_), learningRate_, 0.9, 0.999, weightDecay_, 1e-8, false, false);
+    at::_fused_adam_(weights_, slopes, means_, squares_, {}, Tensors(weights_.size(), steps_), learningRate_, 0.9,
+                     0.999, weightDecay_, 1e-8, false, false);
 }
 
 Fitness::Fitness(const Tensor& probabilities, const Indices& labels) {
@@ -71,7 +77,8 @@ Fitness::Fitness(const Tensor& probabilities, const Indices& labels) {
     loss = mean(losses);
 }
 
-Trainer::Trainer(const ModelContext& context, Network& network, TrainingData data) : context_(context), network_(network), data_(std::move(data)) {}
+Trainer::Trainer(const ModelContext& context, Network& network, TrainingData data)
+    : context_(context), network_(network), data_(std::move(data)) {}
 
 Stage Trainer::mainStage() const { return {"training", context_.integer("epochs"), context_.number("learning_rate")}; }
 
@@ -92,8 +99,10 @@ void Trainer::run(Method& method, const Stage& stage) {
     std::ranges::copy(method.weights(), std::back_inserter(weights));
     trainedWeights_ = std::max(trainedWeights_, network_.weightCount() + method.weightCount());
     Adam& optimiser = optimiser_.emplace(weights, stage.learningRate, context_.number("weight_decay"));
-    StratifiedSampler sampler(data_.train, context_.classes(), context_.integer("batch_size"), derivedSeed(context_.seed, history_.size()));
-    const Index steps = stage.stepsPerEpoch > 0 ? stage.stepsPerEpoch : (data_.train.count() + sampler.batchSize() - 1) / sampler.batchSize();
+    StratifiedSampler sampler(data_.train, context_.classes(), context_.integer("batch_size"),
+                              derivedSeed(context_.seed, history_.size()));
+    const Index steps = stage.stepsPerEpoch > 0 ? stage.stepsPerEpoch
+                                                : (data_.train.count() + sampler.batchSize() - 1) / sampler.batchSize();
     const Index shift = std::llround(context_.number("time_shift") * context_.layout.sfreq);
     const double averaging = context_.flag("average_weights") ? 1.0 / steps : 1;
     const Index patience = context_.integer("patience");

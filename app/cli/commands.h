@@ -6,8 +6,6 @@
 
 #include "core/run/run_folder.h"
 
-
-
 namespace evoke {
 
 // Each adds subcommands, whose callbacks do the work and throw on failure.

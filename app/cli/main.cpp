@@ -13,23 +13,28 @@ namespace evoke {
 
 void print(const QString& text) { std::cout << text.toStdString() << '\n' << std::flush; }
 
-void printJson(const QJsonValue& json) { print((json.isArray() ? QJsonDocument(json.toArray()) : QJsonDocument(json.toObject())).toJson().trimmed()); }
+void printJson(const QJsonValue& json) {
+    print((json.isArray() ? QJsonDocument(json.toArray()) : QJsonDocument(json.toObject())).toJson().trimmed());
+}
 
 void say(const QString& text) { std::cerr << text.toStdString() << '\n'; }
 
 CLI::Option* addText(CLI::App* command, const std::string& name, QString& value, const std::string& help) {
-    return command->add_option_function<std::string>(name, [&value](const std::string& text) { value = toText(text); }, help);
+    return command->add_option_function<std::string>(
+        name, [&value](const std::string& text) { value = toText(text); }, help);
 }
 
 CLI::Option* addTexts(CLI::App* command, const std::string& name, QStringList& values, const std::string& help) {
     const auto store = [&values](const std::vector<std::string>& texts) {
         for (const std::string& text : texts) values << toText(text);
     };
-    return command->add_option_function<std::vector<std::string>>(name, store, help)->allow_extra_args(!name.starts_with('-'));
+    return command->add_option_function<std::vector<std::string>>(name, store, help)
+        ->allow_extra_args(!name.starts_with('-'));
 }
 
 void addDevice(CLI::App* command, QString& device) {
-    addText(command, "--device", device, "Where networks run; auto takes CUDA if there is one")->check(CLI::IsMember({"auto", "cpu", "cuda"}));
+    addText(command, "--device", device, "Where networks run; auto takes CUDA if there is one")
+        ->check(CLI::IsMember({"auto", "cpu", "cuda"}));
 }
 
 void requireWritable(const QString& output, const QStringList& inputs) {
@@ -37,7 +42,8 @@ void requireWritable(const QString& output, const QStringList& inputs) {
     if (!file.dir().exists()) refuse("%1: its folder does not exist. Make it first.", output);
     if (file.isDir()) refuse("%1: is a folder. Name a file.", output);
     for (const QString& input : inputs) {
-        if (file.exists() && file == QFileInfo(input)) refuse("%1: is also an input, and would be overwritten. Name another file.", output);
+        if (file.exists() && file == QFileInfo(input))
+            refuse("%1: is also an input, and would be overwritten. Name another file.", output);
     }
 }
 
@@ -45,7 +51,8 @@ namespace {
 
 void openWorkbench(const QString& path) {
     if (!path.isEmpty() && !QFileInfo::exists(path)) refuse("%1: does not exist.", path);
-    if (!qEnvironmentVariableIsSet("DISPLAY") && !qEnvironmentVariableIsSet("WAYLAND_DISPLAY") && !qEnvironmentVariableIsSet("QT_QPA_PLATFORM")) {
+    if (!qEnvironmentVariableIsSet("DISPLAY") && !qEnvironmentVariableIsSet("WAYLAND_DISPLAY") &&
+        !qEnvironmentVariableIsSet("QT_QPA_PLATFORM")) {
         refuse("the workbench needs a display, and there is none. 'evoke --help' lists what works without one.");
     }
     const QByteArray program = QFile::encodeName(programPath("evoke-workbench"));
@@ -59,7 +66,8 @@ int run(int argc, char** argv) {
     int one = 1;
     if (draws) qputenv("QT_QPA_PLATFORM", "offscreen");
     if (draws) qputenv("QT_LOGGING_RULES", "*.warning=false");
-    const auto application = draws ? std::make_unique<QApplication>(one, argv) : std::make_unique<QCoreApplication>(one, argv);
+    const auto application =
+        draws ? std::make_unique<QApplication>(one, argv) : std::make_unique<QCoreApplication>(one, argv);
 
     CLI::App app("Evoke: a workbench for decoding EEG. With no command it opens the window.", "evoke");
     app.set_version_flag("--version", "Evoke " EVOKE_VERSION);

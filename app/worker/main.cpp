@@ -31,7 +31,8 @@ double secondsPerTrial(ModelContext context) {
     }
     noise.sessions = noise.subjects;
     // A meta-learner's second stage does not grow with the trials, so its network's own training stands for it.
-    if (installedModels().model(context.spec.name).json["pretrains"].toBool()) context.spec.name = std::exchange(context.spec.network, {});
+    if (installedModels().model(context.spec.name).json["pretrains"].toBool())
+        context.spec.name = std::exchange(context.spec.network, {});
     QElapsedTimer timer;
     for (int round = 0; round < 2; ++round) {
         const auto decoder = makeDecoder(context);
@@ -45,13 +46,16 @@ void check(const QJsonObject& job) {
     const Study study = installedModels().resolve(parseStudy(job["study"].toString().toUtf8(), "."));
     const bool onGpu = chooseDevice(job["device"].toString().toStdString()).is_cuda();
     EpochLayout layout = layoutFromJson(job["layout"].toObject());
-    if (!study.evaluation.windows.empty()) layout.length = windowLength(layout, std::ranges::min(study.evaluation.windows));
+    if (!study.evaluation.windows.empty())
+        layout.length = windowLength(layout, std::ranges::min(study.evaluation.windows));
     QJsonObject seconds;
     for (const ModelSpec& spec : study.models) {
         try {
             about(formatted("model '%1'", spec.label), [&] {
-                for (const ModelSpec& point : gridPoints(spec)) std::ignore = makeDecoder(makeContext(study, point, layout));
-                if (job["measure"].toBool()) seconds[spec.label] = secondsPerTrial(makeContext(study, spec, layout)) * gridPoints(spec).size();
+                for (const ModelSpec& point : gridPoints(spec))
+                    std::ignore = makeDecoder(makeContext(study, point, layout));
+                if (job["measure"].toBool())
+                    seconds[spec.label] = secondsPerTrial(makeContext(study, spec, layout)) * gridPoints(spec).size();
             });
         } catch (const InputError&) {
             throw;
@@ -68,15 +72,23 @@ void perform(const QJsonObject& job) {
     if (kind == "check") return check(job);
     const at::Device device = chooseDevice(job["device"].toString("auto").toStdString());
     const QString output = job["output"].toString();
-    if (kind == "task") return runTask(RunFolder(job["run"].toString()), TaskId::fromJson(job["task"].toObject()), device, report);
-    if (kind == "explain") return explainRun(RunFolder(job["run"].toString()), ExplainRequest::fromJson(job["request"].toObject()), device, report).write(output);
-    if (kind == "train") return trainAndSave(readStudy(job["study"].toString()), job["model"].toString(), output, device, report);
+    if (kind == "task")
+        return runTask(RunFolder(job["run"].toString()), TaskId::fromJson(job["task"].toObject()), device, report);
+    if (kind == "explain")
+        return explainRun(RunFolder(job["run"].toString()), ExplainRequest::fromJson(job["request"].toObject()), device,
+                          report)
+            .write(output);
+    if (kind == "train")
+        return trainAndSave(readStudy(job["study"].toString()), job["model"].toString(), output, device, report);
     if (kind != "predict") refuse("there is no job '%1'.", kind);
-    predictFiles({job["model"].toString(), toStrings(job["files"]), output, job["shots"].toInt(), job["events"].toString()}, device, report);
+    predictFiles(
+        {job["model"].toString(), toStrings(job["files"]), output, job["shots"].toInt(), job["events"].toString()},
+        device, report);
 }
 
 QByteArray jobText(const QStringList& arguments) {
-    if (arguments.size() != 2 || (arguments[1] != "-" && !arguments[1].startsWith('{'))) refuse("evoke-worker is started by evoke, with one job as JSON. See 'evoke --help'.");
+    if (arguments.size() != 2 || (arguments[1] != "-" && !arguments[1].startsWith('{')))
+        refuse("evoke-worker is started by evoke, with one job as JSON. See 'evoke --help'.");
     if (arguments[1] != "-") return arguments[1].toUtf8();
     QFile input;
     input.open(stdin, QIODevice::ReadOnly);

@@ -13,6 +13,11 @@ Eigensystem symmetricEigen(const Matrix& symmetric) {
     return {solver.eigenvalues().reverse(), solver.eigenvectors().rowwise().reverse()};
 }
 
+double largestEigenvalue(const Eigen::Map<const Matrix>& symmetric) {
+    thread_local Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
+    return solver.compute(symmetric, Eigen::EigenvaluesOnly).eigenvalues().maxCoeff();
+}
+
 Matrix symmetricPower(const Matrix& symmetric, double exponent) {
     const auto [values, vectors] = symmetricEigen(symmetric);
     Matrix scaled = vectors;

@@ -29,6 +29,7 @@ struct Eigensystem {
 };
 
 [[nodiscard]] Eigensystem symmetricEigen(const Matrix& symmetric);
+[[nodiscard]] double largestEigenvalue(const Eigen::Map<const Matrix>& symmetric);
 /// Raises a positive semi-definite matrix to a power; its null space stays null.
 [[nodiscard]] Matrix symmetricPower(const Matrix& symmetric, double exponent);
 [[nodiscard]] Matrix solve(const Matrix& square, const Matrix& rightHandSides);

@@ -46,7 +46,8 @@ Links nearestNeighbours(const Matrix& rows, double perplexity, const std::functi
         if (progress) progress(0.2 * first / count);
         const Signal products = points.middleRows(first, std::min(block, count - first)) * points.transpose();
         for (Index i = first; i < first + products.rows(); ++i) {
-            for (int j = 0; j < count; ++j) candidates[j] = {j, j == i ? INFINITY : norms[i] + norms[j] - 2 * products(i - first, j)};
+            for (int j = 0; j < count; ++j)
+                candidates[j] = {j, j == i ? INFINITY : norms[i] + norms[j] - 2 * products(i - first, j)};
             std::ranges::nth_element(candidates, candidates.begin() + kept, {}, &Link::weight);
             links[i].assign(candidates.begin(), candidates.begin() + kept);
             calibrate(links[i], perplexity);
@@ -62,7 +63,8 @@ Links jointProbabilities(const Links& conditional) {
         for (const auto [j, weight] : conditional[i]) {
             auto& list = joint[std::min(i, j)];
             const auto known = std::ranges::find(list, std::max(i, j), &Link::other);
-            (known == list.end() ? list.emplace_back(Link{std::max(i, j), 0}) : *known).weight += weight / (2.0F * conditional.size());
+            (known == list.end() ? list.emplace_back(Link{std::max(i, j), 0}) : *known).weight +=
+                weight / (2.0F * conditional.size());
         }
     }
     return joint;
@@ -97,7 +99,8 @@ public:
                 constexpr float angleSquared = 0.25;
                 const bool far = (cell.high - cell.low).square().maxCoeff() < angleSquared * distance;
                 if (far) add(cell.centre, cell.end - cell.begin);
-                for (Index i = cell.begin; !far && cell.end - cell.begin <= leafSize && i < cell.end; ++i) add(points[order_[i]], 1);
+                for (Index i = cell.begin; !far && cell.end - cell.begin <= leafSize && i < cell.end; ++i)
+                    add(points[order_[i]], 1);
                 c = far ? cell.next : c + 1;
             }
             for (Index i = leaf.begin; i < leaf.end; ++i) {
@@ -134,7 +137,9 @@ private:
         if (end - begin > leafSize) {
             const int axis = cell.high.x() - cell.low.x() > cell.high.y() - cell.low.y() ? 0 : 1;
             const float cut = (cell.low[axis] + cell.high[axis]) / 2;
-            Index middle = std::partition(order_.begin() + begin, order_.begin() + end, [&](Index i) { return points[i][axis] < cut; }) - order_.begin();
+            Index middle = std::partition(order_.begin() + begin, order_.begin() + end,
+                                          [&](Index i) { return points[i][axis] < cut; }) -
+                           order_.begin();
             if (middle == begin || middle == end) middle = (begin + end) / 2;
             split(points, begin, middle);
             split(points, middle, end);
@@ -151,13 +156,15 @@ private:
 Matrix tsne(const Matrix& rows, const TsneSettings& settings) {
     const Index count = rows.rows();
     if (count < 5) refuse("t-SNE needs at least 5 trials, and there are %1.", count);
-    const Links joint = jointProbabilities(nearestNeighbours(rows, std::min(settings.perplexity, (count - 1) / 3.0), settings.progress));
+    const Links joint = jointProbabilities(
+        nearestNeighbours(rows, std::min(settings.perplexity, (count - 1) / 3.0), settings.progress));
     Matrix layout = principalComponents(rows, 2);
     layout *= 1e-4 / (layout.col(0).norm() / std::sqrt(count) + 1e-30);
     Random random(settings.seed);
     std::vector<Point> points;
     // The jitter parts identical trials.
-    for (Index i = 0; i < count; ++i) points.emplace_back(layout(i, 0) + random.normal(0, 1e-7), layout(i, 1) + random.normal(0, 1e-7));
+    for (Index i = 0; i < count; ++i)
+        points.emplace_back(layout(i, 0) + random.normal(0, 1e-7), layout(i, 1) + random.normal(0, 1e-7));
     std::vector<Point> velocities(count, Point::Zero());
     std::vector<Point> gains(count, Point::Ones());
     std::vector<Point> gradients(count);
@@ -165,7 +172,8 @@ Matrix tsne(const Matrix& rows, const TsneSettings& settings) {
         if (settings.progress) settings.progress(0.2 + 0.8 * iteration / settings.iterations);
         const bool early = iteration < settings.iterations / 3;
         const float exaggeration = early ? 12 : 1;
-        const auto normaliser = static_cast<float>(-1 / (exaggeration * RepulsionTree(points).repel(points, gradients)));
+        const auto normaliser =
+            static_cast<float>(-1 / (exaggeration * RepulsionTree(points).repel(points, gradients)));
         for (Point& gradient : gradients) gradient *= normaliser;
         for (Index i = 0; i < count; ++i) {
             Point pull = Point::Zero();

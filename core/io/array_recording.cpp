@@ -18,7 +18,8 @@ QMap<QString, Axis> nameAxes(const Array& signal, const QStringList& names) {
     // MATLAB drops trailing axes of length one.
     if (signal.columnMajor && std::ssize(shape) < names.size()) shape.resize(names.size(), 1);
     if (std::ssize(shape) != names.size()) {
-        refuse("the signal is %1, but data.axes names %2 axes. Name each of them.", shapeText(signal.shape), names.size());
+        refuse("the signal is %1, but data.axes names %2 axes. Name each of them.", shapeText(signal.shape),
+               names.size());
     }
     QMap<QString, Axis> axes;
     Index stride = 1;
@@ -53,14 +54,17 @@ ReadOptions completed(ArrayFile& file, ReadOptions options, QStringList& warning
         }
     }
     if (!options.variables.contains("signal")) {
-        if (matrices.size() != 1) refuse("name the signal in data.variables. The file holds: %1.", describeVariables(shapes));
+        if (matrices.size() != 1)
+            refuse("name the signal in data.variables. The file holds: %1.", describeVariables(shapes));
         options.variables["signal"] = matrices[0];
     }
     if (options.axes.isEmpty()) {
         const Indices shape = shapes.value(options.variables["signal"]);
-        if (shape.size() != 2) refuse("name the signal's axes in data.axes. The file holds: %1.", describeVariables(shapes));
+        if (shape.size() != 2)
+            refuse("name the signal's axes in data.axes. The file holds: %1.", describeVariables(shapes));
         options.axes = shape[0] > shape[1] ? QStringList{"time", "channel"} : QStringList{"channel", "time"};
-        warnings << formatted("'%1' was taken to be %2. Set data.axes to be sure.", options.variables["signal"], options.axes.join(" x "));
+        warnings << formatted("'%1' was taken to be %2. Set data.axes to be sure.", options.variables["signal"],
+                              options.axes.join(" x "));
     }
     if (!options.sfreq && !options.variables.contains("sfreq")) {
         refuse("the sampling rate is not known. Set data.sfreq. The file holds: %1.", describeVariables(shapes));
@@ -68,12 +72,14 @@ ReadOptions completed(ArrayFile& file, ReadOptions options, QStringList& warning
     return options;
 }
 
-std::vector<Event> continuousEvents(ArrayFile& file, const QMap<QString, QString>& variables, Index length, Index firstIndex) {
+std::vector<Event> continuousEvents(ArrayFile& file, const QMap<QString, QString>& variables, Index length,
+                                    Index firstIndex) {
     if (variables.contains("onsets")) {
         const Numbers onsets = file.read(variables["onsets"]).values;
         const QStringList labels = variables.contains("labels") ? file.read(variables["labels"]).labels()
                                                                 : QStringList(std::ssize(onsets), "event");
-        if (labels.size() != std::ssize(onsets)) refuse("there are %1 labels for %2 onsets.", labels.size(), onsets.size());
+        if (labels.size() != std::ssize(onsets))
+            refuse("there are %1 labels for %2 onsets.", labels.size(), onsets.size());
         std::vector<Event> events;
         for (Index i = 0; i < labels.size(); ++i) events.push_back({nearestSample(onsets[i]) - firstIndex, labels[i]});
         return events;
@@ -102,9 +108,12 @@ Recording readArrayRecording(const QString& path, const ReadOptions& given) {
     const Axis time = axes["time"];
     const Axis channel = axes["channel"];
     requireChannelCount(channel.size);
-    const QStringList names = variables.contains("channel_names") ? file->read(variables["channel_names"]).labels() : QStringList();
-    if (!names.isEmpty() && names.size() != channel.size) refuse("there are %1 names for %2 channels.", names.size(), channel.size);
-    for (Index c = 0; c < channel.size; ++c) recording.channels.push_back(makeChannel(names.value(c, formatted("ch%1", c + 1))));
+    const QStringList names =
+        variables.contains("channel_names") ? file->read(variables["channel_names"]).labels() : QStringList();
+    if (!names.isEmpty() && names.size() != channel.size)
+        refuse("there are %1 names for %2 channels.", names.size(), channel.size);
+    for (Index c = 0; c < channel.size; ++c)
+        recording.channels.push_back(makeChannel(names.value(c, formatted("ch%1", c + 1))));
     if (options.sfreq) {
         recording.sfreq = *options.sfreq;
     } else {
@@ -125,7 +134,8 @@ Recording readArrayRecording(const QString& path, const ReadOptions& given) {
                             i % label.size * label.stride;
         for (Index c = 0; c < channel.size; ++c) {
             for (Index t = 0; t < time.size; ++t) {
-                recording.samples(c, i * time.size + t) = static_cast<float>(signal.values[start + c * channel.stride + t * time.stride]);
+                recording.samples(c, i * time.size + t) =
+                    static_cast<float>(signal.values[start + c * channel.stride + t * time.stride]);
             }
         }
         if (classAxis) labels << toText(i % label.size + 1);
@@ -134,7 +144,8 @@ Recording readArrayRecording(const QString& path, const ReadOptions& given) {
         if (!classAxis && variables.contains("labels")) labels = file->read(variables["labels"]).labels();
         recording.setEpochs(count, 0, labels);
     } else {
-        recording.events = continuousEvents(*file, variables, time.size, path.endsWith(".mat", Qt::CaseInsensitive) ? 1 : 0);
+        recording.events =
+            continuousEvents(*file, variables, time.size, path.endsWith(".mat", Qt::CaseInsensitive) ? 1 : 0);
     }
     return recording;
 }

@@ -49,15 +49,18 @@ Numbers readVisionChannels(const Sections& header, Recording& recording) {
     Numbers gains;
     for (Index number = 1; number <= count; ++number) {
         const QStringList entry = commaFields(header.value(formatted("Channel Infos/Ch%1", number)));
-        if (entry.size() < 2 && entry[0].isEmpty()) refuse("channel %1 of %2 is not described in the header.", number, count);
+        if (entry.size() < 2 && entry[0].isEmpty())
+            refuse("channel %1 of %2 is not described in the header.", number, count);
         Channel channel = makeChannel(entry[0].trimmed(), entry.value(3).trimmed().isEmpty() ? "uV" : entry[3]);
-        const double step = entry.value(2).trimmed().isEmpty() ? 1 : requireNumber(entry[2], "the resolution of " + entry[0]);
+        const double step =
+            entry.value(2).trimmed().isEmpty() ? 1 : requireNumber(entry[2], "the resolution of " + entry[0]);
         gains.push_back(step * channel.microvoltsPerUnit.value_or(1));
         const QStringList place = commaFields(header.value(formatted("Coordinates/Ch%1", number)));
         if (place.size() == 3 && place[0].toDouble() > 0) {
             const double theta = place[1].toDouble() * pi / 180;
             const double phi = place[2].toDouble() * pi / 180;
-            channel.position = Position(std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi), std::cos(theta));
+            channel.position =
+                Position(std::sin(theta) * std::cos(phi), std::sin(theta) * std::sin(phi), std::cos(theta));
         }
         recording.channels.push_back(channel);
     }
@@ -80,7 +83,8 @@ void readVisionBinary(const QString& path, const Sections& header, const Numbers
     if (!types.contains(name)) refuse("BinaryFormat %1 is not known. %2", name, suggestion(name, types.keys()));
     SampleType type = types[name];
     type.bigEndian = header.is("Binary Infos/UseBigEndianOrder", "YES") && type.kind != SampleType::Float;
-    if (header.integer("Binary Infos/ChannelOffset", "0") != 0 || header.integer("Binary Infos/SegmentHeaderSize", "0") != 0) {
+    if (header.integer("Binary Infos/ChannelOffset", "0") != 0 ||
+        header.integer("Binary Infos/SegmentHeaderSize", "0") != 0) {
         refuse("data with channel offsets or segment headers is not supported. Export it without them.");
     }
     BinaryFile file(path);
@@ -157,7 +161,8 @@ Recording readBrainVision(const QString& path) {
     const QString dataName = header.value("Common Infos/DataFile");
     const QString dataPath = findCompanion(path, dataName, {"eeg", "dat", "seg"}, recording);
     if (dataPath.isEmpty()) refuse("its data file '%1' is missing. Put it beside the header.", dataName);
-    (header.is("Common Infos/DataFormat", "ASCII") ? readVisionAscii : readVisionBinary)(dataPath, header, gains, recording);
+    (header.is("Common Infos/DataFormat", "ASCII") ? readVisionAscii : readVisionBinary)(dataPath, header, gains,
+                                                                                         recording);
 
     const QString markerName = header.value("Common Infos/MarkerFile");
     const QString markerPath = findCompanion(path, markerName, {"vmrk"}, recording);
@@ -168,7 +173,8 @@ Recording readBrainVision(const QString& path) {
     }
     const Index segmentLength = header.integer("Common Infos/SegmentDataPoints", "0");
     if (segmentLength > 0 && !header.is("Common Infos/SegmentationType", "NOTSEGMENTED")) {
-        for (Index start = 0; start < recording.samples.cols(); start += segmentLength) recording.boundaries.push_back(start);
+        for (Index start = 0; start < recording.samples.cols(); start += segmentLength)
+            recording.boundaries.push_back(start);
     }
     return recording;
 }

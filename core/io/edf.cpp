@@ -27,9 +27,13 @@ RecordLayout readEdfLayout(BinaryFile& file) {
     }
     const QByteArray fields = file.read(blockBytes, blockBytes * count);
     for (Index i = 0; i < count; ++i) {
-        const auto field = [&](Index start, Index width) { return decodeField(fields.mid(start * count + i * width, width)); };
+        const auto field = [&](Index start, Index width) {
+            return decodeField(fields.mid(start * count + i * width, width));
+        };
         RecordSignal signal{.label = field(0, 16), .unit = field(96, 8), .type = {.bytes = isBdf ? 3 : 2}};
-        const auto number = [&](Index start) { return requireNumber(field(start, 8), "a range of channel " + signal.label); };
+        const auto number = [&](Index start) {
+            return requireNumber(field(start, 8), "a range of channel " + signal.label);
+        };
         if (!signal.isAnnotation()) {
             signal.physical = {number(104), number(112)};
             signal.digital = {number(120), number(128)};
@@ -76,7 +80,8 @@ Timeline readTimeline(BinaryFile& file, const RecordLayout& layout) {
         const Index bytes = signal.samplesPerRecord * signal.type.bytes;
         const bool keepsTime = timeline.recordOnsets.empty();
         for (Index record = 0; signal.isAnnotation() && record < layout.recordCount; ++record) {
-            const double onset = parseAnnotationLists(file.read(offset + record * recordBytes, bytes), timeline.annotations);
+            const double onset =
+                parseAnnotationLists(file.read(offset + record * recordBytes, bytes), timeline.annotations);
             if (keepsTime) timeline.recordOnsets.push_back(onset);
         }
         offset += bytes;
@@ -85,7 +90,8 @@ Timeline readTimeline(BinaryFile& file, const RecordLayout& layout) {
     timeline.recordOnsets.resize(layout.recordCount, NAN);
     for (Index record = 0; record < layout.recordCount; ++record) {
         double& onset = timeline.recordOnsets[record];
-        if (std::isnan(onset) && !continuous) refuse("record %1 has no time stamp, so the file is damaged.", record + 1);
+        if (std::isnan(onset) && !continuous)
+            refuse("record %1 has no time stamp, so the file is damaged.", record + 1);
         if (record == 0 && std::isnan(onset)) onset = 0;
         if (record > 0 && continuous) onset = timeline.recordOnsets[0] + record * layout.recordSeconds;
     }

@@ -32,7 +32,8 @@ using StoredAs = std::conditional_t<std::is_same_v<Field, bool>, Index, Field>;
 
 QJsonObject layoutToJson(const EpochLayout& layout) {
     QJsonArray positions;
-    for (const auto& position : layout.positions) positions.append(position ? QJsonValue(toJson(toNumbers(*position))) : QJsonValue());
+    for (const auto& position : layout.positions)
+        positions.append(position ? QJsonValue(toJson(toNumbers(*position))) : QJsonValue());
     return {{"channels", QJsonArray::fromStringList(layout.channels)},
             {"positions", positions},
             {"classes", QJsonArray::fromStringList(layout.classes)},
@@ -53,7 +54,8 @@ EpochLayout layoutFromJson(const QJsonObject& json) {
         const Numbers xyz = numbersIn(position);
         layout.positions.push_back(xyz.size() == 3 ? std::optional(Position(xyz[0], xyz[1], xyz[2])) : std::nullopt);
     }
-    if (layout.channels.isEmpty() || layout.length < 1 || !(layout.sfreq > 0) || std::ssize(layout.positions) != layout.channels.size()) {
+    if (layout.channels.isEmpty() || layout.length < 1 || !(layout.sfreq > 0) ||
+        std::ssize(layout.positions) != layout.channels.size()) {
         refuse("its description of the epochs is damaged. Restore the file from a copy.");
     }
     return layout;

@@ -21,7 +21,8 @@ std::vector<Event> tableEvents(const Table& table, double sfreq, const QString& 
     if (!inSeconds) onset = table.require({"onset", "sample"});
     Indices labels;
     if (!column.isEmpty()) labels.push_back(table.require({column}));
-    for (const char* usual : {"trial_type", "label", "type", "event", "description", "class", "marker", "value", "code"}) {
+    for (const char* usual :
+         {"trial_type", "label", "type", "event", "description", "class", "marker", "value", "code"}) {
         if (column.isEmpty() && table.find({usual}) >= 0) labels.push_back(table.find({usual}));
     }
     if (labels.empty() && table.find({"duration"}) < 0) labels.push_back(table.require({"label"}));
@@ -31,7 +32,8 @@ std::vector<Event> tableEvents(const Table& table, double sfreq, const QString& 
         if (cells[onset] == "n/a") continue;
         const double position = requireNumber(cells[onset], formatted("the onset on line %1", table.lineNumber(row)));
         const auto named = std::ranges::find_if(labels, [&](Index i) { return !isMissing(cells[i].toStdString()); });
-        events.push_back({nearestSample(inSeconds ? position * sfreq : position), named == labels.end() ? "n/a" : cells[*named]});
+        events.push_back(
+            {nearestSample(inSeconds ? position * sfreq : position), named == labels.end() ? "n/a" : cells[*named]});
     }
     return events;
 }
@@ -44,7 +46,8 @@ std::vector<Event> readEvents(const QString& path, double sfreq, const QString& 
         if (ending == "fif") return readFifEvents(path);
         if (ending != "edf" && ending != "bdf") return tableEvents(Table(path, encoding), sfreq, column);
         std::vector<Event> events;
-        for (const auto& [onset, label] : readEdfAnnotations(path)) events.push_back({nearestSample(onset * sfreq), label});
+        for (const auto& [onset, label] : readEdfAnnotations(path))
+            events.push_back({nearestSample(onset * sfreq), label});
         return events;
     });
 }
@@ -54,11 +57,13 @@ QStringList readLabels(const QString& path, const QString& column, const QString
         if (isArrayFile(path)) {
             const auto file = openArrayFile(path);
             const QStringList names = file->shapes().keys();
-            if (column.isEmpty() && names.size() != 1) refuse("name the labels' variable in data.labels.column: %1.", names);
+            if (column.isEmpty() && names.size() != 1)
+                refuse("name the labels' variable in data.labels.column: %1.", names);
             return file->read(column.isEmpty() ? names[0] : column).labels();
         }
         const Table table(path, encoding);
-        const Index chosen = table.columnCount() == 1 && column.isEmpty() ? 0 : table.require({column.isEmpty() ? "label" : column});
+        const Index chosen =
+            table.columnCount() == 1 && column.isEmpty() ? 0 : table.require({column.isEmpty() ? "label" : column});
         QStringList labels;
         for (Index row = 0; row < table.rowCount(); ++row) {
             const QStringList cells = table.texts(row);

@@ -22,11 +22,16 @@ struct FifTag {
 SampleType fifSampleType(int type) {
     switch (type & 0xffff) {
         case fif::Int16:
-        case fif::Packed16: return {SampleType::Signed, 2, true};
-        case fif::Int32: return {SampleType::Signed, 4, true};
-        case fif::Float32: return {SampleType::Float, 4, true};
-        case fif::Float64: return {SampleType::Float, 8, true};
-        default: refuse("it holds numbers of FIF type %1, which Evoke does not read.", type & 0xffff);
+        case fif::Packed16:
+            return {SampleType::Signed, 2, true};
+        case fif::Int32:
+            return {SampleType::Signed, 4, true};
+        case fif::Float32:
+            return {SampleType::Float, 4, true};
+        case fif::Float64:
+            return {SampleType::Float, 8, true};
+        default:
+            refuse("it holds numbers of FIF type %1, which Evoke does not read.", type & 0xffff);
     }
 }
 
@@ -53,9 +58,8 @@ public:
 
     [[nodiscard]] std::vector<FifTag> all(int block, int kind) const {
         std::vector<FifTag> found;
-        std::ranges::copy_if(tags, std::back_inserter(found), [&](const FifTag& tag) {
-            return tag.kind == kind && (block < 0 || tag.block == block);
-        });
+        std::ranges::copy_if(tags, std::back_inserter(found),
+                             [&](const FifTag& tag) { return tag.kind == kind && (block < 0 || tag.block == block); });
         return found;
     }
     QByteArray bytes(const FifTag& tag) { return file.read(tag.offset, tag.size); }
@@ -75,9 +79,7 @@ public:
         const Numbers values = numbers(block, kind);
         return values.empty() ? 0 : values[0];
     }
-    QStringList names(int block, int kind) {
-        return text(block, kind).split(':').replaceInStrings("{COLON}", ":");
-    }
+    QStringList names(int block, int kind) { return text(block, kind).split(':').replaceInStrings("{COLON}", ":"); }
 
     BinaryFile file;
     std::vector<FifTag> tags;
@@ -97,8 +99,8 @@ FifChannels readFifChannels(FifFile& fif, bool epoched, Recording& recording) {
         const std::size_t index = recording.channels.size();
         const int kind = bigEndian<qint32>(info, 8);
         const bool volts = bigEndian<qint32>(info, 72) == fif::voltUnit && kind != fif::triggerKind;
-        Channel channel = makeChannel(decodeField(index < longNames.size() ? fif.bytes(longNames[index]) : info.mid(80, 16)),
-                                      volts ? "V" : "");
+        Channel channel = makeChannel(
+            decodeField(index < longNames.size() ? fif.bytes(longNames[index]) : info.mid(80, 16)), volts ? "V" : "");
         if (kind != fif::eegKind) channel.kind = kind == fif::eogKind ? ChannelKind::Eog : ChannelKind::Other;
         channel.bad = bad.contains(channel.name);
         const Position place(bigEndian<float>(info, 24), bigEndian<float>(info, 28), bigEndian<float>(info, 32));
@@ -115,7 +117,8 @@ FifChannels readFifChannels(FifFile& fif, bool epoched, Recording& recording) {
 std::vector<Event> eventList(FifFile& fif) {
     const Numbers rows = fif.numbers(-1, fif::EventList);
     std::vector<Event> events;
-    for (std::size_t i = 0; i + 2 < rows.size(); i += 3) events.push_back({nearestSample(rows[i]), exactNumber(rows[i + 2])});
+    for (std::size_t i = 0; i + 2 < rows.size(); i += 3)
+        events.push_back({nearestSample(rows[i]), exactNumber(rows[i + 2])});
     return events;
 }
 
@@ -125,7 +128,8 @@ void readFifEpochs(FifFile& fif, const FifTag& data, const Numbers& gains, Recor
     const Index channels = bigEndian<qint32>(tail, 4);
     const Index count = bigEndian<qint32>(tail, 8);
     const SampleType type = fifSampleType(data.type);
-    if (channels != std::ssize(gains) || length < 1 || 1.0 * length * channels * count * type.bytes != data.size - 16.0) {
+    if (channels != std::ssize(gains) || length < 1 ||
+        1.0 * length * channels * count * type.bytes != data.size - 16.0) {
         refuse("its epochs do not have the size that the header gives, so the file is damaged.");
     }
     recording.allocate(length * count);
@@ -156,7 +160,8 @@ Index readFifBuffers(FifFile& fif, const Numbers& gains, Recording& recording) {
         if (tag.kind == fif::DataSkip) skipped += bigEndian<quint32>(fif.bytes(tag), 0);
         if (tag.kind != fif::DataBuffer) continue;
         const Index length = tag.size / fifSampleType(tag.type).bytes / channels;
-        if (length * channels * fifSampleType(tag.type).bytes != tag.size || skipped * length * channels > 10.0 * fif.file.size()) {
+        if (length * channels * fifSampleType(tag.type).bytes != tag.size ||
+            skipped * length * channels > 10.0 * fif.file.size()) {
             refuse("a data buffer does not fit its %1 channels, so the file is damaged.", channels);
         }
         if (starts.empty()) {
@@ -195,7 +200,8 @@ void readFifRawEvents(const QString& path, FifFile& fif, Index first, Indices tr
     for (const char* ending : {"-eve.fif", "_eve.fif", "_raw-eve.fif", "-raw-eve.fif"}) {
         const QString eventPath = findInFolder(QFileInfo(path).path(), stem + ending);
         if (eventPath.isEmpty()) continue;
-        if (!recording.events.empty()) recording.warnings << formatted("The events of %1 replace the trigger channel's.", stem + ending);
+        if (!recording.events.empty())
+            recording.warnings << formatted("The events of %1 replace the trigger channel's.", stem + ending);
         recording.events = about(eventPath, [&] { return readFifEvents(eventPath); });
         for (Event& event : recording.events) event.sample -= first;
         recording.sources << eventPath;

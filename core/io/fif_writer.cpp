@@ -29,17 +29,20 @@ QByteArray block(int kind, const QByteArray& content) {
 }
 
 QByteArray measurementInfo(const Epochs& epochs) {
-    QByteArray info = integerTag(fif::ChannelCount, epochs.channels.size()) + tag(fif::SamplingRate, fif::Float32, packed<float>({static_cast<float>(epochs.sfreq)}));
+    QByteArray info = integerTag(fif::ChannelCount, epochs.channels.size()) +
+                      tag(fif::SamplingRate, fif::Float32, packed<float>({static_cast<float>(epochs.sfreq)}));
     QByteArray longNames;
     for (Index c = 0; c < epochs.channels.size(); ++c) {
         std::vector<float> location(12, 0);
         constexpr double headMetres = 0.095;
-        for (int axis = 0; axis < 3; ++axis) location[axis] = static_cast<float>(headMetres * epochs.positions[c].value_or(Position::Zero())[axis]);
+        for (int axis = 0; axis < 3; ++axis)
+            location[axis] = static_cast<float>(headMetres * epochs.positions[c].value_or(Position::Zero())[axis]);
         const QByteArray name = epochs.channels[c].toUtf8();
         const bool fits = name.size() < 16 && name.size() == epochs.channels[c].size();
         info += tag(fif::ChannelInfo, fif::ChannelStruct,
-                    integers({c + 1, c + 1, fif::eegKind}) + packed<float>({1, 1e-6F}) + integers({1}) + packed(location) +
-                        integers({fif::voltUnit, 0}) + (fits ? name : "ch" + QByteArray::number(c + 1)).leftJustified(16, '\0'));
+                    integers({c + 1, c + 1, fif::eegKind}) + packed<float>({1, 1e-6F}) + integers({1}) +
+                        packed(location) + integers({fif::voltUnit, 0}) +
+                        (fits ? name : "ch" + QByteArray::number(c + 1)).leftJustified(16, '\0'));
         longNames += block(fif::ChannelDetails, tag(fif::ChannelName, fif::Text, epochs.channels[c].toLatin1()));
     }
     return block(fif::MeasurementInfo, info + longNames);
@@ -54,21 +57,27 @@ void writeFifEpochs(const QString& path, const Epochs& epochs) {
     for (Index i = 0; i < epochs.count(); ++i) {
         const Trial& trial = epochs.trials[i];
         events.insert(events.end(), {i * epochs.length, 0, trial.label + 1});
-        metadata.append(QJsonObject{{"subject", trial.subject}, {"session", trial.session}, {"trial", static_cast<qint64>(trial.number)}});
+        metadata.append(QJsonObject{
+            {"subject", trial.subject}, {"session", trial.session}, {"trial", static_cast<qint64>(trial.number)}});
     }
     QStringList names;
-    for (const QString& name : epochs.classes) names << formatted("%1:%2", QString(name).replace(';', ','), names.size() + 1);
+    for (const QString& name : epochs.classes)
+        names << formatted("%1:%2", QString(name).replace(';', ','), names.size() + 1);
     const Index first = nearestSample(epochs.tminSeconds * epochs.sfreq);
     const QByteArray content =
-        block(fif::Events, tag(fif::EventList, fif::Int32, integers(events)) + tag(fif::Comment, fif::Text, names.join(';').toLatin1())) +
-        block(fif::Metadata, tag(fif::Comment, fif::Text, QString(QJsonDocument(metadata).toJson(QJsonDocument::Compact)).toLatin1())) +
+        block(fif::Events, tag(fif::EventList, fif::Int32, integers(events)) +
+                               tag(fif::Comment, fif::Text, names.join(';').toLatin1())) +
+        block(fif::Metadata, tag(fif::Comment, fif::Text,
+                                 QString(QJsonDocument(metadata).toJson(QJsonDocument::Compact)).toLatin1())) +
         integerTag(fif::FirstSample, first) + integerTag(fif::LastSample, first + epochs.length - 1) +
         tag(fif::EpochData, fif::matrixFlag | fif::Float32,
             packed(epochs.samples) + integers({epochs.length, epochs.channels.size(), epochs.count(), 3}));
     constexpr Index version = (1 << 16) + 4;
-    writeFile(path, tag(fif::FileId, fif::IdStruct, integers({version, 0, 0, 0, 0})) + integerTag(fif::DirectoryPointer, -1) +
-                        block(fif::Measurement, measurementInfo(epochs) + block(fif::ProcessedData, block(fif::Epochs, content))) +
-                        tag(fif::Nop, fif::Void, {}, -1));
+    writeFile(
+        path,
+        tag(fif::FileId, fif::IdStruct, integers({version, 0, 0, 0, 0})) + integerTag(fif::DirectoryPointer, -1) +
+            block(fif::Measurement, measurementInfo(epochs) + block(fif::ProcessedData, block(fif::Epochs, content))) +
+            tag(fif::Nop, fif::Void, {}, -1));
 }
 
 } // namespace evoke

@@ -23,12 +23,13 @@ RecordSignal readGdfSignal(const QByteArray& fields, Index count, Index i, doubl
                              : littleEndian<double>(fields, at(start, 8));
     };
     const Index unitWidth = version < 1.9 ? 8 : 6;
-    RecordSignal signal{.label = decodeField(fields.mid(at(0, 16), 16)),
-                        .unit = decodeField(fields.mid(at(96, unitWidth), unitWidth)),
-                        .physical = {littleEndian<double>(fields, at(104, 8)), littleEndian<double>(fields, at(112, 8))},
-                        .digital = {digital(120), digital(128)},
-                        .type = gdfSampleType(littleEndian<quint32>(fields, at(220, 4))),
-                        .samplesPerRecord = littleEndian<quint32>(fields, at(216, 4))};
+    RecordSignal signal{
+        .label = decodeField(fields.mid(at(0, 16), 16)),
+        .unit = decodeField(fields.mid(at(96, unitWidth), unitWidth)),
+        .physical = {littleEndian<double>(fields, at(104, 8)), littleEndian<double>(fields, at(112, 8))},
+        .digital = {digital(120), digital(128)},
+        .type = gdfSampleType(littleEndian<quint32>(fields, at(220, 4))),
+        .samplesPerRecord = littleEndian<quint32>(fields, at(216, 4))};
     if (version >= 1.9) {
         static const std::map<int, QString> units{{4256, "V"}, {4274, "mV"}, {4275, "uV"}, {4276, "nV"}};
         const auto unit = units.find(littleEndian<quint16>(fields, at(102, 2)));
@@ -74,7 +75,8 @@ Recording readGdf(const QString& path) {
     const bool finished = layout.recordCount > 0;
     layout.check(file.size());
     Recording recording = readRecords(file, layout, {});
-    if (finished) readGdfEvents(file, layout.dataOffset + layout.recordCount * layout.recordBytes(), version, recording);
+    if (finished)
+        readGdfEvents(file, layout.dataOffset + layout.recordCount * layout.recordBytes(), version, recording);
     return recording;
 }
 

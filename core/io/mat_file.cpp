@@ -48,16 +48,20 @@ std::optional<SampleType> matSampleType(matio_types type) {
     const auto bytes = static_cast<Index>(Mat_SizeOf(type));
     switch (type) {
         case MAT_T_DOUBLE:
-        case MAT_T_SINGLE: return SampleType{SampleType::Float, bytes};
+        case MAT_T_SINGLE:
+            return SampleType{SampleType::Float, bytes};
         case MAT_T_INT8:
         case MAT_T_INT16:
         case MAT_T_INT32:
-        case MAT_T_INT64: return SampleType{SampleType::Signed, bytes};
+        case MAT_T_INT64:
+            return SampleType{SampleType::Signed, bytes};
         case MAT_T_UINT8:
         case MAT_T_UINT16:
         case MAT_T_UINT32:
-        case MAT_T_UINT64: return SampleType{SampleType::Unsigned, bytes};
-        default: return std::nullopt;
+        case MAT_T_UINT64:
+            return SampleType{SampleType::Unsigned, bytes};
+        default:
+            return std::nullopt;
     }
 }
 
@@ -98,7 +102,8 @@ bool MatValue::isText() const { return exists() && variable_->class_type == MAT_
 bool MatValue::isCell() const { return exists() && variable_->class_type == MAT_C_CELL; }
 
 Indices MatValue::shape() const {
-    return exists() && variable_->dims != nullptr ? Indices(variable_->dims, variable_->dims + variable_->rank) : Indices{0};
+    return exists() && variable_->dims != nullptr ? Indices(variable_->dims, variable_->dims + variable_->rank)
+                                                  : Indices{0};
 }
 
 Index MatValue::size() const {

@@ -51,12 +51,15 @@ Array parseNpy(const QByteArray& bytes) {
     double count = 1;
     for (const Index size : array.shape) count *= static_cast<double>(size);
     const QByteArrayView data = QByteArrayView(bytes).sliced(dataOffset);
-    if (!(count * width <= data.size())) refuse("it is truncated: the array is shorter than its shape. Copy or save it again.");
+    if (!(count * width <= data.size()))
+        refuse("it is truncated: the array is shorter than its shape. Copy or save it again.");
     if (kind == 'U' || kind == 'S') {
         for (Index i = 0; i < static_cast<Index>(count); ++i) {
             const QByteArray cell = data.sliced(i * width, width).toByteArray();
-            array.texts << (kind == 'S' ? decodeField(cell)
-                                        : QString::fromUcs4(reinterpret_cast<const char32_t*>(cell.constData()), width / 4).remove(QChar(0)));
+            array.texts << (kind == 'S'
+                                ? decodeField(cell)
+                                : QString::fromUcs4(reinterpret_cast<const char32_t*>(cell.constData()), width / 4)
+                                      .remove(QChar(0)));
         }
         return array;
     }
@@ -81,7 +84,8 @@ private:
 
 class NpzArrays : public ArrayFile {
 public:
-    explicit NpzArrays(const QString& path) : archive_(zip_open(QFile::encodeName(path), ZIP_RDONLY, nullptr), zip_discard) {
+    explicit NpzArrays(const QString& path)
+        : archive_(zip_open(QFile::encodeName(path), ZIP_RDONLY, nullptr), zip_discard) {
         if (!archive_) refuse("it is not an NPZ file, or is truncated. Copy or save it again.");
     }
 
@@ -104,7 +108,8 @@ private:
 
     /// Grows with what really unpacks, since the archive's own sizes may lie.
     QByteArray member(const QString& name, Index mostBlocks) {
-        const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file(zip_fopen(archive_.get(), name.toUtf8(), 0), zip_fclose);
+        const std::unique_ptr<zip_file_t, decltype(&zip_fclose)> file(zip_fopen(archive_.get(), name.toUtf8(), 0),
+                                                                      zip_fclose);
         QByteArray bytes;
         QByteArray block(blockBytes, Qt::Uninitialized);
         for (Index i = 0; i < mostBlocks; ++i) {

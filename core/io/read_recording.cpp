@@ -80,10 +80,11 @@ void makeNamesUnique(Recording& recording) {
 QJsonObject describeElectrodes(const QString& path) {
     QJsonArray channels;
     for (const Electrode& electrode : readElectrodes(path)) {
-        channels.append(QJsonObject{{"name", electrode.name},
-                                    {"first_uV", QJsonArray()},
-                                    {"std_uV", QJsonValue::Null},
-                                    {"position", electrode.position ? QJsonValue(toJson(toNumbers(*electrode.position))) : QJsonValue()}});
+        channels.append(QJsonObject{
+            {"name", electrode.name},
+            {"first_uV", QJsonArray()},
+            {"std_uV", QJsonValue::Null},
+            {"position", electrode.position ? QJsonValue(toJson(toNumbers(*electrode.position))) : QJsonValue()}});
     }
     if (channels.isEmpty()) refuse("%1: it lists no electrodes.", path);
     return {{"sfreq", QJsonValue::Null}, {"n_samples", QJsonValue::Null}, {"n_epochs", QJsonValue::Null},
@@ -96,7 +97,8 @@ QStringList recordingEndings() {
     return {"edf", "bdf", "gdf", "vhdr", "set", "fif", "xdf", "mat", "npy", "npz", "h5", "hdf5", "csv", "tsv", "txt"};
 }
 
-QString findCompanion(const QString& headerPath, const QString& named, const QStringList& endings, Recording& recording) {
+QString findCompanion(const QString& headerPath, const QString& named, const QStringList& endings,
+                      Recording& recording) {
     const QFileInfo header(headerPath);
     // Headers may keep the folder of the computer that wrote them; `$b` stands for the header's base name.
     const QString name = QString(named).replace('\\', '/').section('/', -1).replace("$b", header.completeBaseName());
@@ -105,8 +107,8 @@ QString findCompanion(const QString& headerPath, const QString& named, const QSt
         const QString own = findInFolder(header.path(), header.completeBaseName() + '.' + ending);
         if (found.isEmpty()) found = own;
         if (!own.isEmpty() && own != found && QFileInfo(found).suffix().toLower() == ending) {
-            recording.warnings << formatted("The header names '%1', which was read, although '%2' lies beside it.", name,
-                                            QFileInfo(own).fileName());
+            recording.warnings << formatted("The header names '%1', which was read, although '%2' lies beside it.",
+                                            name, QFileInfo(own).fileName());
         }
     }
     if (found.isEmpty()) return found;
@@ -122,7 +124,8 @@ void tidyEvents(Recording& recording) {
     const auto outside = std::erase_if(recording.events, [&](const Event& event) {
         return event.epoch < 0 && (event.sample < 0 || event.sample >= recording.samples.cols());
     });
-    if (outside > 0) recording.warnings << formatted("%1 events lie outside the recorded samples and are left out.", outside);
+    if (outside > 0)
+        recording.warnings << formatted("%1 events lie outside the recorded samples and are left out.", outside);
     std::ranges::stable_sort(recording.events, {}, &Event::sample);
 }
 
@@ -138,9 +141,11 @@ Recording readRecording(const QString& path, const ReadOptions& options) {
         tidyEvents(recording);
         const auto stretches = recording.segments().size();
         if (recording.epochCount == 0 && stretches > 1) {
-            recording.warnings << formatted("The recording has %1 gaps or boundaries. Nothing is filtered or epoched across them.", stretches - 1);
+            recording.warnings << formatted(
+                "The recording has %1 gaps or boundaries. Nothing is filtered or epoched across them.", stretches - 1);
         }
-        recording.warnings << completePositions(recording.channels) << qualityWarnings(recording, !options.unit.isEmpty());
+        recording.warnings << completePositions(recording.channels)
+                           << qualityWarnings(recording, !options.unit.isEmpty());
         return recording;
     });
 }
@@ -151,22 +156,24 @@ QJsonObject describeFile(const QString& path, const ReadOptions& options) {
     const Index length = recording.samples.cols() / std::max<Index>(1, recording.epochCount);
     QJsonArray channels;
     for (Index c = 0; c < recording.samples.rows(); ++c) {
-        channels.append(QJsonObject{{"name", recording.channels[c].name},
-                                    {"first_uV", toJson(toNumbers(recording.samples.row(c).head(std::min<Index>(5, length))))},
-                                    {"std_uV", populationDeviation(rowOf(recording.samples, c))},
-                                    {"type", QStringList{"eeg", "eog", "other"}[static_cast<int>(recording.channels[c].kind)]},
-                                    {"bad", recording.channels[c].bad}});
+        channels.append(
+            QJsonObject{{"name", recording.channels[c].name},
+                        {"first_uV", toJson(toNumbers(recording.samples.row(c).head(std::min<Index>(5, length))))},
+                        {"std_uV", populationDeviation(rowOf(recording.samples, c))},
+                        {"type", QStringList{"eeg", "eog", "other"}[static_cast<int>(recording.channels[c].kind)]},
+                        {"bad", recording.channels[c].bad}});
     }
     QJsonObject counts;
     for (const Event& event : recording.events) counts[event.label] = counts.value(event.label).toInt() + 1;
     if (!recording.unusable.isEmpty()) recording.warnings.prepend(recording.unusable);
-    return {{"sfreq", recording.sfreq > 0 ? QJsonValue(recording.sfreq) : QJsonValue()},
-            {"n_samples", static_cast<qint64>(length)},
-            {"n_epochs", recording.epochCount > 0 ? QJsonValue(static_cast<qint64>(recording.epochCount)) : QJsonValue()},
-            {"tmin", recording.epochCount > 0 ? QJsonValue(recording.tminSeconds) : QJsonValue()},
-            {"channels", channels},
-            {"event_counts", counts},
-            {"warnings", QJsonArray::fromStringList(recording.warnings)}};
+    return {
+        {"sfreq", recording.sfreq > 0 ? QJsonValue(recording.sfreq) : QJsonValue()},
+        {"n_samples", static_cast<qint64>(length)},
+        {"n_epochs", recording.epochCount > 0 ? QJsonValue(static_cast<qint64>(recording.epochCount)) : QJsonValue()},
+        {"tmin", recording.epochCount > 0 ? QJsonValue(recording.tminSeconds) : QJsonValue()},
+        {"channels", channels},
+        {"event_counts", counts},
+        {"warnings", QJsonArray::fromStringList(recording.warnings)}};
 }
 
 } // namespace evoke

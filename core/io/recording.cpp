@@ -76,10 +76,11 @@ void requireChannelCount(Index count) {
 Index nearestSample(double position) { return std::abs(position) < 1e15 ? std::llround(position) : -1; }
 
 std::optional<double> microvoltsPer(const QString& unit) {
-    static const QMap<QString, double> factors{
-        {"v", 1e6},   {"volt", 1e6}, {"volts", 1e6}, {"mv", 1e3},      {"millivolt", 1e3}, {"millivolts", 1e3},
-        {"uv", 1},    {"µv", 1},     {"μv", 1},      {"microvolt", 1}, {"microvolts", 1},  {"muv", 1},
-        {"nv", 1e-3}, {"\u0083êv", 1}}; // The last is Shift-JIS's micro sign, read as Latin-1.
+    static const QMap<QString, double> factors{{"v", 1e6},         {"volt", 1e6},       {"volts", 1e6},    {"mv", 1e3},
+                                               {"millivolt", 1e3}, {"millivolts", 1e3}, {"uv", 1},         {"µv", 1},
+                                               {"μv", 1},          {"microvolt", 1},    {"microvolts", 1}, {"muv", 1},
+                                               {"nv", 1e-3},       {"\u0083êv", 1}}; // The last is Shift-JIS's micro
+                                                                                     // sign, read as Latin-1.
     const auto found = factors.find(unit.trimmed().toLower());
     return found == factors.end() ? std::nullopt : std::optional(*found);
 }

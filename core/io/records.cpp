@@ -62,7 +62,8 @@ Index RecordLayout::recordBytes() const {
 
 void RecordLayout::check(Index fileSize) {
     for (const RecordSignal& signal : columns) {
-        if (signal.samplesPerRecord < 0) refuse("channel %1 has a negative length, so the file is damaged.", signal.label);
+        if (signal.samplesPerRecord < 0)
+            refuse("channel %1 has a negative length, so the file is damaged.", signal.label);
     }
     if (recordBytes() == 0) refuse("its data records are empty, so the file is damaged.");
     requireBytes(fileSize, dataOffset, 0);
@@ -100,7 +101,8 @@ Recording readRecords(BinaryFile& file, const RecordLayout& layout, const Indice
         recording.unusable = "The file holds annotations but no signal. Attach it to a recording with data.events.";
         return recording;
     }
-    if (!(layout.recordSeconds > 0)) refuse("its data records last %1 s, so the file is damaged.", layout.recordSeconds);
+    if (!(layout.recordSeconds > 0))
+        refuse("its data records last %1 s, so the file is damaged.", layout.recordSeconds);
     recording.sfreq = fastest / layout.recordSeconds;
     recording.allocate(fastest * layout.recordCount);
     for (const Index record : gapRecords) recording.boundaries.push_back(record * fastest);
@@ -113,8 +115,9 @@ Recording readRecords(BinaryFile& file, const RecordLayout& layout, const Indice
             const Index length = to.signal->samplesPerRecord;
             for (Index record = 0; record < count; ++record) {
                 const auto decode = [&](auto all) {
-                    decodeSamples(QByteArrayView(block).sliced(record * recordBytes + to.byteOffset), to.signal->type, 1,
-                                  all.subspan((first + record) * length, length), to.scaling.gain, to.scaling.offset);
+                    decodeSamples(QByteArrayView(block).sliced(record * recordBytes + to.byteOffset), to.signal->type,
+                                  1, all.subspan((first + record) * length, length), to.scaling.gain,
+                                  to.scaling.offset);
                 };
                 to.row < 0 ? decode(std::span(to.trigger)) : decode(rowOf(recording.samples, to.row));
             }

@@ -30,7 +30,8 @@ Cells split(std::string_view line, char separator) {
         std::string_view cell = trimmed(line.substr(start, i - start));
         start = i + 1;
         if (separator == ' ' && cell.empty()) continue;
-        if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"') cell = trimmed(cell.substr(1, cell.size() - 2));
+        if (cell.size() > 1 && cell.front() == '"' && cell.back() == '"')
+            cell = trimmed(cell.substr(1, cell.size() - 2));
         cells.push_back(cell);
     }
     return cells;
@@ -49,8 +50,10 @@ bool hasWord(const Cells& cells) {
 }
 
 QString cellText(std::string_view cell) {
-    return QString::fromUtf8(cell.data(), std::ssize(cell)).replace("\"\"", "\"").trimmed().normalized(
-        QString::NormalizationForm_C);
+    return QString::fromUtf8(cell.data(), std::ssize(cell))
+        .replace("\"\"", "\"")
+        .trimmed()
+        .normalized(QString::NormalizationForm_C);
 }
 
 Index commonest(const std::map<Index, Index>& counts) {

@@ -34,14 +34,17 @@ QStringList columnNames(const Table& table) {
         // Older exports have no header row: an index, the channels, three axes of acceleration, and time.
         const Index stated = preambleValue(table, R"(Number of channels\s*=\s*(\d+))").toLongLong();
         const Index count = stated > 0 ? stated : names.size() > 19 ? 16 : names.size() > 11 ? 8 : 4;
-        for (Index i = 0; i < names.size(); ++i) names[i] = i >= 1 && i <= count ? formatted("EXG Channel %1", i - 1) : "Other";
+        for (Index i = 0; i < names.size(); ++i)
+            names[i] = i >= 1 && i <= count ? formatted("EXG Channel %1", i - 1) : "Other";
     }
     return names;
 }
 
 Columns classifyColumns(const Table& table, const ReadOptions& options) {
-    static const QRegularExpression time(R"(^(t|secs?|seconds|time ?_?(stamps?|s|ms|sec)?)(:.*|\s*[(\[](m?s|sec)[)\]])?$)", anyCase);
-    static const QRegularExpression counter(R"(^(|index|(sample|row)[ _]?(index|number|no)?|counter|epoch|unnamed.*|timestamp.*)$)", anyCase);
+    static const QRegularExpression time(
+        R"(^(t|secs?|seconds|time ?_?(stamps?|s|ms|sec)?)(:.*|\s*[(\[](m?s|sec)[)\]])?$)", anyCase);
+    static const QRegularExpression counter(
+        R"(^(|index|(sample|row)[ _]?(index|number|no)?|counter|epoch|unnamed.*|timestamp.*)$)", anyCase);
     static const QRegularExpression device("^(EXG Channel|RAW_)", anyCase);
     Columns columns{.names = columnNames(table)};
     columns.sparseRows = !columns.names.filter(device).isEmpty();
@@ -53,7 +56,8 @@ Columns classifyColumns(const Table& table, const ReadOptions& options) {
             if (columns.time < 0) columns.time = i;
         } else if (isTriggerName(name) || name == "Elements" || name.compare("Event Id", Qt::CaseInsensitive) == 0) {
             if (trigger.isEmpty()) columns.markers.push_back(i);
-        } else if ((columns.sparseRows ? name.contains(device) : !name.contains(counter)) && columns.markers != Indices{i}) {
+        } else if ((columns.sparseRows ? name.contains(device) : !name.contains(counter)) &&
+                   columns.markers != Indices{i}) {
             columns.channels.push_back(i);
         }
     }
@@ -63,7 +67,8 @@ Columns classifyColumns(const Table& table, const ReadOptions& options) {
 double secondsIn(std::string_view cell) {
     if (const auto number = parseNumber(cell)) return *number;
     const QString text = QString::fromUtf8(cell.data(), std::ssize(cell)).replace(' ', 'T');
-    const QDateTime moment = QDateTime::fromString(text.contains('T') ? text + 'Z' : "2000-01-01T" + text + 'Z', Qt::ISODateWithMs);
+    const QDateTime moment =
+        QDateTime::fromString(text.contains('T') ? text + 'Z' : "2000-01-01T" + text + 'Z', Qt::ISODateWithMs);
     return moment.isValid() ? moment.toMSecsSinceEpoch() / 1000.0 : NAN;
 }
 
@@ -87,13 +92,16 @@ void applyTimes(Numbers times, const QString& columnName, Recording& recording) 
     const double rate = 1 / mean(unbroken);
     recording.sfreq = std::abs(rate / std::round(rate) - 1) < 2e-3 ? std::round(rate) : rate;
     if (rate >= 10) {
-        recording.warnings << formatted("The rate is not stated. The time stamps give %1 Hz, and %2 Hz is used; set "
-                                        "data.sfreq to overrule it.", rate, recording.sfreq);
+        recording.warnings << formatted(
+            "The rate is not stated. The time stamps give %1 Hz, and %2 Hz is used; set "
+            "data.sfreq to overrule it.",
+            rate, recording.sfreq);
     } else {
         recording.sfreq = 0;
-        recording.unusable = formatted("The file has about %1 rows a second, too few for raw EEG: it holds summaries such as "
-                                       "band powers. Record at the full rate, or set data.sfreq if its times are not seconds.",
-                                       QString::number(rate, 'g', 2));
+        recording.unusable = formatted(
+            "The file has about %1 rows a second, too few for raw EEG: it holds summaries such as "
+            "band powers. Record at the full rate, or set data.sfreq if its times are not seconds.",
+            QString::number(rate, 'g', 2));
     }
 }
 
@@ -132,13 +140,14 @@ Recording readTextRecording(const QString& path, const ReadOptions& options) {
     for (Index row = 0; row < table.rowCount(); ++row) {
         auto cells = table.cells(row);
         if (std::ssize(cells) <= columns.channels.back() && !columns.sparseRows) {
-            refuse("line %1 has %2 cells of %3. If the file was cut off there, delete that line.", table.lineNumber(row),
-                   cells.size(), table.columnCount());
+            refuse("line %1 has %2 cells of %3. If the file was cut off there, delete that line.",
+                   table.lineNumber(row), cells.size(), table.columnCount());
         }
         cells.resize(table.columnCount());
         if (columns.sparseRows && cells[columns.channels[0]].empty()) {
             for (const Index column : columns.markers) {
-                if (!markerText(cells[column]).isEmpty()) recording.events.push_back({length, markerText(cells[column])});
+                if (!markerText(cells[column]).isEmpty())
+                    recording.events.push_back({length, markerText(cells[column])});
             }
             continue;
         }
@@ -146,11 +155,13 @@ Recording readTextRecording(const QString& path, const ReadOptions& options) {
             const std::string_view cell = cells[columns.channels[c]];
             const auto value = parseNumber(cell);
             if (!value && !isMissing(cell)) {
-                refuse("line %1, column %2 holds '%3', which is not a number. Correct it, or if the column holds events, "
-                       "name it in data.variables.trigger.", table.lineNumber(row), columns.names[columns.channels[c]],
-                       std::string(cell.substr(0, 40)));
+                refuse(
+                    "line %1, column %2 holds '%3', which is not a number. Correct it, or if the column holds events, "
+                    "name it in data.variables.trigger.",
+                    table.lineNumber(row), columns.names[columns.channels[c]], std::string(cell.substr(0, 40)));
             }
-            recording.samples(c, length) = static_cast<float>(value.value_or(NAN) * recording.channels[c].microvoltsPerUnit.value_or(1));
+            recording.samples(c, length) =
+                static_cast<float>(value.value_or(NAN) * recording.channels[c].microvoltsPerUnit.value_or(1));
         }
         if (columns.time >= 0) times.push_back(secondsIn(cells[columns.time]));
         for (std::size_t i = 0; i < markers.size(); ++i) markers[i] << markerText(cells[columns.markers[i]]);
@@ -158,7 +169,8 @@ Recording readTextRecording(const QString& path, const ReadOptions& options) {
     }
     recording.samples.conservativeResize(Eigen::NoChange, length);
     for (const QStringList& column : markers) addMarkers(column, recording);
-    const QString stated = preambleValue(table, R"((?:sampl\w*[ _](?:rate|frequency)|sfreq|srate)\W+(\d+(?:[.,]\d+)?))");
+    const QString stated =
+        preambleValue(table, R"((?:sampl\w*[ _](?:rate|frequency)|sfreq|srate)\W+(\d+(?:[.,]\d+)?))");
     recording.sfreq = options.sfreq.value_or(parseNumber(stated).value_or(0));
     applyTimes(times, columns.names.value(columns.time), recording);
     if (recording.sfreq == 0 && recording.unusable.isEmpty()) {

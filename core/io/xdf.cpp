@@ -43,17 +43,19 @@ Stream parseStreamHeader(QByteArrayView xml) {
     if (!document.load_buffer(xml.data(), xml.size())) refuse("a stream's header is damaged. Copy the file again.");
     const auto info = document.child("info");
     const auto text = [](pugi::xml_node node, const char* name) { return decodeField(node.child_value(name)); };
-    static const QMap<QString, SampleType> types{{"int8", {SampleType::Signed, 1}},   {"int16", {SampleType::Signed, 2}},
-                                                 {"int32", {SampleType::Signed, 4}},  {"int64", {SampleType::Signed, 8}},
-                                                 {"float32", {SampleType::Float, 4}}, {"double64", {SampleType::Float, 8}}};
-    Stream stream{.name = text(info, "name"), .type = text(info, "type"), .rate = text(info, "nominal_srate").toDouble()};
+    static const QMap<QString, SampleType> types{
+        {"int8", {SampleType::Signed, 1}},  {"int16", {SampleType::Signed, 2}},  {"int32", {SampleType::Signed, 4}},
+        {"int64", {SampleType::Signed, 8}}, {"float32", {SampleType::Float, 4}}, {"double64", {SampleType::Float, 8}}};
+    Stream stream{
+        .name = text(info, "name"), .type = text(info, "type"), .rate = text(info, "nominal_srate").toDouble()};
     if (types.contains(text(info, "channel_format"))) stream.sampleType = types[text(info, "channel_format")];
     const Index count = requireInteger(text(info, "channel_count"), "a stream's channel count");
     requireChannelCount(count);
     auto described = info.child("desc").child("channels").child("channel");
     for (Index i = 0; i < count; ++i, described = described.next_sibling("channel")) {
         const QString label = text(described, "label");
-        stream.channels.push_back(makeChannel(label.isEmpty() ? formatted("ch%1", i + 1) : label, text(described, "unit")));
+        stream.channels.push_back(
+            makeChannel(label.isEmpty() ? formatted("ch%1", i + 1) : label, text(described, "unit")));
     }
     return stream;
 }
@@ -66,7 +68,8 @@ void parseSamples(QByteArrayView bytes, Stream& stream) {
             stream.stamps.push_back(littleEndian<double>(bytes, position));
             position += 8;
         } else {
-            stream.stamps.push_back((stream.stamps.empty() ? 0 : stream.stamps.back()) + (stream.rate > 0 ? 1 / stream.rate : 0));
+            stream.stamps.push_back((stream.stamps.empty() ? 0 : stream.stamps.back()) +
+                                    (stream.rate > 0 ? 1 / stream.rate : 0));
         }
         if (!std::isfinite(stream.stamps.back())) refuse("a time stamp is damaged. Copy the file again.");
         if (stream.sampleType) {
@@ -101,7 +104,8 @@ std::map<quint32, Stream> readStreams(const QString& path) {
         if (tag == Header) streams[id] = parseStreamHeader(content);
         if (!streams.contains(id)) refuse("it holds data of a stream that has no header, so it is damaged.");
         if (tag == Samples) parseSamples(content, streams[id]);
-        if (tag == Offset) streams[id].offsets.push_back({littleEndian<double>(content, 0), littleEndian<double>(content, 8)});
+        if (tag == Offset)
+            streams[id].offsets.push_back({littleEndian<double>(content, 0), littleEndian<double>(content, 8)});
     }
     std::erase_if(streams, [](const auto& entry) { return entry.second.stamps.empty(); });
     return streams;
@@ -111,7 +115,8 @@ std::map<quint32, Stream> readStreams(const QString& path) {
 double straighten(const Vector& x, Eigen::Ref<Vector> y) {
     const Vector centred = x.array() - x.mean();
     const double level = y.mean();
-    const double slope = centred.squaredNorm() > 0 ? centred.dot((y.array() - level).matrix()) / centred.squaredNorm() : 0;
+    const double slope =
+        centred.squaredNorm() > 0 ? centred.dot((y.array() - level).matrix()) / centred.squaredNorm() : 0;
     y = level + slope * centred.array();
     return slope;
 }
@@ -143,8 +148,11 @@ void correctClock(Stream& stream) {
     double previous = stream.stamps[0];
     for (double& stamp : stream.stamps) {
         if (stretches.empty()) break;
-        const auto distance = [&](std::size_t i) { return std::max({0.0, stretches[i].times.from - stamp, stamp - stretches[i].times.to}); };
-        if (current + 1 < stretches.size() && stamp < previous - 1 && distance(current + 1) <= distance(current)) ++current;
+        const auto distance = [&](std::size_t i) {
+            return std::max({0.0, stretches[i].times.from - stamp, stamp - stretches[i].times.to});
+        };
+        if (current + 1 < stretches.size() && stamp < previous - 1 && distance(current + 1) <= distance(current))
+            ++current;
         while (current + 1 < stretches.size() && distance(current + 1) < distance(current)) ++current;
         previous = stamp;
         stamp += stretches[current].firstOffset + stretches[current].drift * (stamp - stretches[current].times.from);
@@ -166,7 +174,8 @@ Stream& chooseSignal(std::map<quint32, Stream>& streams, const QString& wanted, 
         return std::pair(stream->type.toUpper() == "EEG", stream->values.size());
     });
     if (candidates.size() > 1) {
-        warnings << formatted("Of the streams %1, '%2' was read. Choose another with data.variables.signal.", names, chosen.name);
+        warnings << formatted("Of the streams %1, '%2' was read. Choose another with data.variables.signal.", names,
+                              chosen.name);
     }
     return chosen;
 }
@@ -191,7 +200,8 @@ Recording readXdf(const QString& path, const ReadOptions& options) {
     recording.sfreq = signal.rate;
     recording.channels = signal.channels;
     recording.allocate(std::ssize(stamps));
-    recording.samples = Eigen::Map<const Eigen::MatrixXf>(signal.values.data(), recording.samples.rows(), std::ssize(stamps));
+    recording.samples =
+        Eigen::Map<const Eigen::MatrixXf>(signal.values.data(), recording.samples.rows(), std::ssize(stamps));
     Indices kept;
     for (Index c = 0; c < recording.samples.rows(); ++c) {
         if (isTriggerName(signal.channels[c].name)) {
@@ -210,15 +220,18 @@ Recording readXdf(const QString& path, const ReadOptions& options) {
         Eigen::Map<Vector> part(stamps.data() + begin, end - begin);
         const double period = straighten(Vector::LinSpaced(part.size(), 0, part.size() - 1.0), part);
         if (part.size() > 100 && std::abs(period * signal.rate - 1) > 0.01) {
-            recording.warnings << formatted("The stream claims %1 Hz, but its time stamps give %2 Hz. The claim is used; "
-                                            "set data.sfreq to overrule it.", signal.rate, 1 / period);
+            recording.warnings << formatted(
+                "The stream claims %1 Hz, but its time stamps give %2 Hz. The claim is used; "
+                "set data.sfreq to overrule it.",
+                signal.rate, 1 / period);
         }
     }
     for (const auto& [id, stream] : streams) {
         if (stream.sampleType && (stream.rate > 0 || stream.channels.size() > 1)) continue;
         for (Index i = 0; i < std::ssize(stream.stamps); ++i) {
             const QString label = stream.sampleType ? exactNumber(stream.values[i]) : stream.texts[i];
-            if (!label.isEmpty()) recording.events.push_back({sampleAt(stamps, segments, signal.rate, stream.stamps[i]), label});
+            if (!label.isEmpty())
+                recording.events.push_back({sampleAt(stamps, segments, signal.rate, stream.stamps[i]), label});
         }
     }
     return recording;

@@ -19,20 +19,23 @@ Rows wordRows(const QString& path) {
     Rows rows;
     for (const QString& line : QString::fromUtf8(readText(path)).split('\n')) {
         const QStringList words = line.trimmed().remove('"').split(separator, Qt::SkipEmptyParts);
-        if (!words.isEmpty() && !words[0].startsWith('#') && !words[0].startsWith('%') && !words[0].startsWith("//")) rows.push_back(words);
+        if (!words.isEmpty() && !words[0].startsWith('#') && !words[0].startsWith('%') && !words[0].startsWith("//"))
+            rows.push_back(words);
     }
     return rows;
 }
 
 Position positionIn(const QStringList& words, Index first) {
     const QString what = formatted("a coordinate in '%1'", words.join(' ').left(60));
-    return {requireNumber(words.value(first), what), requireNumber(words.value(first + 1), what), requireNumber(words.value(first + 2), what)};
+    return {requireNumber(words.value(first), what), requireNumber(words.value(first + 1), what),
+            requireNumber(words.value(first + 2), what)};
 }
 
 /// EEGLAB's polar form: degrees clockwise from the nose, and a radius that is 0.5 at the equator.
 Position fromPolar(double degrees, double radius) {
     constexpr double headMetres = 0.095;
-    return headMetres * unflatten(2 * radius * Eigen::Vector2d(std::sin(degrees * pi / 180), std::cos(degrees * pi / 180)));
+    return headMetres *
+           unflatten(2 * radius * Eigen::Vector2d(std::sin(degrees * pi / 180), std::cos(degrees * pi / 180)));
 }
 
 std::vector<Electrode> readLocOrSfp(const QString& path, bool polar) {
@@ -63,14 +66,16 @@ std::vector<Electrode> readElc(const QString& path) {
             section = words[0];
         } else if (section == "Positions") {
             const Index first = std::max<Index>(0, words.size() - 3);
-            electrodes.push_back({words.first(first).join(' ').remove(':').trimmed(), metres * positionIn(words, first)});
+            electrodes.push_back(
+                {words.first(first).join(' ').remove(':').trimmed(), metres * positionIn(words, first)});
         } else if (section == "Labels") {
             labels << words;
         }
     }
     for (Index i = 0; i < std::ssize(electrodes); ++i) {
         if (labels.size() == std::ssize(electrodes)) electrodes[i].name = labels[i];
-        if (electrodes[i].name.isEmpty()) refuse("it has %1 labels for %2 positions.", labels.size(), electrodes.size());
+        if (electrodes[i].name.isEmpty())
+            refuse("it has %1 labels for %2 positions.", labels.size(), electrodes.size());
     }
     return electrodes;
 }
@@ -84,11 +89,15 @@ std::vector<Electrode> readElectrodeTable(const QString& path, bool eeglabAxes) 
         const QStringList cells = table.texts(row);
         const auto number = [&](const QString& column) -> double {
             const QString cell = cells.value(table.find({column}));
-            return isMissing(cell.toStdString()) ? NAN : requireNumber(cell, formatted("%1 on line %2", column, table.lineNumber(row)));
+            return isMissing(cell.toStdString())
+                       ? NAN
+                       : requireNumber(cell, formatted("%1 on line %2", column, table.lineNumber(row)));
         };
-        Position place = eeglabAxes ? Position(-number("y"), number("x"), number("z")) : Position(number("x"), number("y"), number("z"));
+        Position place = eeglabAxes ? Position(-number("y"), number("x"), number("z"))
+                                    : Position(number("x"), number("y"), number("z"));
         if (!place.allFinite()) place = fromPolar(number("theta"), number("radius"));
-        electrodes.push_back({cells[name], place.allFinite() && place.norm() > 0 ? std::optional(place) : std::nullopt});
+        electrodes.push_back(
+            {cells[name], place.allFinite() && place.norm() > 0 ? std::optional(place) : std::nullopt});
     }
     return electrodes;
 }
@@ -109,7 +118,8 @@ std::vector<Electrode> readElectrodes(const QString& path) {
         auto electrodes = ending == "elc"                               ? readElc(path)
                           : ending == "sfp" || ending.startsWith("loc") ? readLocOrSfp(path, ending != "sfp")
                                                                         : readElectrodeTable(path, ending == "ced");
-        static const QRegularExpression fiducial("^(fid.*|lpa|rpa|nz|nas|nasion|headshape)$", QRegularExpression::CaseInsensitiveOption);
+        static const QRegularExpression fiducial("^(fid.*|lpa|rpa|nz|nas|nasion|headshape)$",
+                                                 QRegularExpression::CaseInsensitiveOption);
         std::erase_if(electrodes, [](const Electrode& electrode) { return electrode.name.contains(fiducial); });
         return electrodes;
     });

@@ -14,7 +14,8 @@ constexpr double degree = pi / 180;
 /// On the left side; azimuth runs from the nose (0) to the inion (180).
 Position leftPoint(double polarDegrees, double azimuthDegrees) {
     const double radius = std::sin(polarDegrees * degree);
-    return {-radius * std::sin(azimuthDegrees * degree), radius * std::cos(azimuthDegrees * degree), std::cos(polarDegrees * degree)};
+    return {-radius * std::sin(azimuthDegrees * degree), radius * std::cos(azimuthDegrees * degree),
+            std::cos(polarDegrees * degree)};
 }
 
 /// Row 0 is Fp and 16 is O. A row is the circle through its midline point and its two points on the ring of
@@ -74,7 +75,8 @@ Matrix kernelRows(const std::vector<Position>& sources, const std::vector<Positi
 } // namespace
 
 QString canonicalName(const QString& name) {
-    static const QRegularExpression decoration(R"(^(EEG[ _.:-]*|RAW_)(?=[A-Z])|[ _-]+(REF|LE|AR|AVG?|CAR|A1A2|[AM][12])$|[. ]+$)");
+    static const QRegularExpression decoration(
+        R"(^(EEG[ _.:-]*|RAW_)(?=[A-Z])|[ _-]+(REF|LE|AR|AVG?|CAR|A1A2|[AM][12])$|[. ]+$)");
     static const QMap<QString, QString> renamed{{"T3", "T7"}, {"T4", "T8"}, {"T5", "P7"}, {"T6", "P8"}};
     const QString plain = name.trimmed().toUpper().remove(decoration);
     return renamed.value(plain, plain);
@@ -89,7 +91,8 @@ Index findChannel(const QStringList& names, const QString& wanted) {
 }
 
 std::optional<Position> standardPosition(const QString& name) {
-    static const QStringList rows{"FP", "AFP", "AF", "AFF", "F", "FFC", "FC", "FCC", "C", "CCP", "CP", "CPP", "P", "PPO", "PO", "POO", "O"};
+    static const QStringList rows{"FP",  "AFP", "AF",  "AFF", "F",   "FFC", "FC",  "FCC", "C",
+                                  "CCP", "CP",  "CPP", "P",   "PPO", "PO",  "POO", "O"};
     const auto match = electrodePattern().match(canonicalName(name));
     if (!match.hasMatch()) return std::nullopt;
     const QString letters = match.captured(1);
@@ -130,18 +133,23 @@ QStringList completePositions(std::vector<Channel>& channels) {
     for (Channel& channel : channels) {
         if (!channel.position) continue;
         channel.position = (*channel.position - centre).normalized();
-        if (const auto standard = standardPosition(channel.name); standard && !socketNames) agreement.push_back(standard->dot(*channel.position));
+        if (const auto standard = standardPosition(channel.name); standard && !socketNames)
+            agreement.push_back(standard->dot(*channel.position));
     }
     const bool contradicted = agreement.size() >= 3 && quantile(agreement, 0.5) < std::cos(35 * degree);
-    if (contradicted) warnings << "The given electrode positions contradict the channel names (other axes?), so 10-05 positions are used.";
+    if (contradicted)
+        warnings
+            << "The given electrode positions contradict the channel names (other axes?), so 10-05 positions are used.";
     QStringList unplaced;
     for (Channel& channel : channels) {
         if (!socketNames && (contradicted || !channel.position)) channel.position = standardPosition(channel.name);
         if (!channel.position && channel.kind == ChannelKind::Eeg) unplaced << channel.name;
     }
     if (!unplaced.isEmpty()) {
-        warnings << formatted("These channels have no known position; they are kept, but left off scalp maps: %1. "
-                              "data.montage names an electrode file.", unplaced);
+        warnings << formatted(
+            "These channels have no known position; they are kept, but left off scalp maps: %1. "
+            "data.montage names an electrode file.",
+            unplaced);
     }
     return warnings;
 }

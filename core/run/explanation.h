@@ -38,7 +38,8 @@ struct Explanation {
 };
 
 /// Takes the explanation from the run folder, or has a worker compute it there first.
-[[nodiscard]] Explanation explain(const RunFolder& run, const ExplainRequest& request, const QString& device = "auto", const Reporter& reporter = {});
+[[nodiscard]] Explanation explain(const RunFolder& run, const ExplainRequest& request, const QString& device = "auto",
+                                  const Reporter& reporter = {});
 
 /// One class's maps: the mean over people of each one's mean over trials.
 struct ClassMap {
@@ -52,11 +53,14 @@ struct ClassMap {
     /// The 95% bootstrap interval of the salient sample over people; none with one person.
     std::optional<Interval> interval;
 
-    [[nodiscard]] Vector electrodesAt(Index sample) const { return electrodes.col(std::min(sample, electrodes.cols() - 1)); }
+    [[nodiscard]] Vector electrodesAt(Index sample) const {
+        return electrodes.col(std::min(sample, electrodes.cols() - 1));
+    }
 };
 
 /// Of one subject or, if the name is empty, of all; of one trial or, if it is -1, of all.
-[[nodiscard]] ClassMap classMap(const Explanation& explanation, const Epochs& epochs, Index label, const QString& subject = {}, Index trial = -1);
+[[nodiscard]] ClassMap classMap(const Explanation& explanation, const Epochs& epochs, Index label,
+                                const QString& subject = {}, Index trial = -1);
 /// The electrodes at the salient moment, most important first.
 [[nodiscard]] Indices topElectrodes(const Explanation& explanation, const ClassMap& map);
 
@@ -69,10 +73,12 @@ struct ComponentWindow {
 [[nodiscard]] std::vector<ComponentWindow> parseComponents(const QString& text);
 
 /// What `evoke explain --json` prints.
-[[nodiscard]] QJsonObject describeExplanation(const Explanation& explanation, const Epochs& epochs, const QString& subject, const std::vector<ComponentWindow>& components);
+[[nodiscard]] QJsonObject describeExplanation(const Explanation& explanation, const Epochs& epochs,
+                                              const QString& subject, const std::vector<ComponentWindow>& components);
 /// One class's checks in plain words, verdict first.
 [[nodiscard]] QStringList checksInWords(const QJsonObject& checks);
 /// Writes the class maps as CSV, or as HDF5 with the single trials' maps too.
-void exportExplanation(const QString& path, const Explanation& explanation, const Epochs& epochs, const QString& subject);
+void exportExplanation(const QString& path, const Explanation& explanation, const Epochs& epochs,
+                       const QString& subject);
 
 } // namespace evoke

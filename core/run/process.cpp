@@ -15,7 +15,9 @@
 
 namespace evoke {
 
-QString programPath(const QString& name) { return QDir::cleanPath(QCoreApplication::applicationDirPath() + "/../bin/" + name); }
+QString programPath(const QString& name) {
+    return QDir::cleanPath(QCoreApplication::applicationDirPath() + "/../bin/" + name);
+}
 
 ChildProcess::ChildProcess(const QString& program, const QStringList& arguments, Reporter reporter) {
     setChildProcessModifier([owner = getpid()] {
@@ -30,7 +32,8 @@ ChildProcess::ChildProcess(const QString& program, const QStringList& arguments,
             if (line.isObject() && reporter) reporter(line.object());
         }
     });
-    connect(this, &QProcess::readyReadStandardError, this, [this] { errors_ = (errors_ + readAllStandardError()).right(4000); });
+    connect(this, &QProcess::readyReadStandardError, this,
+            [this] { errors_ = (errors_ + readAllStandardError()).right(4000); });
     start(programPath(program), arguments);
 }
 
@@ -42,7 +45,8 @@ ChildProcess::~ChildProcess() {
 
 QString ChildProcess::failure() const {
     const QString said = QString::fromUtf8(errors_).trimmed();
-    if (error() == FailedToStart) return formatted("%1 could not be started (%2). Reinstall Evoke.", program(), errorString());
+    if (error() == FailedToStart)
+        return formatted("%1 could not be started (%2). Reinstall Evoke.", program(), errorString());
     if (exitStatus() == CrashExit) {
         const QString hint = exitCode() == SIGKILL ? " If memory ran out, lower --jobs." : "";
         return formatted("the process crashed or was killed (%1).%2 %3", strsignal(exitCode()), hint, said).trimmed();

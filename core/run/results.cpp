@@ -17,7 +17,8 @@ void addTask(const RunFolder& run, const TaskId& task, ModelResult& result) {
     const Indices& trials = run.folds()[task.fold].test;
     const Matrix probabilities = file.readMatrix(formatted("probabilities/%1", result.shots));
     const Epochs& epochs = run.outline().epochs;
-    if (file.read<Index>("trials") != trials || probabilities.rows() != std::ssize(trials) || probabilities.cols() != epochs.classes.size()) {
+    if (file.read<Index>("trials") != trials || probabilities.rows() != std::ssize(trials) ||
+        probabilities.cols() != epochs.classes.size()) {
         refuse("%1: belongs to another run. Delete it, and run the study again.", run.taskPath(task));
     }
     Predictions& all = result.predictions;
@@ -34,7 +35,8 @@ void addTask(const RunFolder& run, const TaskId& task, ModelResult& result) {
 
 QJsonObject scoresToJson(const Scores& scores) {
     QJsonObject json;
-    for (const QString& name : scores.keys()) json[name] = std::isfinite(scores[name]) ? QJsonValue(scores[name]) : QJsonValue();
+    for (const QString& name : scores.keys())
+        json[name] = std::isfinite(scores[name]) ? QJsonValue(scores[name]) : QJsonValue();
     return json;
 }
 
@@ -79,11 +81,15 @@ QJsonObject spellerSummary(const RunFolder& run, const Predictions& predictions)
         people[subject] = toJson(accuracy);
         for (Index r = 0; r < rounds; ++r) {
             accuracies[r].push_back(accuracy[r]);
-            rates[r].push_back(speller.secondsPerRound ? informationTransferRate(accuracy[r], items, (r + 1) * *speller.secondsPerRound) : NAN);
+            rates[r].push_back(speller.secondsPerRound
+                                   ? informationTransferRate(accuracy[r], items, (r + 1) * *speller.secondsPerRound)
+                                   : NAN);
         }
     }
     QJsonArray byRounds;
-    for (Index r = 0; r < rounds; ++r) byRounds.append(scoresToJson({{"rounds", r + 1.0}, {"accuracy", mean(accuracies[r])}, {"itr", mean(rates[r])}}));
+    for (Index r = 0; r < rounds; ++r)
+        byRounds.append(
+            scoresToJson({{"rounds", r + 1.0}, {"accuracy", mean(accuracies[r])}, {"itr", mean(rates[r])}}));
     return {{"by_rounds", byRounds}, {"subjects", people}, {"chance", 1.0 / items}};
 }
 
@@ -94,8 +100,10 @@ void addTaskFacts(const ModelResult& result, QJsonObject& json) {
     std::vector<Scores> costs;
     for (const QJsonObject& task : result.tasks) {
         level = std::max<Index>(level, levels.indexOf(task["target_data"][toText(result.shots)].toString()));
-        if (!task["choice"].toString().isEmpty()) choices.append(formatted("Fold %1: %2", task["fold"].toInt(), task["choice"].toString()));
-        costs.push_back({{"latency_ms", task["latency_ms"].toDouble()}, {"seconds_per_task", task["seconds"].toDouble()},
+        if (!task["choice"].toString().isEmpty())
+            choices.append(formatted("Fold %1: %2", task["fold"].toInt(), task["choice"].toString()));
+        costs.push_back({{"latency_ms", task["latency_ms"].toDouble()},
+                         {"seconds_per_task", task["seconds"].toDouble()},
                          {"adaptation_s", task["adaptation_s"][toText(result.shots)].toDouble()}});
     }
     json["target_data"] = levels[level];
@@ -120,7 +128,8 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
             labels = own.labels;
             Scores& scores = repeats.emplace_back(classificationScores(own.probabilities, labels));
             if (study.paradigm != "erp") {
-                scores["itr"] = informationTransferRate(scores["accuracy"], epochs.classes.size(), result.windowSeconds + study.evaluation.secondsBetweenTrials);
+                scores["itr"] = informationTransferRate(scores["accuracy"], epochs.classes.size(),
+                                                        result.windowSeconds + study.evaluation.secondsBetweenTrials);
             }
         }
         if (repeats.empty()) continue;
@@ -132,14 +141,21 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
         // Three standard errors of the AUC of random guesses.
         const double largest = chances.back()["accuracy"];
         if (people.back()["auc"] < 0.5 - 3 / std::sqrt(12 * labels.size() * largest * (1 - largest))) {
-            warnings << formatted("Subject '%1' scores far below chance (AUC %2). Are the labels swapped?", subject, QString::number(people.back()["auc"], 'f', 2));
+            warnings << formatted("Subject '%1' scores far below chance (AUC %2). Are the labels swapped?", subject,
+                                  QString::number(people.back()["auc"], 'f', 2));
         }
     }
-    QJsonObject json{{"label", result.label}, {"shots", static_cast<qint64>(result.shots)}, {"window", result.windowSeconds},
-                     {"subjects", subjects}, {"mean", scoresToJson(across(people, mean))},
-                     {"sd", scoresToJson(across(people, standardDeviation))}, {"chance", scoresToJson(across(chances, mean))},
-                     {"complete", std::ssize(result.tasks) == result.taskCount}, {"tasks_finished", static_cast<qint64>(result.tasks.size())},
-                     {"tasks", static_cast<qint64>(result.taskCount)}, {"warnings", QJsonArray::fromStringList(warnings)}};
+    QJsonObject json{{"label", result.label},
+                     {"shots", static_cast<qint64>(result.shots)},
+                     {"window", result.windowSeconds},
+                     {"subjects", subjects},
+                     {"mean", scoresToJson(across(people, mean))},
+                     {"sd", scoresToJson(across(people, standardDeviation))},
+                     {"chance", scoresToJson(across(chances, mean))},
+                     {"complete", std::ssize(result.tasks) == result.taskCount},
+                     {"tasks_finished", static_cast<qint64>(result.tasks.size())},
+                     {"tasks", static_cast<qint64>(result.taskCount)},
+                     {"warnings", QJsonArray::fromStringList(warnings)}};
     addConfusion(result.predictions, json);
     addTaskFacts(result, json);
     if (study.isSpeller()) json["selection"] = spellerSummary(run, result.predictions);
@@ -154,14 +170,22 @@ void compareFamily(const std::vector<QJsonObject>& models, const QString& score,
         for (std::size_t b = a + 1; b < models.size(); ++b) {
             Numbers differences;
             for (const QString& subject : models[a]["subjects"].toObject().keys()) {
-                const double difference = models[a]["subjects"][subject][score].toDouble(NAN) - models[b]["subjects"][subject][score].toDouble(NAN);
+                const double difference = models[a]["subjects"][subject][score].toDouble(NAN) -
+                                          models[b]["subjects"][subject][score].toDouble(NAN);
                 if (std::isfinite(difference)) differences.push_back(difference);
             }
             if (differences.size() < 2) continue;
             const PairedTests tests = pairedTests(differences);
-            rows.push_back({{"a", models[a]["label"]}, {"b", models[b]["label"]}, {"shots", models[a]["shots"]}, {"window", models[a]["window"]},
-                            {"score", score}, {"n", static_cast<qint64>(differences.size())}, {"mean_difference", tests.meanDifference},
-                            {"ci95", toJson({tests.interval95.from, tests.interval95.to})}, {"effect_size", tests.effectSize}, {"t", tests.t}});
+            rows.push_back({{"a", models[a]["label"]},
+                            {"b", models[b]["label"]},
+                            {"shots", models[a]["shots"]},
+                            {"window", models[a]["window"]},
+                            {"score", score},
+                            {"n", static_cast<qint64>(differences.size())},
+                            {"mean_difference", tests.meanDifference},
+                            {"ci95", toJson({tests.interval95.from, tests.interval95.to})},
+                            {"effect_size", tests.effectSize},
+                            {"t", tests.t}});
             pValues["p_t"].push_back(tests.pT);
             pValues["p_wilcoxon"].push_back(tests.pWilcoxon);
             pValues["p_permutation"].push_back(tests.pPermutation);
@@ -180,7 +204,8 @@ void compareFamily(const std::vector<QJsonObject>& models, const QString& score,
 }
 
 QByteArray predictionTable(const Epochs& epochs, const std::vector<ModelResult>& results) {
-    QStringList header{"model", "subject", "session", "trial", "fold", "repeat", "shots", "window", "label", "predicted"};
+    QStringList header{"model",  "subject", "session", "trial", "fold",
+                       "repeat", "shots",   "window",  "label", "predicted"};
     for (const QString& name : epochs.classes) header << "p_" + name;
     QByteArray table = csvLine(header);
     for (const ModelResult& result : results) {
@@ -188,8 +213,16 @@ QByteArray predictionTable(const Epochs& epochs, const std::vector<ModelResult>&
         const Indices predicted = predictedClasses(rows.probabilities);
         for (Index i = 0; i < std::ssize(rows.trials); ++i) {
             const Trial& trial = epochs.trials[rows.trials[i]];
-            QStringList cells{result.label, trial.subject, trial.session, toText(trial.number), toText(rows.folds[i]), toText(rows.repeats[i]),
-                              toText(result.shots), exactNumber(result.windowSeconds), epochs.classes[trial.label], epochs.classes[predicted[i]]};
+            QStringList cells{result.label,
+                              trial.subject,
+                              trial.session,
+                              toText(trial.number),
+                              toText(rows.folds[i]),
+                              toText(rows.repeats[i]),
+                              toText(result.shots),
+                              exactNumber(result.windowSeconds),
+                              epochs.classes[trial.label],
+                              epochs.classes[predicted[i]]};
             for (const double probability : rowOf(rows.probabilities, i)) cells << exactNumber(probability);
             table += csvLine(cells);
         }
@@ -209,11 +242,15 @@ Predictions Predictions::rows(const Indices& chosen) const {
 
 Predictions Predictions::of(const Epochs& epochs, const QString& subject, Index repeat) const {
     Indices chosen = sequence(std::ssize(trials));
-    std::erase_if(chosen, [&](Index row) { return (repeat >= 0 && repeats[row] != repeat) || (!subject.isEmpty() && epochs.trials[trials[row]].subject != subject); });
+    std::erase_if(chosen, [&](Index row) {
+        return (repeat >= 0 && repeats[row] != repeat) ||
+               (!subject.isEmpty() && epochs.trials[trials[row]].subject != subject);
+    });
     return rows(chosen);
 }
 
-Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const Predictions& predictions, Index rounds) {
+Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const Predictions& predictions,
+                          Index rounds) {
     struct Evidence {
         Matrix sums;
         Matrix counts;
@@ -225,9 +262,13 @@ Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const 
     for (Index row = 0; row < std::ssize(predictions.trials); ++row) {
         const Trial& trial = epochs.trials[predictions.trials[row]];
         const Matrix zeros = Matrix::Zero(rounds, items.size());
-        Evidence& evidence = selections.try_emplace({predictions.repeats[row], trial.selection}, Evidence{zeros, zeros, items.indexOf(trial.target)}).first->second;
+        Evidence& evidence = selections
+                                 .try_emplace({predictions.repeats[row], trial.selection},
+                                              Evidence{zeros, zeros, items.indexOf(trial.target)})
+                                 .first->second;
         if (!shown.contains(trial.event)) shown[trial.event] = speller.itemsShownBy(trial.event);
-        const double logOdds = std::log((predictions.probabilities(row, 1) + 1e-12) / (predictions.probabilities(row, 0) + 1e-12));
+        const double logOdds =
+            std::log((predictions.probabilities(row, 1) + 1e-12) / (predictions.probabilities(row, 0) + 1e-12));
         for (const QString& item : shown[trial.event]) {
             evidence.sums.col(items.indexOf(item)).tail(rounds - trial.round).array() += logOdds;
             evidence.counts.col(items.indexOf(item)).tail(rounds - trial.round).array() += 1;
@@ -235,7 +276,8 @@ Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const 
     }
     Numbers accuracy(rounds);
     for (const auto& [key, evidence] : selections) {
-        const Matrix scores = (evidence.counts.array() > 0).select(evidence.sums.cwiseQuotient(evidence.counts), -INFINITY);
+        const Matrix scores =
+            (evidence.counts.array() > 0).select(evidence.sums.cwiseQuotient(evidence.counts), -INFINITY);
         for (Index r = 0; r < rounds; ++r) {
             const double best = scores.row(r).maxCoeff();
             // A tie counts as a guess among the tied items.
@@ -251,7 +293,8 @@ std::vector<ModelResult> collectResults(const RunFolder& run) {
     for (const QString& label : run.study().modelLabels()) {
         for (Index window = 0; window < std::ssize(run.windows()); ++window) {
             for (const Index shots : run.study().evaluation.shots) {
-                ModelResult result{.label = label, .shots = shots, .windowSeconds = run.windows()[window], .windowIndex = window};
+                ModelResult result{
+                    .label = label, .shots = shots, .windowSeconds = run.windows()[window], .windowIndex = window};
                 for (const TaskId& task : run.tasks(label)) {
                     if (task.window != window) continue;
                     ++result.taskCount;
@@ -283,9 +326,16 @@ QJsonObject summarise(const RunFolder& run, const std::vector<ModelResult>& resu
             if (!run.failure(task).isEmpty()) failures.append(entry);
         }
     }
-    return {{"format", RunFolder::format}, {"name", study.name}, {"simulated", study.simulated}, {"main_score", study.mainScore()},
-            {"classes", QJsonArray::fromStringList(study.classNames())}, {"models", models}, {"comparisons", comparisons},
-            {"failures", failures}, {"trials", run.outline().counts}, {"warnings", QJsonArray::fromStringList(run.outline().warnings)}};
+    return {{"format", RunFolder::format},
+            {"name", study.name},
+            {"simulated", study.simulated},
+            {"main_score", study.mainScore()},
+            {"classes", QJsonArray::fromStringList(study.classNames())},
+            {"models", models},
+            {"comparisons", comparisons},
+            {"failures", failures},
+            {"trials", run.outline().counts},
+            {"warnings", QJsonArray::fromStringList(run.outline().warnings)}};
 }
 
 QJsonObject writeResults(const RunFolder& run) {

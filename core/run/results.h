@@ -27,7 +27,6 @@ struct ModelResult {
     /// Each finished task's description: its history, sizes, timings and what it saw of the test person.
     std::vector<QJsonObject> tasks;
     Index taskCount = 0;
-    
 };
 
 [[nodiscard]] std::vector<ModelResult> collectResults(const RunFolder& run);
@@ -39,6 +38,7 @@ struct ModelResult {
 QJsonObject writeResults(const RunFolder& run);
 
 /// For 1, 2, ... rounds, the share of these selections whose target has the highest mean log-odds.
-[[nodiscard]] Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const Predictions& predictions, Index rounds);
+[[nodiscard]] Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const Predictions& predictions,
+                                        Index rounds);
 
 } // namespace evoke

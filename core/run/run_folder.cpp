@@ -19,24 +19,37 @@
 namespace evoke {
 namespace {
 
-constexpr std::array<std::pair<const char*, Indices Fold::*>, 4> roles{
-    {{"train", &Fold::train}, {"validation", &Fold::validation}, {"calibration", &Fold::calibration}, {"test", &Fold::test}}};
+constexpr std::array<std::pair<const char*, Indices Fold::*>, 4> roles{{{"train", &Fold::train},
+                                                                        {"validation", &Fold::validation},
+                                                                        {"calibration", &Fold::calibration},
+                                                                        {"test", &Fold::test}}};
 
 /// The settings that decide results, given the epochs; paths and names are not among them.
 QByteArray decisiveSettings(const Study& study) {
-    Study decisive{.paradigm = study.paradigm, .seed = study.seed, .classes = study.classes, .selection = study.selection,
-                   .frequencies = study.frequencies, .preprocess = study.preprocess, .evaluation = study.evaluation};
+    Study decisive{.paradigm = study.paradigm,
+                   .seed = study.seed,
+                   .classes = study.classes,
+                   .selection = study.selection,
+                   .frequencies = study.frequencies,
+                   .preprocess = study.preprocess,
+                   .evaluation = study.evaluation};
     decisive.selection.targets.clear();
     return studyToToml(decisive);
 }
 
 bool sameData(const Epochs& a, const Epochs& b) {
-    const auto identity = [](const Trial& t) { return std::tie(t.subject, t.session, t.number, t.label, t.file, t.heldOut, t.target); };
-    if (a.channels != b.channels || a.samples.size() != b.samples.size() || !std::ranges::equal(a.trials, b.trials, {}, identity, identity)) return false;
+    const auto identity = [](const Trial& t) {
+        return std::tie(t.subject, t.session, t.number, t.label, t.file, t.heldOut, t.target);
+    };
+    if (a.channels != b.channels || a.samples.size() != b.samples.size() ||
+        !std::ranges::equal(a.trials, b.trials, {}, identity, identity))
+        return false;
     // Another processor or compiler may round the filters differently.
     using Samples = Eigen::Map<const Eigen::VectorXf>;
     for (Index i = 0; i < a.count(); ++i) {
-        if (!Samples(a.trial(i).data(), a.valuesPerTrial()).isApprox(Samples(b.trial(i).data(), b.valuesPerTrial()), 1e-5F)) return false;
+        if (!Samples(a.trial(i).data(), a.valuesPerTrial())
+                 .isApprox(Samples(b.trial(i).data(), b.valuesPerTrial()), 1e-5F))
+            return false;
     }
     return true;
 }
@@ -48,7 +61,8 @@ void writeFolds(const QDir& folder, const Epochs& epochs, const std::vector<Fold
         for (const auto& [role, members] : roles) {
             file.write(formatted("%1/%2", f, role), folds[f].*members);
             for (const Index i : folds[f].*members) {
-                table += csvLine({toText(f), epochs.trials[i].subject, epochs.trials[i].session, toText(epochs.trials[i].number), role});
+                table += csvLine({toText(f), epochs.trials[i].subject, epochs.trials[i].session,
+                                  toText(epochs.trials[i].number), role});
             }
         }
     }
@@ -56,18 +70,17 @@ void writeFolds(const QDir& folder, const Epochs& epochs, const std::vector<Fold
     writeFile(folder.filePath("splits.csv"), table);
 }
 
-
-
 /// Adds the folder's earlier models to the study.
 void join(const RunFolder& earlier, Study& study, const Epochs& epochs) {
     const QByteArrayList before = decisiveSettings(earlier.study()).split('\n');
     const QByteArrayList now = decisiveSettings(study).split('\n');
     if (before != now) {
         const auto [was, is] = std::ranges::mismatch(before, now);
-        refuse("%1: holds a run with other settings ('%2' there, '%3' here). Choose another --out folder.", earlier.path(),
-               was == before.end() ? QByteArray() : *was, is == now.end() ? QByteArray() : *is);
+        refuse("%1: holds a run with other settings ('%2' there, '%3' here). Choose another --out folder.",
+               earlier.path(), was == before.end() ? QByteArray() : *was, is == now.end() ? QByteArray() : *is);
     }
-    if (!sameData(earlier.epochs(), epochs)) refuse("%1: holds a run on other data. Choose another --out folder.", earlier.path());
+    if (!sameData(earlier.epochs(), epochs))
+        refuse("%1: holds a run on other data. Choose another --out folder.", earlier.path());
     for (const ModelSpec& spec : earlier.study().models) {
         if (!earlier.hasResults(spec.label)) continue;
         if (!study.modelLabels().contains(spec.label)) study.models.push_back(spec);
@@ -77,7 +90,10 @@ void join(const RunFolder& earlier, Study& study, const Epochs& epochs) {
             if (!spec.parameters.contains(name)) wanted.parameters.remove(name);
         }
         if (wanted != spec) {
-            refuse("%1: holds results of '%2' with other parameters. Give the model a new label, or choose another --out folder.", earlier.path(), spec.label);
+            refuse(
+                "%1: holds results of '%2' with other parameters. Give the model a new label, or choose another --out "
+                "folder.",
+                earlier.path(), spec.label);
         }
     }
 }
@@ -85,15 +101,21 @@ void join(const RunFolder& earlier, Study& study, const Epochs& epochs) {
 } // namespace
 
 QJsonObject TaskId::toJson() const {
-    return {{"model", label}, {"fold", static_cast<int>(fold)}, {"repeat", static_cast<int>(repeat)}, {"window", static_cast<int>(window)}};
+    return {{"model", label},
+            {"fold", static_cast<int>(fold)},
+            {"repeat", static_cast<int>(repeat)},
+            {"window", static_cast<int>(window)}};
 }
 
-TaskId TaskId::fromJson(const QJsonObject& json) { return {json["model"].toString(), json["fold"].toInt(), json["repeat"].toInt(), json["window"].toInt()}; }
+TaskId TaskId::fromJson(const QJsonObject& json) {
+    return {json["model"].toString(), json["fold"].toInt(), json["repeat"].toInt(), json["window"].toInt()};
+}
 
 bool RunFolder::isOne(const QString& path) { return QFileInfo::exists(path + "/run.json"); }
 
 RunFolder::RunFolder(const QString& path) : path_(QDir(path).absolutePath()) {
-    if (!isOne(path_)) refuse("%1: is not a run folder: it has no run.json. Make one with 'evoke run STUDY --out DIR'.", path);
+    if (!isOne(path_))
+        refuse("%1: is not a run folder: it has no run.json. Make one with 'evoke run STUDY --out DIR'.", path);
     about(path_, [&] { requireFormat(readJson(file("run.json")).value("format").toInt(), format); });
     study_ = readStudy(file("study.toml"));
     outline_ = readDataset(file("epochs.h5"), false);
@@ -102,7 +124,8 @@ RunFolder::RunFolder(const QString& path) : path_(QDir(path).absolutePath()) {
     for (Index f = 0; f < std::ssize(folds_); ++f) {
         for (const auto& [role, members] : roles) {
             folds_[f].*members = stored.read<Index>(formatted("%1/%2", f, role));
-            if (std::ranges::any_of(folds_[f].*members, [&](Index i) { return i < 0 || i >= outline_.epochs.count(); })) {
+            if (std::ranges::any_of(folds_[f].*members,
+                                    [&](Index i) { return i < 0 || i >= outline_.epochs.count(); })) {
                 refuse("%1: names trials that the run does not have. Restore it from a copy.", file("folds.h5"));
             }
         }
@@ -116,23 +139,29 @@ RunFolder RunFolder::prepare(const QString& path, Study study, const Dataset& da
     if (isNew) {
         writeEpochs(folder.filePath("epochs.h5"), dataset.epochs, dataset.notes());
         writeFolds(folder, dataset.epochs, folds);
-        writeFile(folder.filePath("trials.csv"), formatTable(resultTable({{"trials", dataset.counts}}, "trials"), "csv"));
+        writeFile(folder.filePath("trials.csv"),
+                  formatTable(resultTable({{"trials", dataset.counts}}, "trials"), "csv"));
     } else {
         join(RunFolder(path), study, dataset.epochs);
     }
     writeFile(folder.filePath("study.toml"), studyToToml(study));
     // Written last: until it exists, the next attempt starts afresh.
     if (isNew) {
-        writeJson(folder.filePath("run.json"), {{"format", format}, {"evoke", EVOKE_VERSION}, {"qt", qVersion()},
+        writeJson(folder.filePath("run.json"), {{"format", format},
+                                                {"evoke", EVOKE_VERSION},
+                                                {"qt", qVersion()},
                                                 {"started", QDateTime::currentDateTimeUtc().toString(Qt::ISODate)},
-                                                {"seed", static_cast<qint64>(study.seed)}, {"inputs_sha256", dataset.inputs}});
+                                                {"seed", static_cast<qint64>(study.seed)},
+                                                {"inputs_sha256", dataset.inputs}});
     }
     return RunFolder(path);
 }
 
 Epochs RunFolder::epochs() const { return readEpochs(file("epochs.h5")); }
 
-Numbers RunFolder::windows() const { return study_.evaluation.windows.empty() ? Numbers{outline_.epochs.durationSeconds()} : study_.evaluation.windows; }
+Numbers RunFolder::windows() const {
+    return study_.evaluation.windows.empty() ? Numbers{outline_.epochs.durationSeconds()} : study_.evaluation.windows;
+}
 
 std::vector<TaskId> RunFolder::tasks(const QString& label) const {
     std::vector<TaskId> all;
@@ -176,20 +205,28 @@ void RunFolder::recordFailure(const TaskId& task, const QString& reason) const {
     }
 }
 
-Index RunFolder::seed(const TaskId& task) const { return derivedSeed(derivedSeed(study_.seed, task.repeat), task.fold); }
+Index RunFolder::seed(const TaskId& task) const {
+    return derivedSeed(derivedSeed(study_.seed, task.repeat), task.fold);
+}
 
 void RunFolder::requireFinished(const QString& label) const {
     for (const TaskId& task : tasks(study_.model(label).label)) {
         if (isFinished(task)) continue;
-        if (!failure(task).isEmpty()) refuse("%1: model '%2' failed on fold %3 (%4). Mend that and run the study again.", path_, label, task.fold, failure(task));
-        refuse("%1: model '%2' is unfinished: fold %3 has not been trained. Run the study again to finish it.", path_, label, task.fold);
+        if (!failure(task).isEmpty())
+            refuse("%1: model '%2' failed on fold %3 (%4). Mend that and run the study again.", path_, label, task.fold,
+                   failure(task));
+        refuse("%1: model '%2' is unfinished: fold %3 has not been trained. Run the study again to finish it.", path_,
+               label, task.fold);
     }
 }
 
 RunLock::RunLock(const QString& folder) {
     const QDir existing(folder);
     if (!RunFolder::isOne(folder) && !existing.exists(".lock") && existing.exists() && !existing.isEmpty()) {
-        refuse("%1: is neither empty nor a run folder, and nothing in it will be overwritten. Choose another --out folder.", folder);
+        refuse(
+            "%1: is neither empty nor a run folder, and nothing in it will be overwritten. Choose another --out "
+            "folder.",
+            folder);
     }
     makeFolder(folder);
     descriptor_ = open(QFile::encodeName(folder + "/.lock"), O_RDWR | O_CREAT | O_CLOEXEC, 0666);

@@ -27,7 +27,8 @@ public:
 
     /// Starts a run folder or joins one, refusing to mix it with other data, settings or models of the same
     /// label. The study's models must be resolved, and the caller must hold the folder's RunLock.
-    [[nodiscard]] static RunFolder prepare(const QString& path, Study study, const Dataset& dataset, const std::vector<Fold>& folds);
+    [[nodiscard]] static RunFolder prepare(const QString& path, Study study, const Dataset& dataset,
+                                           const std::vector<Fold>& folds);
 
     [[nodiscard]] const QString& path() const { return path_; }
     [[nodiscard]] QString file(const QString& name) const { return path_ + '/' + name; }

@@ -19,29 +19,41 @@ namespace {
 Index jobsThatFit(const Epochs& epochs, const RunOptions& options, Index gpus) {
     // libtorch and a large network's batch, and the epochs as read, as split and as a decoder transforms them.
     const double bytesEach = 0.9e9 + 4.0 * sizeof(float) * epochs.samples.size();
-    const double available = qEnvironmentVariableIsSet("EVOKE_MEMORY_GB") ? qEnvironmentVariable("EVOKE_MEMORY_GB").toDouble() * 1e9 : availableBytes();
+    const double available = qEnvironmentVariableIsSet("EVOKE_MEMORY_GB")
+                                 ? qEnvironmentVariable("EVOKE_MEMORY_GB").toDouble() * 1e9
+                                 : availableBytes();
     const auto fitting = static_cast<Index>(std::min(available / bytesEach, 1e6));
     if (fitting < std::max<Index>(1, options.jobs)) {
-        refuse("each worker needs about %1 GB of memory, and %2 GB is free. %3", QString::number(bytesEach / 1e9, 'f', 1), QString::number(available / 1e9, 'f', 1),
-               fitting < 1 ? "Resample to a lower rate, or use fewer channels or shorter epochs." : formatted("Use --jobs %1 or fewer.", fitting));
+        refuse("each worker needs about %1 GB of memory, and %2 GB is free. %3",
+               QString::number(bytesEach / 1e9, 'f', 1), QString::number(available / 1e9, 'f', 1),
+               fitting < 1 ? "Resample to a lower rate, or use fewer channels or shorter epochs."
+                           : formatted("Use --jobs %1 or fewer.", fitting));
     }
     constexpr Index tasksPerGpu = 4;
-    return options.jobs > 0 ? options.jobs : std::min<Index>({fitting, QThread::idealThreadCount(), gpus > 0 ? tasksPerGpu * gpus : fitting});
+    return options.jobs > 0
+               ? options.jobs
+               : std::min<Index>({fitting, QThread::idealThreadCount(), gpus > 0 ? tasksPerGpu * gpus : fitting});
 }
 
 void removePartialFiles(const QString& folder) {
-    for (QDirIterator walk(folder, {"*.h5.*.part"}, QDir::Files, QDirIterator::Subdirectories); walk.hasNext();) QFile::remove(walk.next());
+    for (QDirIterator walk(folder, {"*.h5.*.part"}, QDir::Files, QDirIterator::Subdirectories); walk.hasNext();)
+        QFile::remove(walk.next());
 }
 
 } // namespace
 
-QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure, const Reporter& reporter) {
+QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure,
+                        const Reporter& reporter) {
     for (const double window : study.evaluation.windows) std::ignore = windowLength(layout, window);
     QJsonObject report;
-    runWorker({{"job", "check"}, {"study", QString(studyToToml(study))}, {"layout", layoutToJson(layout)}, {"device", device}, {"measure", measure}},
+    runWorker({{"job", "check"},
+               {"study", QString(studyToToml(study))},
+               {"layout", layoutToJson(layout)},
+               {"device", device},
+               {"measure", measure}},
               [&](const QJsonObject& event) {
                   if (event["event"] == "checked") report = event;
-if (reporter) reporter(event);
+                  if (reporter) reporter(event);
               });
     return report;
 }
@@ -56,7 +68,9 @@ void reportTask(const TaskId& task, QJsonObject event, const Reporter& reporter)
 }
 
 void settleTask(const RunFolder& run, const TaskId& task, const QString& reason, const Reporter& reporter) {
-    const QString failure = run.isFinished(task) ? QString() : reason.isEmpty() ? "the worker ended without a result." : reason;
+    const QString failure = run.isFinished(task) ? QString()
+                            : reason.isEmpty()   ? "the worker ended without a result."
+                                                 : reason;
     run.recordFailure(task, failure);
     reportTask(task, {{"event", failure.isEmpty() ? "finished" : "failed"}, {"reason", failure}}, reporter);
 }
@@ -82,8 +96,9 @@ void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const Ru
             task = *next++;
             reportTask(task, {{"event", "started"}}, options.reporter);
             const QJsonObject job = taskJob(run, task, gpus > 0 ? formatted("cuda:%1", i % gpus) : "cpu");
-            worker = std::make_unique<ChildProcess>("evoke-worker", QStringList{compactJson(job)},
-                                                    [&options, own = task](const QJsonObject& event) { reportTask(own, event, options.reporter); });
+            worker = std::make_unique<ChildProcess>(
+                "evoke-worker", QStringList{compactJson(job)},
+                [&options, own = task](const QJsonObject& event) { reportTask(own, event, options.reporter); });
             QObject::connect(worker.get(), &QProcess::finished, &loop, &QEventLoop::quit);
         }
         if (std::ranges::none_of(places, [](const Slot& slot) { return slot.worker != nullptr; })) return;
@@ -105,7 +120,8 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
         if (options.cancelled()) fail("cancelled.");
         options.reporter({{"event", "loading"}, {"done", static_cast<int>(done)}, {"total", static_cast<int>(total)}});
     });
-    for (const QString& warning : catalog.problems() + dataset.warnings) options.reporter({{"event", "warning"}, {"message", warning}});
+    for (const QString& warning : catalog.problems() + dataset.warnings)
+        options.reporter({{"event", "warning"}, {"message", warning}});
     const auto folds = makeFolds(dataset.epochs, study);
     const bool local = options.executor == "local";
     // A cluster's login node need not have the GPUs of its compute nodes.
@@ -124,8 +140,14 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
             if (!run.isFinished(task)) pending.push_back(task);
         }
     }
-    options.reporter({{"event", "plan"}, {"tasks", total}, {"pending", static_cast<int>(pending.size())}, {"trials", run.outline().counts},
-                      {"device", !local ? "Slurm" : gpus > 0 ? "CUDA" : "CPU"}, {"jobs", static_cast<int>(options.jobs)}});
+    options.reporter({{"event", "plan"},
+                      {"tasks", total},
+                      {"pending", static_cast<int>(pending.size())},
+                      {"trials", run.outline().counts},
+                      {"device", !local     ? "Slurm"
+                                 : gpus > 0 ? "CUDA"
+                                            : "CPU"},
+                      {"jobs", static_cast<int>(options.jobs)}});
     if (local) {
         runLocally(run, pending, options, gpus);
         if (!QFileInfo::exists(run.file("slurm"))) removePartialFiles(run.path());
@@ -134,7 +156,8 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
     }
     RunOutcome outcome{.results = writeResults(run)};
     for (const TaskId& task : pending) {
-        if (!run.isFinished(task)) ++(options.cancelled() && run.failure(task).isEmpty() ? outcome.unfinished : outcome.failed);
+        if (!run.isFinished(task))
+            ++(options.cancelled() && run.failure(task).isEmpty() ? outcome.unfinished : outcome.failed);
     }
     return outcome;
 }

@@ -29,7 +29,8 @@ RunOutcome runStudy(const Study& study, const RunOptions& options);
 
 /// Has a worker build each model for these epochs, which refuses bad settings before any training.
 /// Returns its report: `gpus`, and with `measure` the `seconds` that one trial's training takes for each model.
-QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure = false, const Reporter& reporter = {});
+QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure = false,
+                        const Reporter& reporter = {});
 
 // The executors. Each reports a task's end through `settleTask`.
 void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options, Index gpus);

@@ -14,7 +14,8 @@ namespace evoke {
 namespace {
 
 QString slurmCommand(const QString& program, const QStringList& arguments, const QByteArray& input = {}) {
-    if (QStandardPaths::findExecutable(program).isEmpty()) refuse("Slurm's %1 is not on this machine. Run on a cluster's login node, or use --executor local.", program);
+    if (QStandardPaths::findExecutable(program).isEmpty())
+        refuse("Slurm's %1 is not on this machine. Run on a cluster's login node, or use --executor local.", program);
     QProcess process;
     process.start(program, arguments);
     process.write(input);
@@ -29,7 +30,8 @@ QString slurmCommand(const QString& program, const QStringList& arguments, const
 /// the same command finds its jobs again after a logout.
 class SlurmRun {
 public:
-    SlurmRun(const RunFolder& run, const RunOptions& options) : run_(&run), options_(&options), folder_(run.file("slurm")) {
+    SlurmRun(const RunFolder& run, const RunOptions& options)
+        : run_(&run), options_(&options), folder_(run.file("slurm")) {
         makeFolder(folder_.path());
         if (folder_.exists("jobs.json")) submitted_ = readJson(folder_.filePath("jobs.json"));
     }
@@ -49,7 +51,8 @@ public:
         }
         static const QRegularExpression limit(R"(MaxArraySize\s*=\s*(\d+))");
         const Index most = limit.match(slurmCommand("scontrol", {"show", "config"})).captured(1).toLongLong();
-        if (most < 1) refuse("this cluster allows no job arrays. Ask its administrator, or use --executor local inside one job.");
+        if (most < 1)
+            refuse("this cluster allows no job arrays. Ask its administrator, or use --executor local inside one job.");
         for (Index first = 0; first < std::ssize(missing); first += most) {
             submitArray(std::span(missing).subspan(first, std::min(most, std::ssize(missing) - first)));
         }
@@ -58,7 +61,8 @@ public:
     void follow() {
         for (Index polls = 0; !followed_.isEmpty(); ++polls) {
             // Ask often at first, for short jobs, and then spare the controller.
-            for (Index tick = 0; tick < std::min<Index>(5 + polls, 100) && !options_->cancelled(); ++tick) QThread::msleep(100);
+            for (Index tick = 0; tick < std::min<Index>(5 + polls, 100) && !options_->cancelled(); ++tick)
+                QThread::msleep(100);
             if (options_->cancelled()) {
                 slurmCommand("scancel", followed_.keys());
                 return;
@@ -72,12 +76,16 @@ public:
     }
 
 private:
-    [[nodiscard]] QString keyOf(const TaskId& task) const { return QDir(run_->path()).relativeFilePath(run_->taskPath(task)); }
+    [[nodiscard]] QString keyOf(const TaskId& task) const {
+        return QDir(run_->path()).relativeFilePath(run_->taskPath(task));
+    }
 
     /// Pending, running, suspended and requeued elements; those that have ended are absent.
     static QMap<QString, QString> queueStates() {
         QMap<QString, QString> states;
-        for (const QString& line : slurmCommand("squeue", {"--noheader", "--array", "--all", "--user=" + toText(getuid()), "--format=%F_%K %T"}).split('\n')) {
+        for (const QString& line : slurmCommand("squeue", {"--noheader", "--array", "--all",
+                                                           "--user=" + toText(getuid()), "--format=%F_%K %T"})
+                                       .split('\n')) {
             if (line.contains(' ')) states[line.section(' ', 0, 0)] = line.section(' ', 1);
         }
         return states;
@@ -90,14 +98,24 @@ private:
                                 shellQuoted(compactJson(taskJob(*run_, tasks[i], options_->device))));
         }
         const SlurmSettings& slurm = run_->study().slurm;
-        QStringList arguments{"--parsable", "--job-name=evoke", "--requeue", "--cpus-per-task=1", "--chdir=" + folder_.path(), "--output=%A_%a.log",
-                              formatted("--array=0-%1", tasks.size() - 1) + (options_->jobs > 0 ? '%' + toText(options_->jobs) : "")};
-        const QMap<QString, QString> settings{{"--partition=", slurm.partition}, {"--account=", slurm.account}, {"--mem=", slurm.memory},
-                                              {"--time=", slurm.time}, {"--gres=gpu:", slurm.gpus > 0 ? toText(slurm.gpus) : ""}};
+        QStringList arguments{
+            "--parsable",
+            "--job-name=evoke",
+            "--requeue",
+            "--cpus-per-task=1",
+            "--chdir=" + folder_.path(),
+            "--output=%A_%a.log",
+            formatted("--array=0-%1", tasks.size() - 1) + (options_->jobs > 0 ? '%' + toText(options_->jobs) : "")};
+        const QMap<QString, QString> settings{{"--partition=", slurm.partition},
+                                              {"--account=", slurm.account},
+                                              {"--mem=", slurm.memory},
+                                              {"--time=", slurm.time},
+                                              {"--gres=gpu:", slurm.gpus > 0 ? toText(slurm.gpus) : ""}};
         for (const QString& flag : settings.keys()) {
             if (!settings[flag].isEmpty()) arguments << flag + settings[flag];
         }
-        const QString job = slurmCommand("sbatch", arguments, (script + "esac\n").toUtf8()).section(';', 0, 0).trimmed();
+        const QString job =
+            slurmCommand("sbatch", arguments, (script + "esac\n").toUtf8()).section(';', 0, 0).trimmed();
         for (Index i = 0; i < std::ssize(tasks); ++i) {
             followed_[formatted("%1_%2", job, i)] = tasks[i];
             submitted_[keyOf(tasks[i])] = formatted("%1_%2", job, i);
@@ -119,8 +137,10 @@ private:
             // A shared file system may show the result a little after the job has left the queue.
             if (!run_->isFinished(task) && ++absences_[element] < 4) continue;
             const QString log = folder_.filePath(element + ".log");
-            const QString said = QFileInfo::exists(log) ? QString::fromUtf8(readFile(log).right(2000)).trimmed() : QString();
-            settleTask(*run_, task, formatted("Slurm job %1 ended without a result. %2", element, said).trimmed(), options_->reporter);
+            const QString said =
+                QFileInfo::exists(log) ? QString::fromUtf8(readFile(log).right(2000)).trimmed() : QString();
+            settleTask(*run_, task, formatted("Slurm job %1 ended without a result. %2", element, said).trimmed(),
+                       options_->reporter);
             followed_.remove(element);
         }
     }

@@ -20,7 +20,8 @@ std::vector<Indices> Epochs::groups(const Indices& indices, bool bySession) cons
     std::map<std::pair<QString, QString>, std::size_t> places;
     std::vector<Indices> found;
     for (const Index i : indices) {
-        const auto [place, isNew] = places.try_emplace({trials[i].subject, bySession ? trials[i].session : QString()}, found.size());
+        const auto [place, isNew] =
+            places.try_emplace({trials[i].subject, bySession ? trials[i].session : QString()}, found.size());
         if (isNew) found.emplace_back();
         found[place->second].push_back(i);
     }

@@ -47,8 +47,12 @@ struct Epochs : EpochLayout {
     std::vector<float> samples;
 
     [[nodiscard]] Index count() const { return std::ssize(trials); }
-    [[nodiscard]] Eigen::Map<Signal> trial(Index i) { return {samples.data() + i * valuesPerTrial(), channels.size(), length}; }
-    [[nodiscard]] Eigen::Map<const Signal> trial(Index i) const { return {samples.data() + i * valuesPerTrial(), channels.size(), length}; }
+    [[nodiscard]] Eigen::Map<Signal> trial(Index i) {
+        return {samples.data() + i * valuesPerTrial(), channels.size(), length};
+    }
+    [[nodiscard]] Eigen::Map<const Signal> trial(Index i) const {
+        return {samples.data() + i * valuesPerTrial(), channels.size(), length};
+    }
     [[nodiscard]] QStringList subjects() const;
     /// Indices of the trials for which `wanted` holds.
     template <typename Test>

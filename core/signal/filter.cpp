@@ -80,13 +80,15 @@ Biquads butterworth(Index order, Interval band, double sfreq) {
             const double sign = lowpass ? 1 : -1;
             // An analogue pole at -1 lands on the origin, which leaves a first-order section.
             sections.push_back(sectionOf(pole, single ? -1.0 : std::conj(pole),
-                                         single ? std::array{1.0, sign, 0.0} : std::array{1.0, 2 * sign, 1.0}, lowpass ? 0 : pi));
+                                         single ? std::array{1.0, sign, 0.0} : std::array{1.0, 2 * sign, 1.0},
+                                         lowpass ? 0 : pi));
             continue;
         }
         const Complex middle = prototype * (high - low) / 2.0;
         const Complex spread = std::sqrt(middle * middle - low * high);
         const double centre = 2 * std::atan(std::sqrt(low * high));
-        sections.push_back(sectionOf(middle + spread, single ? middle - spread : std::conj(middle + spread), {1, 0, -1}, centre));
+        sections.push_back(
+            sectionOf(middle + spread, single ? middle - spread : std::conj(middle + spread), {1, 0, -1}, centre));
         if (!single) sections.push_back(sectionOf(middle - spread, std::conj(middle - spread), {1, 0, -1}, centre));
     }
     return sections;
@@ -105,8 +107,8 @@ void filterBothWays(const Biquads& sections, std::span<float> values) {
     static constexpr std::array runners{runSections<1>, runSections<2>, runSections<3>, runSections<4>};
     for (const Index step : {1, -1}) {
         for (std::size_t done = 0; done < sections.size(); done += runners.size()) {
-            runners[std::min(runners.size(), sections.size() - done) - 1](&sections[done], step > 0 ? &work.front() : &work.back(),
-                                                                         std::ssize(work), step);
+            runners[std::min(runners.size(), sections.size() - done) - 1](
+                &sections[done], step > 0 ? &work.front() : &work.back(), std::ssize(work), step);
         }
     }
     for (Index t = 0; t < std::ssize(values); ++t) values[t] = static_cast<float>(work[t + padding]);
@@ -127,9 +129,11 @@ Numbers firBandpass(Interval band, double sfreq) {
     Numbers taps(oddLength(std::ceil(3.3 * sfreq / std::min(lowWidth, highWidth))));
     const auto addLowpass = [&](double cutoff, double width, double sign) {
         Numbers window(oddLength(std::nearbyint(3.3 * sfreq / width)));
-        for (std::size_t i = 0; i < window.size(); ++i) window[i] = 0.54 - 0.46 * std::cos(2 * pi * i / (window.size() - 1));
+        for (std::size_t i = 0; i < window.size(); ++i)
+            window[i] = 0.54 - 0.46 * std::cos(2 * pi * i / (window.size() - 1));
         const Numbers lowpass = windowedSinc(window, 2 * cutoff / sfreq);
-        for (std::size_t i = 0; i < lowpass.size(); ++i) taps[(taps.size() - lowpass.size()) / 2 + i] += sign * lowpass[i];
+        for (std::size_t i = 0; i < lowpass.size(); ++i)
+            taps[(taps.size() - lowpass.size()) / 2 + i] += sign * lowpass[i];
     };
     if (std::isinf(band.to)) {
         taps[taps.size() / 2] = 1;
@@ -146,7 +150,8 @@ void filterCentred(const Numbers& taps, std::span<float> values) {
     const auto block = static_cast<Index>(std::bit_ceil(std::min(8 * taps.size(), longer.size())));
     const Spectrum response = realFft(taps, block);
     for (Index start = 0; start < std::ssize(values); start += block - overlap) {
-        Spectrum spectrum = realFft({longer.begin() + start, longer.begin() + std::min(start + block, std::ssize(longer))}, block);
+        Spectrum spectrum =
+            realFft({longer.begin() + start, longer.begin() + std::min(start + block, std::ssize(longer))}, block);
         for (std::size_t k = 0; k < spectrum.size(); ++k) spectrum[k] *= response[k];
         const Numbers filtered = inverseRealFft(spectrum, block);
         for (Index t = 0; t < std::min(block - overlap, std::ssize(values) - start); ++t) {

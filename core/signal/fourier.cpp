@@ -45,7 +45,8 @@ Numbers inverseRealFft(Spectrum spectrum, Index length) {
 Numbers hilbert(const Numbers& values) {
     const Index length = std::ssize(values);
     Spectrum spectrum = realFft(values, length);
-    for (Index k = 0; k < std::ssize(spectrum); ++k) spectrum[k] *= std::complex(0.0, k == 0 || 2 * k == length ? 0.0 : -1.0);
+    for (Index k = 0; k < std::ssize(spectrum); ++k)
+        spectrum[k] *= std::complex(0.0, k == 0 || 2 * k == length ? 0.0 : -1.0);
     return inverseRealFft(spectrum, length);
 }
 
@@ -58,7 +59,8 @@ Numbers welch(const Numbers& values, double sfreq, Index length) {
         const Eigen::Map<const Vector> part(values.data() + i * step, length);
         const Spectrum spectrum = realFft(toNumbers(((part.array() - part.mean()) * window.array()).eval()), length);
         for (Index k = 0; k < std::ssize(density); ++k) {
-            density[k] += std::norm(spectrum[k]) * (k == 0 || 2 * k == length ? 1 : 2) / (sfreq * window.squaredNorm() * count);
+            density[k] +=
+                std::norm(spectrum[k]) * (k == 0 || 2 * k == length ? 1 : 2) / (sfreq * window.squaredNorm() * count);
         }
     }
     return density;

@@ -19,6 +19,7 @@ using Spectrum = std::vector<std::complex<double>>;
 [[nodiscard]] Numbers welch(const Numbers& values, double sfreq, Index length);
 
 /// Frequency x time power by Morlet wavelets of `cycles` cycles each.
-[[nodiscard]] Matrix morletPower(const Numbers& values, double sfreq, const Numbers& frequencies, const Numbers& cycles);
+[[nodiscard]] Matrix morletPower(const Numbers& values, double sfreq, const Numbers& frequencies,
+                                 const Numbers& cycles);
 
 } // namespace evoke

@@ -11,9 +11,12 @@ Matrix fastIca(const Matrix& centred) {
     const auto [variances, axes] = symmetricEigen(timesTransposed(centred, centred) / length);
     const Index count = std::min<Index>(40, (variances.array() > 1e-8 * variances[0]).count());
     if (count < 2) refuse("ICA needs at least two independent channels.");
-    const Matrix whitening = variances.head(count).cwiseSqrt().cwiseInverse().asDiagonal() * axes.leftCols(count).transpose();
+    const Matrix whitening =
+        variances.head(count).cwiseSqrt().cwiseInverse().asDiagonal() * axes.leftCols(count).transpose();
     const Matrix white = times(whitening, centred);
-    const auto orthogonal = [](const Matrix& rows) { return times(symmetricPower(timesTransposed(rows, rows), -0.5), rows); };
+    const auto orthogonal = [](const Matrix& rows) {
+        return times(symmetricPower(timesTransposed(rows, rows), -0.5), rows);
+    };
     Random random(1);
     Matrix rotation = orthogonal(Matrix::NullaryExpr(count, count, [&] { return random.normal(); }));
     for (int iteration = 0; iteration < 200; ++iteration) {
@@ -37,7 +40,8 @@ Index removeEyeComponents(Recording& recording) {
         if (channel.kind == ChannelKind::Eog) eog.push_back(c);
         if (QStringList{"FP1", "FPZ", "FP2"}.contains(canonicalName(channel.name))) frontal.push_back(c);
     }
-    if (eog.empty() && frontal.empty()) refuse("finding eye components needs an EOG channel, or Fp1, Fpz or Fp2. Turn preprocess.ica off.");
+    if (eog.empty() && frontal.empty())
+        refuse("finding eye components needs an EOG channel, or Fp1, Fpz or Fp2. Turn preprocess.ica off.");
     Indices moments;
     for (Index t = 0; t < recording.samples.cols(); t += recording.samples.cols() / 30000 + 1) {
         if (recording.samples.col(t).allFinite()) moments.push_back(t);

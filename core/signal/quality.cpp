@@ -39,17 +39,21 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
     }
     QStringList warnings;
     if (!unitless.isEmpty()) {
-        warnings << formatted("No unit is stated for %1; microvolts are assumed. Set data.unit to confirm or overrule that.",
-                              unitless.size() > 3 ? formatted("%1 channels", unitless.size()) : toText(unitless));
+        warnings << formatted(
+            "No unit is stated for %1; microvolts are assumed. Set data.unit to confirm or overrule that.",
+            unitless.size() > 3 ? formatted("%1 channels", unitless.size()) : toText(unitless));
     }
     const double typical = quantile(deviations, 0.5);
     if (typical > 3000 || typical < 0.05) {
-        warnings << formatted("The typical amplitude, %1 µV with the unit %2, is implausible for EEG. It is used as it is; "
-                              "set data.unit if the unit is wrong.", QString::number(typical, 'g', 3),
-                              unitWasGiven ? "that you gave" : "that the file states or that was assumed");
+        warnings << formatted(
+            "The typical amplitude, %1 µV with the unit %2, is implausible for EEG. It is used as it is; "
+            "set data.unit if the unit is wrong.",
+            QString::number(typical, 'g', 3),
+            unitWasGiven ? "that you gave" : "that the file states or that was assumed");
     }
     if (!flat.isEmpty()) warnings << formatted("These channels are flat: %1.", flat);
-    if (!missing.isEmpty()) warnings << formatted("These channels have NaN or infinite samples, which count as gaps: %1.", missing);
+    if (!missing.isEmpty())
+        warnings << formatted("These channels have NaN or infinite samples, which count as gaps: %1.", missing);
     if (!huge.isEmpty()) warnings << formatted("These channels have huge values, beyond 1 V: %1.", huge);
     return warnings;
 }
@@ -79,7 +83,9 @@ void interpolateChannels(Recording& recording, const Indices& bad) {
     std::vector<Position> targets;
     for (const Index c : bad) {
         const Channel& channel = recording.channels[c];
-        if (!channel.position) refuse("bad channel %1 has no position to interpolate at. Set data.montage, or leave it out.", channel.name);
+        if (!channel.position)
+            refuse("bad channel %1 has no position to interpolate at. Set data.montage, or leave it out.",
+                   channel.name);
         targets.push_back(*channel.position);
     }
     for (Index c = 0; c < recording.samples.rows(); ++c) {
@@ -88,7 +94,9 @@ void interpolateChannels(Recording& recording, const Indices& bad) {
         good.push_back(c);
         sources.push_back(*channel.position);
     }
-    if (good.size() < 4) refuse("only %1 good channels have positions, too few to interpolate from. Leave the bad ones out.", good.size());
+    if (good.size() < 4)
+        refuse("only %1 good channels have positions, too few to interpolate from. Leave the bad ones out.",
+               good.size());
     const Matrix weights = splineWeights(sources, targets);
     for (Index t = 0; t < weights.rows(); ++t) {
         Eigen::RowVectorXd sum = Eigen::RowVectorXd::Zero(recording.samples.cols());

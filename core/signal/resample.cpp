@@ -11,7 +11,8 @@ namespace evoke {
 Resampler::Resampler(double fromRate, double toRate) {
     constexpr double largest = 20000;
     const double wanted = toRate / fromRate;
-    if (!(wanted > 1 / largest && wanted < largest)) refuse("%1 Hz is too far from %2 Hz to resample.", fromRate, toRate);
+    if (!(wanted > 1 / largest && wanted < largest))
+        refuse("%1 Hz is too far from %2 Hz to resample.", fromRate, toRate);
     double error = INFINITY;
     for (Index down = 1; down <= largest && down * wanted <= largest && error > 1e-12 * wanted; ++down) {
         const Index up = std::llround(down * wanted);
@@ -23,11 +24,13 @@ Resampler::Resampler(double fromRate, double toRate) {
     half_ = 10 * std::max(up_, down_);
     Numbers kaiser(2 * half_ + 1);
     for (Index i = 0; i <= half_; ++i) {
-        kaiser[half_ - i] = kaiser[half_ + i] = std::cyl_bessel_i(0.0, 5 * std::sqrt(1 - 1.0 * i * i / (half_ * half_)));
+        kaiser[half_ - i] = kaiser[half_ + i] =
+            std::cyl_bessel_i(0.0, 5 * std::sqrt(1 - 1.0 * i * i / (half_ * half_)));
     }
     const Numbers taps = windowedSinc(kaiser, 1.0 / std::max(up_, down_));
     phases_.setZero(up_, 2 * half_ / up_ + 1);
-    for (Index i = 0; i < std::ssize(taps); ++i) phases_(i % up_, phases_.cols() - 1 - i / up_) = static_cast<float>(taps[i] * up_);
+    for (Index i = 0; i < std::ssize(taps); ++i)
+        phases_(i % up_, phases_.cols() - 1 - i / up_) = static_cast<float>(taps[i] * up_);
 }
 
 void Resampler::apply(std::span<const float> input, std::span<float> output) const {

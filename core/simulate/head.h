@@ -16,7 +16,8 @@ public:
     /// Adds a waveform that starts at a sample and fades with distance from `centre`.
     void addSource(const Position& centre, double widthRadians, Index start, const Numbers& microvolts);
     /// Adds a Gaussian deflection.
-    void addPeak(const Position& centre, double widthRadians, double atSeconds, double deviationSeconds, double microvolts);
+    void addPeak(const Position& centre, double widthRadians, double atSeconds, double deviationSeconds,
+                 double microvolts);
     /// Noise of unit deviation with a narrow spectral peak, as long as the recording.
     [[nodiscard]] Numbers rhythm(double frequency);
 

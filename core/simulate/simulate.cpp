@@ -23,7 +23,10 @@ struct Component {
 
 struct Design {
     Study study;
-    QStringList channels = QString("Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FCz FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CPz CP2 CP6 P7 P3 Pz P4 P8 PO7 PO8 O1 Oz O2").split(' ');
+    QStringList channels = QString(
+                               "Fp1 Fp2 F7 F3 Fz F4 F8 FC5 FC1 FCz FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CPz CP2 CP6 P7 P3 Pz "
+                               "P4 P8 PO7 PO8 O1 Oz O2")
+                               .split(' ');
     double sfreq = 256;
     Index trials = 240;
     double secondsApart = 1.6;
@@ -42,11 +45,14 @@ void designSpeller(Design& design) {
     design.secondsApart = 0.25;
     design.study.selection = {.targets = "targets.tsv", .secondsPerRound = 12 * design.secondsApart};
     for (int line = 0; line < 12; ++line) {
-        NamedList& stimulus = design.study.selection.stimuli.emplace_back(NamedList{formatted(line < 6 ? "row %1" : "column %1", line % 6 + 1), {}});
+        NamedList& stimulus = design.study.selection.stimuli.emplace_back(
+            NamedList{formatted(line < 6 ? "row %1" : "column %1", line % 6 + 1), {}});
         for (int i = 0; i < 6; ++i) stimulus.members << QChar(spellerItems[line < 6 ? 6 * line + i : 6 * i + line - 6]);
         design.block << stimulus.name;
     }
-    design.components = {{"N1", "", "POz", 0.15, 0.025, -2}, {"N2", "target", "PO7", 0.22, 0.03, -3}, {"P300", "target", "Pz", 0.36, 0.06, 6}};
+    design.components = {{"N1", "", "POz", 0.15, 0.025, -2},
+                         {"N2", "target", "PO7", 0.22, 0.03, -3},
+                         {"P300", "target", "Pz", 0.36, 0.06, 6}};
 }
 
 void designSsvep(Design& design) {
@@ -72,18 +78,24 @@ Design designOf(const SimulationSettings& settings) {
     if (settings.kind == "errp") {
         study.name = "Simulated error feedback";
         design.block = {"correct", "correct", "error"};
-        design.components = {{"N1", "", "Oz", 0.15, 0.025, -4}, {"P2", "", "Cz", 0.2, 0.03, 3},
-                             {"ERN", "error", "FCz", 0.27, 0.035, -6}, {"Pe", "error", "CPz", 0.4, 0.06, 6}};
+        design.components = {{"N1", "", "Oz", 0.15, 0.025, -4},
+                             {"P2", "", "Cz", 0.2, 0.03, 3},
+                             {"ERN", "error", "FCz", 0.27, 0.035, -6},
+                             {"Pe", "error", "CPz", 0.4, 0.06, 6}};
     } else if (settings.kind == "language") {
         study.name = "Simulated sentence reading";
         design.block = {"correct", "semantic", "syntactic"};
-        design.components = {{"N170", "", "P8", 0.17, 0.025, -4}, {"N400", "semantic", "Cz", 0.4, 0.06, -8}, {"P600", "syntactic", "Pz", 0.6, 0.08, 8}};
+        design.components = {{"N170", "", "P8", 0.17, 0.025, -4},
+                             {"N400", "semantic", "Cz", 0.4, 0.06, -8},
+                             {"P600", "syntactic", "Pz", 0.6, 0.08, 8}};
         study.preprocess.epoch = Interval{0, 1};
     } else if (settings.kind == "planted") {
         study.name = "Simulated planted deflection";
         design.block = {"absent", "present"};
         design.components = {{"planted", "present", settings.plantedChannel, settings.plantedSeconds, 0.035, 14}};
-        if (!design.channels.contains(settings.plantedChannel)) refuse("the simulated cap has no '%1'. %2", settings.plantedChannel, suggestion(settings.plantedChannel, design.channels));
+        if (!design.channels.contains(settings.plantedChannel))
+            refuse("the simulated cap has no '%1'. %2", settings.plantedChannel,
+                   suggestion(settings.plantedChannel, design.channels));
     } else if (settings.kind == "speller") {
         designSpeller(design);
         study.models = {{"lda"}, {"eegnet"}, {"oadann"}};
@@ -112,21 +124,28 @@ Design designOf(const SimulationSettings& settings) {
     return design;
 }
 
-QJsonArray addComponents(SimulatedHead& head, const Design& design, const QStringList& conditions, const SimulationSettings& settings) {
+QJsonArray addComponents(SimulatedHead& head, const Design& design, const QStringList& conditions,
+                         const SimulationSettings& settings) {
     QJsonArray truth;
     const bool exact = settings.kind == "planted";
     const double delay = head.random.normal(0, exact ? 0.005 : 0.02);
     for (const Component& component : design.components) {
         const Position centre = head.near(component.electrode, exact ? 0.02 : 0.12);
-        const double microvolts = component.microvolts * head.random.uniform(0.7, 1.3) * (component.event.isEmpty() ? 1 : settings.effect);
+        const double microvolts =
+            component.microvolts * head.random.uniform(0.7, 1.3) * (component.event.isEmpty() ? 1 : settings.effect);
         for (Index i = 0; i < conditions.size(); ++i) {
             if (!component.event.isEmpty() && component.event != conditions[i]) continue;
-            const double at = head.recording.events[i].sample / design.sfreq + component.seconds + delay + head.random.normal(0, 0.015);
-            head.addPeak(centre, exact ? 0.3 : 0.5, at, component.deviationSeconds, microvolts * head.random.normal(1, 0.25));
+            const double at = head.recording.events[i].sample / design.sfreq + component.seconds + delay +
+                              head.random.normal(0, 0.015);
+            head.addPeak(centre, exact ? 0.3 : 0.5, at, component.deviationSeconds,
+                         microvolts * head.random.normal(1, 0.25));
         }
-        truth.append(QJsonObject{{"component", component.name}, {"class", component.event.isEmpty() ? "all" : component.event},
-                                 {"electrode", component.electrode}, {"position", toJson(toNumbers(centre))},
-                                 {"time_s", component.seconds + delay}, {"amplitude_uV", microvolts}});
+        truth.append(QJsonObject{{"component", component.name},
+                                 {"class", component.event.isEmpty() ? "all" : component.event},
+                                 {"electrode", component.electrode},
+                                 {"position", toJson(toNumbers(centre))},
+                                 {"time_s", component.seconds + delay},
+                                 {"amplitude_uV", microvolts}});
     }
     return truth;
 }
@@ -141,10 +160,14 @@ QJsonArray addFlicker(SimulatedHead& head, const Design& design, double effect) 
             const double frequency = design.study.frequencies[event.label];
             const double phase = design.block.indexOf(event.label) * pi / 2;
             Numbers wave(nearestSample(1.5 * design.sfreq));
-            for (Index t = 0; t < std::ssize(wave); ++t) wave[t] = microvolts * std::sin(harmonic * (2 * pi * frequency * t / design.sfreq + phase));
+            for (Index t = 0; t < std::ssize(wave); ++t)
+                wave[t] = microvolts * std::sin(harmonic * (2 * pi * frequency * t / design.sfreq + phase));
             head.addSource(centre, 0.45, event.sample + nearestSample(latency * design.sfreq), wave);
         }
-        truth.append(QJsonObject{{"harmonic", harmonic}, {"latency_s", latency}, {"amplitude_uV", microvolts}, {"position", toJson(toNumbers(centre))}});
+        truth.append(QJsonObject{{"harmonic", harmonic},
+                                 {"latency_s", latency},
+                                 {"amplitude_uV", microvolts},
+                                 {"position", toJson(toNumbers(centre))}});
     }
     return truth;
 }
@@ -157,10 +180,13 @@ QJsonArray addDesynchronisation(SimulatedHead& head, const Design& design, doubl
         Vector wave = 6 * toVector(head.rhythm(mu));
         wave += 3 * toVector(head.rhythm(2 * mu));
         for (const Event& event : head.recording.events) {
-            if (event.label == hand) wave.segment(event.sample + nearestSample(0.4 * design.sfreq), nearestSample(2.4 * design.sfreq)) *= 1 - drop;
+            if (event.label == hand)
+                wave.segment(event.sample + nearestSample(0.4 * design.sfreq), nearestSample(2.4 * design.sfreq)) *=
+                    1 - drop;
         }
         head.addSource(head.near(electrode, 0.08), 0.35, 0, toNumbers(wave));
-        truth.append(QJsonObject{{"class", hand}, {"electrode", electrode}, {"mu_hz", mu}, {"beta_hz", 2 * mu}, {"amplitude_drop", drop}});
+        truth.append(QJsonObject{
+            {"class", hand}, {"electrode", electrode}, {"mu_hz", mu}, {"beta_hz", 2 * mu}, {"amplitude_drop", drop}});
     }
     return truth;
 }
@@ -173,16 +199,23 @@ QString simulate(const SimulationSettings& settings, const QString& folder) {
     const Design design = designOf(settings);
     const QDir out(folder);
     if (!out.entryList({"S*.edf", "study.toml", "targets.tsv"}).isEmpty()) {
-        const bool ours = out.exists("truth.json") && readJson(out.filePath("truth.json")).value("kind") == settings.kind;
-        if (!ours || out.entryList({"S*.edf"}).size() > settings.subjects) refuse("%1: already holds another study. Choose an empty folder.", folder);
+        const bool ours =
+            out.exists("truth.json") && readJson(out.filePath("truth.json")).value("kind") == settings.kind;
+        if (!ours || out.entryList({"S*.edf"}).size() > settings.subjects)
+            refuse("%1: already holds another study. Choose an empty folder.", folder);
     }
     makeFolder(folder);
-    QJsonObject truth{{"simulated", true}, {"kind", settings.kind}, {"seed", static_cast<qint64>(settings.seed)}, {"effect", settings.effect}};
+    QJsonObject truth{{"simulated", true},
+                      {"kind", settings.kind},
+                      {"seed", static_cast<qint64>(settings.seed)},
+                      {"effect", settings.effect}};
     writeJson(out.filePath("truth.json"), truth);
     QJsonObject people;
     QByteArray targets = "subject\ttarget\n";
     for (Index person = 1; person <= settings.subjects; ++person) {
-        SimulatedHead head(design.channels, design.sfreq, static_cast<Index>(design.trials * design.secondsApart * 1.1) + 8, derivedSeed(settings.seed, person));
+        SimulatedHead head(design.channels, design.sfreq,
+                           static_cast<Index>(design.trials * design.secondsApart * 1.1) + 8,
+                           derivedSeed(settings.seed, person));
         QStringList conditions;
         QStringList block = design.block;
         QString target;

@@ -33,7 +33,8 @@ double wilcoxon(Numbers differences) {
     }
     Vector chances = Vector::Unit(observed + 1, 0);
     for (const Index rank : doubledRanks) {
-        for (Index sum = observed; sum >= 0; --sum) chances[sum] = (chances[sum] + (sum >= rank ? chances[sum - rank] : 0)) / 2;
+        for (Index sum = observed; sum >= 0; --sum)
+            chances[sum] = (chances[sum] + (sum >= rank ? chances[sum - rank] : 0)) / 2;
     }
     return std::min(1.0, 2 * chances.sum());
 }
@@ -46,7 +47,8 @@ double signFlipTest(const Numbers& differences) {
     Index extreme = 0;
     for (Index draw = 0; draw < draws; ++draw) {
         double sum = 0;
-        for (std::size_t i = 0; i < differences.size(); ++i) sum += (exact ? (draw >> i) & 1 : random.below(2)) == 0 ? differences[i] : -differences[i];
+        for (std::size_t i = 0; i < differences.size(); ++i)
+            sum += (exact ? (draw >> i) & 1 : random.below(2)) == 0 ? differences[i] : -differences[i];
         extreme += std::abs(sum) >= observed - tie ? 1 : 0;
     }
     return exact ? 1.0 * extreme / draws : (extreme + 1.0) / (draws + 1);
@@ -54,7 +56,9 @@ double signFlipTest(const Numbers& differences) {
 
 } // namespace
 
-double tFactor95(Index count) { return count < 2 ? NAN : boost::math::quantile(boost::math::students_t(count - 1.0), 0.975); }
+double tFactor95(Index count) {
+    return count < 2 ? NAN : boost::math::quantile(boost::math::students_t(count - 1.0), 0.975);
+}
 
 PairedTests pairedTests(const Numbers& differences) {
     const Index count = std::ssize(differences);

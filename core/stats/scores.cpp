@@ -82,7 +82,11 @@ Scores classificationScores(const Matrix& probabilities, const Indices& labels) 
 Scores chanceScores(const Indices& labels, Index classCount) {
     Vector shares = Vector::Zero(classCount);
     for (const Index label : labels) shares[label] += 1.0 / labels.size();
-    return {{"auc", 0.5}, {"accuracy", shares.maxCoeff()}, {"balanced_accuracy", 1.0 / classCount}, {"macro_f1", 1.0 / classCount}, {"kappa", 0}};
+    return {{"auc", 0.5},
+            {"accuracy", shares.maxCoeff()},
+            {"balanced_accuracy", 1.0 / classCount},
+            {"macro_f1", 1.0 / classCount},
+            {"kappa", 0}};
 }
 
 double informationTransferRate(double accuracy, Index choices, double secondsEach) {

@@ -37,7 +37,8 @@ ModelCatalog::ModelCatalog() {
                         QStandardPaths::writableLocation(QStandardPaths::GenericDataLocation) + "/evoke/plugins"};
     folders << qEnvironmentVariable("EVOKE_PLUGIN_PATH").split(':', Qt::SkipEmptyParts);
     for (const QString& folder : folders) {
-        for (const QFileInfo& file : QDir(folder).entryInfoList({"*.so"}, QDir::Files, QDir::Name)) addPlugin(file.canonicalFilePath());
+        for (const QFileInfo& file : QDir(folder).entryInfoList({"*.so"}, QDir::Files, QDir::Name))
+            addPlugin(file.canonicalFilePath());
     }
 }
 
@@ -45,8 +46,10 @@ void ModelCatalog::addPlugin(const QString& path) {
     const QJsonObject metadata = QPluginLoader(path).metaData();
     const QString interface = metadata["IID"].toString();
     if (interface != EVOKE_PLUGIN_INTERFACE) {
-        problems_ << (interface.isEmpty() ? formatted("%1: is not a Qt 6 plugin, or is damaged.", path)
-                                          : formatted("%1: has the interface version %2, not %3. Rebuild it for this Evoke.", path, interface, EVOKE_PLUGIN_INTERFACE));
+        problems_ << (interface.isEmpty()
+                          ? formatted("%1: is not a Qt 6 plugin, or is damaged.", path)
+                          : formatted("%1: has the interface version %2, not %3. Rebuild it for this Evoke.", path,
+                                      interface, EVOKE_PLUGIN_INTERFACE));
         return;
     }
     for (const auto& entry : metadata["MetaData"]["models"].toArray()) {
@@ -54,7 +57,8 @@ void ModelCatalog::addPlugin(const QString& path) {
         if (info.name().isEmpty() || !QStringList{"network", "method", "decoder"}.contains(info.kind())) {
             problems_ << formatted("%1: a model needs a name, and a kind of network, method or decoder.", path);
         } else if (names().contains(info.name())) {
-            problems_ << formatted("%1: the name '%2' is a duplicate of a model in %3. Rename it.", path, info.name(), model(info.name()).pluginPath);
+            problems_ << formatted("%1: the name '%2' is a duplicate of a model in %3. Rename it.", path, info.name(),
+                                   model(info.name()).pluginPath);
         } else {
             models_.push_back(info);
         }
@@ -71,18 +75,22 @@ QStringList ModelCatalog::names(const QString& kind) const {
 
 const ModelInfo& ModelCatalog::model(const QString& name) const {
     const auto found = std::ranges::find(models_, name, &ModelInfo::name);
-    if (found == models_.end()) refuse("no plugin offers the model '%1'. %2", name, (QStringList{suggestion(name, names())} + problems_).join('\n'));
+    if (found == models_.end())
+        refuse("no plugin offers the model '%1'. %2", name,
+               (QStringList{suggestion(name, names())} + problems_).join('\n'));
     return *found;
 }
 
 QString ModelCatalog::networkOf(const ModelSpec& spec) const {
     const ModelInfo& info = model(spec.name);
     if (info.kind() != "method") {
-        if (!spec.network.isEmpty()) refuse("only a method takes a network, and '%1' is a %2. Remove the key.", spec.name, info.kind());
+        if (!spec.network.isEmpty())
+            refuse("only a method takes a network, and '%1' is a %2. Remove the key.", spec.name, info.kind());
         return {};
     }
     const QString network = spec.network.isEmpty() ? info.json["network"].toString("eegnet") : spec.network;
-    if (!names("network").contains(network)) refuse("'%1' is not a network. %2", network, suggestion(network, names("network")));
+    if (!names("network").contains(network))
+        refuse("'%1' is not a network. %2", network, suggestion(network, names("network")));
     return network;
 }
 
@@ -126,11 +134,14 @@ ModelSpec ModelCatalog::resolve(ModelSpec spec, const QString& paradigm) const {
             const QString name = known.emplace_back(declared["name"].toString());
             if (!spec.parameters.contains(name)) spec.parameters[name] = declared["default"];
             checkValue(declared, spec.parameters.value(name));
-            if (spec.grid.contains(name) && spec.grid.value(name).toArray().isEmpty()) refuse("grid.%1 must list the values to try.", name);
+            if (spec.grid.contains(name) && spec.grid.value(name).toArray().isEmpty())
+                refuse("grid.%1 must list the values to try.", name);
             for (const auto& value : spec.grid.value(name).toArray()) checkValue(declared, value);
         }
         for (const QString& name : spec.parameters.keys() + spec.grid.keys()) {
-            if (!known.contains(name)) refuse("the key '%1' is not known. %2", name, suggestion(name, known + QStringList{"label", "network", "grid"}));
+            if (!known.contains(name))
+                refuse("the key '%1' is not known. %2", name,
+                       suggestion(name, known + QStringList{"label", "network", "grid"}));
         }
         return spec;
     });

@@ -29,7 +29,8 @@ QRegularExpression toExpression(const QString& pattern) {
         captured << name;
         done = match.capturedEnd();
     }
-    return QRegularExpression(QRegularExpression::anchoredPattern(expression + QRegularExpression::escape(pattern.sliced(done))));
+    return QRegularExpression(
+        QRegularExpression::anchoredPattern(expression + QRegularExpression::escape(pattern.sliced(done))));
 }
 
 std::vector<DataFile> matchPattern(const QString& pattern) {
@@ -38,7 +39,10 @@ std::vector<DataFile> matchPattern(const QString& pattern) {
         QStringList longer;
         for (const QString& folder : paths) {
             const bool literal = !part.contains(wildcard());
-            for (const QString& name : literal ? QStringList{part} : QDir(folder + '/').entryList(QDir::AllEntries | QDir::NoDotAndDotDot).filter(toExpression(part))) {
+            for (const QString& name : literal ? QStringList{part}
+                                               : QDir(folder + '/')
+                                                     .entryList(QDir::AllEntries | QDir::NoDotAndDotDot)
+                                                     .filter(toExpression(part))) {
                 longer << folder + '/' + name;
             }
         }
@@ -49,14 +53,17 @@ std::vector<DataFile> matchPattern(const QString& pattern) {
     for (const QString& path : paths) {
         const auto match = whole.match(path);
         if (!match.hasMatch() || !QFileInfo(path).isFile()) continue;
-        files.push_back({path, match.captured("subject"), match.captured("session"), match.captured("run"), match.captured("label")});
+        files.push_back({path, match.captured("subject"), match.captured("session"), match.captured("run"),
+                         match.captured("label")});
     }
-    if (files.empty()) refuse("no file matches '%1'. Check data.files; its paths start at the study file's folder.", pattern);
+    if (files.empty())
+        refuse("no file matches '%1'. Check data.files; its paths start at the study file's folder.", pattern);
     return files;
 }
 
 std::vector<DataFile> matchBids(const QString& root, const QString& task) {
-    static const QRegularExpression recording(R"(^sub-.*_eeg\.(edf|bdf|vhdr|set|fif|gdf)$)", QRegularExpression::CaseInsensitiveOption);
+    static const QRegularExpression recording(R"(^sub-.*_eeg\.(edf|bdf|vhdr|set|fif|gdf)$)",
+                                              QRegularExpression::CaseInsensitiveOption);
     std::vector<DataFile> files;
     QStringList tasks;
     for (const QFileInfo& person : QDir(root).entryInfoList({"sub-*"}, QDir::Dirs)) {
@@ -64,20 +71,25 @@ std::vector<DataFile> matchBids(const QString& root, const QString& task) {
             const QFileInfo file(walk.next());
             if (!file.fileName().contains(recording)) continue;
             QMap<QString, QString> entities;
-            for (const QString& part : file.fileName().split('_')) entities[part.section('-', 0, 0)] = part.section('-', 1);
+            for (const QString& part : file.fileName().split('_'))
+                entities[part.section('-', 0, 0)] = part.section('-', 1);
             tasks << entities["task"];
-            if (task.isEmpty() || task == entities["task"]) files.push_back({file.filePath(), entities["sub"], entities["ses"], entities["run"]});
+            if (task.isEmpty() || task == entities["task"])
+                files.push_back({file.filePath(), entities["sub"], entities["ses"], entities["run"]});
         }
     }
     tasks.removeDuplicates();
     if (tasks.isEmpty()) refuse("%1: holds no sub-*/.../*_eeg recordings. Point data.bids at the BIDS root.", root);
-    if (files.empty() || (task.isEmpty() && tasks.size() > 1)) refuse("%1: set data.task to one of its tasks: %2.", root, tasks);
+    if (files.empty() || (task.isEmpty() && tasks.size() > 1))
+        refuse("%1: set data.task to one of its tasks: %2.", root, tasks);
     return files;
 }
 
 std::vector<DataFile> filesOf(const Study& study, const DataSource& source) {
-    std::vector<DataFile> files = source.bids.isEmpty() ? std::vector<DataFile>() : matchBids(study.resolve(source.bids), source.task);
-    for (const QString& pattern : source.files) std::ranges::copy(matchPattern(study.resolve(pattern)), std::back_inserter(files));
+    std::vector<DataFile> files =
+        source.bids.isEmpty() ? std::vector<DataFile>() : matchBids(study.resolve(source.bids), source.task);
+    for (const QString& pattern : source.files)
+        std::ranges::copy(matchPattern(study.resolve(pattern)), std::back_inserter(files));
     for (DataFile& file : files) {
         if (file.subject.isEmpty()) file.subject = "1";
         if (file.session.isEmpty()) file.session = "1";
@@ -96,12 +108,14 @@ std::vector<DataFile> filesOf(const Study& study, const DataSource& source) {
 void relabel(const QStringList& labels, const QStringList& codes, Recording& recording) {
     std::vector<Event*> chosen;
     for (Event& event : recording.events) {
-        if (codes.isEmpty() || std::ranges::any_of(codes, [&](const QString& code) { return eventMatches(event.label, code); })) {
+        if (codes.isEmpty() ||
+            std::ranges::any_of(codes, [&](const QString& code) { return eventMatches(event.label, code); })) {
             chosen.push_back(&event);
         }
     }
     if (std::ssize(chosen) != labels.size()) {
-        refuse("it has %1 trials, but its label file has %2 labels. Check data.labels.events and data.labels.rows.", chosen.size(), labels.size());
+        refuse("it has %1 trials, but its label file has %2 labels. Check data.labels.events and data.labels.rows.",
+               chosen.size(), labels.size());
     }
     for (Index i = 0; i < labels.size(); ++i) chosen[i]->label = labels[i];
 }
@@ -109,8 +123,11 @@ void relabel(const QStringList& labels, const QStringList& codes, Recording& rec
 } // namespace
 
 QString DataFile::fill(const QString& pattern) const {
-    return QString(pattern).replace("{subject}", subject).replace("{session}", session).replace("{run}", run).replace(
-        "{name}", QFileInfo(path).completeBaseName());
+    return QString(pattern)
+        .replace("{subject}", subject)
+        .replace("{session}", session)
+        .replace("{run}", run)
+        .replace("{name}", QFileInfo(path).completeBaseName());
 }
 
 std::vector<DataFile> findDataFiles(const Study& study) {
@@ -129,7 +146,8 @@ QString proposePattern(const QStringList& paths) {
     }
     const QFileInfo first(paths[0]);
     const QString byName = first.path() + "/{subject}." + first.suffix();
-    if (std::ranges::any_of(pieces, [&](const QStringList& own) { return own.size() != pieces[0].size(); })) return byName;
+    if (std::ranges::any_of(pieces, [&](const QStringList& own) { return own.size() != pieces[0].size(); }))
+        return byName;
     QString pattern;
     QMap<QStringList, QString> captures;
     for (Index i = 0; i < pieces[0].size(); ++i) {
@@ -140,7 +158,9 @@ QString proposePattern(const QStringList& paths) {
             continue;
         }
         static const QRegularExpression session("ses\\w*\\W?$", QRegularExpression::CaseInsensitiveOption);
-        QString capture = pattern.contains(session) ? "{session}" : pattern.contains("{subject}") ? "{run}" : "{subject}";
+        QString capture = pattern.contains(session)       ? "{session}"
+                          : pattern.contains("{subject}") ? "{run}"
+                                                          : "{subject}";
         capture = captures.value(column, pattern.contains(capture) ? "*" : capture);
         captures[column] = capture;
         pattern += capture;
@@ -153,7 +173,9 @@ Recording loadRecording(const Study& study, const DataFile& file) {
     Recording recording = readRecording(file.path, source.read);
     return about(file.path, [&] {
         if (!recording.unusable.isEmpty()) refuse("%1", recording.unusable);
-        const auto use = [&](const QString& pattern) { return recording.sources.emplace_back(study.resolve(file.fill(pattern))); };
+        const auto use = [&](const QString& pattern) {
+            return recording.sources.emplace_back(study.resolve(file.fill(pattern)));
+        };
         if (!source.montage.isEmpty()) {
             placeChannels(readElectrodes(use(source.montage)), recording.channels);
             recording.warnings.removeIf([](const QString& warning) { return warning.contains("data.montage"); });
@@ -161,11 +183,13 @@ Recording loadRecording(const Study& study, const DataFile& file) {
         }
         if (!source.events.isEmpty()) {
             if (recording.epochCount > 0) refuse("it is epoched, so it takes data.labels and not data.events.");
-            recording.events = readEvents(use(source.events), recording.sfreq, source.eventColumn, source.read.encoding);
+            recording.events =
+                readEvents(use(source.events), recording.sfreq, source.eventColumn, source.read.encoding);
             tidyEvents(recording);
         }
         if (const LabelSource& labels = source.labels; !labels.file.isEmpty()) {
-            relabel(readLabels(use(labels.file), labels.column, file.fill(labels.rows), source.read.encoding), labels.events, recording);
+            relabel(readLabels(use(labels.file), labels.column, file.fill(labels.rows), source.read.encoding),
+                    labels.events, recording);
         }
         for (Event& event : recording.events) {
             if (event.label == "epoch" && !file.label.isEmpty()) event.label = file.label;

@@ -37,10 +37,13 @@ public:
         for (Index i = 0; i < epochs.count(); ++i) {
             Trial& trial = epochs.trials[i];
             if (study_.isSpeller() && anyEvent_) trial.label = -1;
-            if (study_.preprocess.exclude.contains(formatted("%1/%2/%3", trial.subject, trial.session, trial.number))) faults_[i] = "excluded";
+            if (study_.preprocess.exclude.contains(formatted("%1/%2/%3", trial.subject, trial.session, trial.number)))
+                faults_[i] = "excluded";
         }
         for (const auto& [warning, names] : warnings_) {
-            dataset_.warnings << (names.size() > 3 ? formatted("%1 and %2 more files", names[0], names.size() - 1) : toText(names)) + ": " + warning;
+            dataset_.warnings << (names.size() > 3 ? formatted("%1 and %2 more files", names[0], names.size() - 1)
+                                                   : toText(names)) +
+                                     ": " + warning;
         }
         countTrials();
         keepSoundTrials();
@@ -49,10 +52,13 @@ public:
 
 private:
     void refuseDuplicate(const Recording& recording, const DataFile& file) {
-        const auto [earlier, isNew] = seen_.try_emplace(qHashBits(recording.samples.data(), recording.samples.size() * sizeof(float)), file);
+        const auto [earlier, isNew] =
+            seen_.try_emplace(qHashBits(recording.samples.data(), recording.samples.size() * sizeof(float)), file);
         if (isNew || anyEvent_) return;
-        refuse("it holds the same recording (as subject '%1') as %2 (subject '%3'), which would leak test data into training. Remove one.",
-               file.subject, earlier->second.path, earlier->second.subject);
+        refuse(
+            "it holds the same recording (as subject '%1') as %2 (subject '%3'), which would leak test data into "
+            "training. Remove one.",
+            file.subject, earlier->second.path, earlier->second.subject);
     }
 
     void matchFirstFile(Recording& recording, const DataFile& file) {
@@ -62,7 +68,8 @@ private:
         }
         const Epochs& first = dataset_.epochs;
         if (std::abs(recording.sfreq / first.sfreq - 1) > 1e-6) {
-            refuse("it is sampled at %1 Hz, but %2 at %3 Hz. Set preprocess.resample.", recording.sfreq, firstPath_, first.sfreq);
+            refuse("it is sampled at %1 Hz, but %2 at %3 Hz. Set preprocess.resample.", recording.sfreq, firstPath_,
+                   first.sfreq);
         }
         const QStringList names = recording.channelNames();
         QStringList extra = names;
@@ -74,7 +81,10 @@ private:
             extra.removeOne(names.value(order.back()));
         }
         if (!missing.isEmpty() || !extra.isEmpty()) {
-            refuse("its channels differ from those of %1: it lacks [%2] and adds [%3]. List the shared ones in preprocess.channels.", firstPath_, missing, extra);
+            refuse(
+                "its channels differ from those of %1: it lacks [%2] and adds [%3]. List the shared ones in "
+                "preprocess.channels.",
+                firstPath_, missing, extra);
         }
         recording.keepChannels(order);
     }
@@ -82,7 +92,8 @@ private:
     void append(FileTrials found, const DataFile& file, QStringList warnings) {
         Epochs& epochs = dataset_.epochs;
         if (parts_.empty()) static_cast<EpochLayout&>(epochs) = found.epochs;
-        if (found.epochs.length != epochs.length || std::abs(found.epochs.tminSeconds - epochs.tminSeconds) > 0.5 / epochs.sfreq) {
+        if (found.epochs.length != epochs.length ||
+            std::abs(found.epochs.tminSeconds - epochs.tminSeconds) > 0.5 / epochs.sfreq) {
             refuse("its epochs span other times than those of %1. Set preprocess.epoch.", firstPath_);
         }
         for (Trial& trial : found.epochs.trials) {
@@ -103,11 +114,15 @@ private:
         for (Index k = 0; k < epochs.classes.size() && !anyEvent_; ++k) {
             const Indices members = epochs.where([&](const Trial& trial) { return trial.label == k; });
             if (members.empty()) {
-                refuse("class '%1' has no events in any recording. The recordings' events are: %2. Correct the class's codes.",
-                       epochs.classes[k], labels_.isEmpty() ? "none" : toText(labels_));
+                refuse(
+                    "class '%1' has no events in any recording. The recordings' events are: %2. Correct the class's "
+                    "codes.",
+                    epochs.classes[k], labels_.isEmpty() ? "none" : toText(labels_));
             }
             if (std::ranges::none_of(members, [&](Index i) { return faults_[i].isEmpty(); })) {
-                refuse("all %1 trials of class '%2' were dropped (%3). Check preprocess.epoch, reject_uV and data.unit.", members.size(), epochs.classes[k], faults_[members[0]]);
+                refuse(
+                    "all %1 trials of class '%2' were dropped (%3). Check preprocess.epoch, reject_uV and data.unit.",
+                    members.size(), epochs.classes[k], faults_[members[0]]);
             }
         }
         for (const Indices& own : epochs.groups(sequence(epochs.count()), false)) {
@@ -125,8 +140,14 @@ private:
                     }
                 }
                 const QString& subject = epochs.trials[own[0]].subject;
-                dataset_.counts.append(QJsonObject{{"subject", subject}, {"class", epochs.classes[k]}, {"found", found}, {"kept", kept}, {"dropped", dropped}});
-                if (kept == 0 && !anyEvent_) dataset_.warnings << formatted("Subject '%1' has no trials of class '%2'.", subject, epochs.classes[k]);
+                dataset_.counts.append(QJsonObject{{"subject", subject},
+                                                   {"class", epochs.classes[k]},
+                                                   {"found", found},
+                                                   {"kept", kept},
+                                                   {"dropped", dropped}});
+                if (kept == 0 && !anyEvent_)
+                    dataset_.warnings << formatted("Subject '%1' has no trials of class '%2'.", subject,
+                                                   epochs.classes[k]);
             }
         }
     }
@@ -161,11 +182,14 @@ private:
 
 } // namespace
 
-QJsonObject Dataset::notes() const { return {{"counts", counts}, {"warnings", QJsonArray::fromStringList(warnings)}, {"inputs", inputs}}; }
+QJsonObject Dataset::notes() const {
+    return {{"counts", counts}, {"warnings", QJsonArray::fromStringList(warnings)}, {"inputs", inputs}};
+}
 
 Dataset readDataset(const QString& epochsPath, bool withSamples) {
     const QJsonObject notes = readEpochNotes(epochsPath);
-    return {readEpochs(epochsPath, withSamples), notes["counts"].toArray(), toStrings(notes["warnings"]), notes["inputs"].toObject()};
+    return {readEpochs(epochsPath, withSamples), notes["counts"].toArray(), toStrings(notes["warnings"]),
+            notes["inputs"].toObject()};
 }
 
 Dataset loadDataset(const Study& study, const LoadProgress& progress) {
@@ -178,7 +202,8 @@ Dataset loadDataset(const Study& study, const LoadProgress& progress) {
         assembler.add(files[i]);
     }
     Dataset dataset = assembler.finish();
-    if (study.isSpeller()) dataset.inputs[study.resolve(study.selection.targets)] = hashOfFile(study.resolve(study.selection.targets));
+    if (study.isSpeller())
+        dataset.inputs[study.resolve(study.selection.targets)] = hashOfFile(study.resolve(study.selection.targets));
     cache.store(dataset);
     return dataset;
 }

@@ -28,15 +28,21 @@ EpochCache::EpochCache(const Study& study, const std::vector<DataFile>& files) {
     const QString usual = QStandardPaths::writableLocation(QStandardPaths::GenericCacheLocation) + "/evoke/epochs";
     const QString folder = qEnvironmentVariable("EVOKE_CACHE", usual);
     if (folder == "off") return;
-    Study relevant{.folder = study.folder, .data = study.data, .testData = study.testData, .classes = study.classes,
-                   .selection = study.selection, .preprocess = study.preprocess};
+    Study relevant{.folder = study.folder,
+                   .data = study.data,
+                   .testData = study.testData,
+                   .classes = study.classes,
+                   .selection = study.selection,
+                   .preprocess = study.preprocess};
     QByteArray key = buildStamp() + studyToToml(relevant.withAbsolutePaths());
     for (const DataFile& file : files) {
         key += file.path.toUtf8();
         // A side file that appears later, such as a table of events, changes what a recording says.
         QDir near = QFileInfo(file.path).dir();
-        key += near.entryList({"*.tsv", "*eve.fif", "*.vmrk", "*.eeg", "*.fdt", "*.dat"}, QDir::Files).join('/').toUtf8();
-        for (int level = 0; level < 3 && near.cdUp(); ++level) key += near.entryList({"*.tsv"}, QDir::Files).join('/').toUtf8();
+        key +=
+            near.entryList({"*.tsv", "*eve.fif", "*.vmrk", "*.eeg", "*.fdt", "*.dat"}, QDir::Files).join('/').toUtf8();
+        for (int level = 0; level < 3 && near.cdUp(); ++level)
+            key += near.entryList({"*.tsv"}, QDir::Files).join('/').toUtf8();
     }
     path_ = folder + '/' + hashOf(key).left(32) + ".h5";
 }

@@ -29,7 +29,9 @@ std::vector<Indices> byClass(const Epochs& epochs, const Indices& trials) {
     return members;
 }
 
-bool hasEveryClass(const Epochs& epochs, const Indices& trials) { return std::ranges::none_of(byClass(epochs, trials), &Indices::empty); }
+bool hasEveryClass(const Epochs& epochs, const Indices& trials) {
+    return std::ranges::none_of(byClass(epochs, trials), &Indices::empty);
+}
 
 /// A fifth of the people if there are three or more, else the last fifth of each one's trials of each class.
 Fold withValidation(const Epochs& epochs, Indices sources, Indices test, Index seed) {
@@ -64,7 +66,8 @@ std::vector<Indices> blocksOf(const Epochs& epochs, const Indices& own, Index fo
         for (const Index i : own) blocks[places[epochs.trials[i].*unit] * folds / std::ssize(places)].push_back(i);
         return blocks;
     }
-    if (std::ssize(own) < folds) refuse("subject '%1' has fewer trials than evaluation.folds.", epochs.trials[own[0]].subject);
+    if (std::ssize(own) < folds)
+        refuse("subject '%1' has fewer trials than evaluation.folds.", epochs.trials[own[0]].subject);
     std::vector<Indices> blocks(folds);
     for (Index n = 0; n < std::ssize(own); ++n) blocks[n * folds / std::ssize(own)].push_back(own[n]);
     return blocks;
@@ -83,9 +86,11 @@ std::vector<Split> splitsOf(const Epochs& epochs, const Study& study) {
     if (plan.protocol == "train-test") return {{all, epochs.where([](const Trial& trial) { return trial.heldOut; })}};
     if (plan.protocol == "within-subject" || plan.protocol == "cross-session") {
         for (const Indices& own : people) {
-            const auto parts = plan.protocol == "cross-session" ? epochs.groups(own, true) : blocksOf(epochs, own, plan.folds);
+            const auto parts =
+                plan.protocol == "cross-session" ? epochs.groups(own, true) : blocksOf(epochs, own, plan.folds);
             if (parts.size() < 2) {
-                refuse("cross-session needs two sessions, but subject '%1' has one. Capture {session} in data.files.", epochs.trials[own[0]].subject);
+                refuse("cross-session needs two sessions, but subject '%1' has one. Capture {session} in data.files.",
+                       epochs.trials[own[0]].subject);
             }
             for (const Indices& part : parts) splits.push_back({own, part});
         }
@@ -93,8 +98,10 @@ std::vector<Split> splitsOf(const Epochs& epochs, const Study& study) {
     }
     const Index count = plan.protocol == "subject-k-fold" ? plan.folds : std::ssize(people);
     if (std::ssize(people) < std::max<Index>(2, count)) {
-        refuse("%1 needs %2 or more subjects, but there are %3. Capture {subject} in data.files, or use \"within-subject\".",
-               plan.protocol, std::max<Index>(2, count), people.size());
+        refuse(
+            "%1 needs %2 or more subjects, but there are %3. Capture {subject} in data.files, or use "
+            "\"within-subject\".",
+            plan.protocol, std::max<Index>(2, count), people.size());
     }
     if (count < std::ssize(people)) Random(study.seed).shuffle(people);
     splits.assign(count, {all, {}});
@@ -109,7 +116,9 @@ void setCalibrationAside(const Epochs& epochs, Index shots, Fold& fold) {
         Indices rest = own;
         purge(epochs, rest, chosen);
         if (std::ssize(chosen) < shots * epochs.classes.size() || !hasEveryClass(epochs, rest)) {
-            refuse("subject '%1' has too few test trials for %2 shots of each class and a test. Lower evaluation.shots.", epochs.trials[own[0]].subject, shots);
+            refuse(
+                "subject '%1' has too few test trials for %2 shots of each class and a test. Lower evaluation.shots.",
+                epochs.trials[own[0]].subject, shots);
         }
         append(fold.calibration, chosen);
     }
@@ -119,7 +128,9 @@ void setCalibrationAside(const Epochs& epochs, Index shots, Fold& fold) {
 void requireEveryClass(const Epochs& epochs, const Fold& fold, const QString& where) {
     const auto members = byClass(epochs, fold.train);
     for (Index k = 0; k < epochs.classes.size(); ++k) {
-        if (members[k].empty()) refuse("%1 leaves no training trial of class '%2'. Add data, or choose another protocol.", where, epochs.classes[k]);
+        if (members[k].empty())
+            refuse("%1 leaves no training trial of class '%2'. Add data, or choose another protocol.", where,
+                   epochs.classes[k]);
     }
 }
 
@@ -128,7 +139,8 @@ void requireEveryClass(const Epochs& epochs, const Fold& fold, const QString& wh
 Indices firstOfEachClass(const Epochs& epochs, const Indices& trials, Index shots) {
     Indices chosen;
     std::map<Index, Index> taken;
-    std::ranges::copy_if(trials, std::back_inserter(chosen), [&](Index i) { return taken[epochs.trials[i].label]++ < shots; });
+    std::ranges::copy_if(trials, std::back_inserter(chosen),
+                         [&](Index i) { return taken[epochs.trials[i].label]++ < shots; });
     return chosen;
 }
 

@@ -25,13 +25,15 @@ Indices channelsNamed(const Recording& recording, const QStringList& wanted, con
 void requireBelowNyquist(const Preprocessing& steps, double sfreq) {
     const auto check = [&](const QString& key, double frequency, double rate, const QString& remedy) {
         if (frequency < rate / 2 || std::isinf(frequency)) return;
-        refuse("%1 reaches %2 Hz, but the Nyquist frequency at %3 Hz is %4 Hz. %5", key, frequency, rate, rate / 2, remedy);
+        refuse("%1 reaches %2 Hz, but the Nyquist frequency at %3 Hz is %4 Hz. %5", key, frequency, rate, rate / 2,
+               remedy);
     };
     for (const double frequency : steps.notch) check("preprocess.notch", frequency, sfreq, "Remove that notch.");
     if (!steps.bandpass) return;
     for (const double edge : {steps.bandpass->from, steps.bandpass->to}) {
         check("preprocess.bandpass", edge, sfreq, "Lower the band.");
-        if (steps.resample && edge > *steps.resample / 2) check("preprocess.bandpass", edge, *steps.resample, "Lower the band, or raise preprocess.resample.");
+        if (steps.resample && edge > *steps.resample / 2)
+            check("preprocess.bandpass", edge, *steps.resample, "Lower the band, or raise preprocess.resample.");
     }
 }
 
@@ -47,7 +49,8 @@ void mendBadChannels(Recording& recording, const Preprocessing& steps, const QSt
     Indices chosen;
     for (Index c = 0; c < recording.samples.rows(); ++c) {
         const Channel& channel = recording.channels[c];
-        if (std::ranges::count(bad, c) > 0 || (channel.bad && steps.detectBadChannels && channel.kind == ChannelKind::Eeg)) {
+        if (std::ranges::count(bad, c) > 0 ||
+            (channel.bad && steps.detectBadChannels && channel.kind == ChannelKind::Eeg)) {
             chosen.push_back(c);
             mended << channel.name;
         } else if (channel.bad) {
@@ -57,7 +60,8 @@ void mendBadChannels(Recording& recording, const Preprocessing& steps, const QSt
     interpolateChannels(recording, chosen);
     if (!mended.isEmpty()) recording.warnings << formatted("These bad channels were interpolated: %1.", mended);
     if (!leftAlone.isEmpty()) {
-        recording.warnings << formatted("The file marks %1 as bad. Set preprocess.detect_bad_channels to interpolate.", leftAlone);
+        recording.warnings << formatted("The file marks %1 as bad. Set preprocess.detect_bad_channels to interpolate.",
+                                        leftAlone);
     }
 }
 
@@ -68,17 +72,21 @@ Indices chooseChannels(Recording& recording, const Preprocessing& steps) {
     for (Index c = 0; c < recording.samples.rows(); ++c) {
         recording.channels[c].kind == ChannelKind::Eeg ? eeg.push_back(c) : others.append(recording.channels[c].name);
     }
-    if (eeg.empty()) refuse("none of its channels is known to be EEG. List those to use in preprocess.channels: %1.", others);
+    if (eeg.empty())
+        refuse("none of its channels is known to be EEG. List those to use in preprocess.channels: %1.", others);
     if (!others.isEmpty()) recording.warnings << formatted("These channels are not EEG and are left out: %1.", others);
     return eeg;
 }
 
 void rereference(Recording& recording, const Indices& chosen, const QStringList& reference) {
     if (reference.isEmpty()) return;
-    const Indices sources = reference == QStringList{"average"} ? chosen : channelsNamed(recording, reference, "preprocess.reference");
+    const Indices sources =
+        reference == QStringList{"average"} ? chosen : channelsNamed(recording, reference, "preprocess.reference");
     Eigen::RowVectorXd level = Eigen::RowVectorXd::Zero(recording.samples.cols());
-    for (const Index c : sources) level += recording.samples.row(c).cast<double>() / static_cast<double>(sources.size());
-    for (const Index c : chosen) recording.samples.row(c) = (recording.samples.row(c).cast<double>() - level).cast<float>();
+    for (const Index c : sources)
+        level += recording.samples.row(c).cast<double>() / static_cast<double>(sources.size());
+    for (const Index c : chosen)
+        recording.samples.row(c) = (recording.samples.row(c).cast<double>() - level).cast<float>();
 }
 
 /// Makes each stretch with missing values a segment of its own, so that filters do not spread them.
@@ -88,7 +96,9 @@ void fenceMissingValues(Recording& recording) {
         const auto row = recording.samples.row(c);
         if (std::isfinite((row * 0).sum())) continue;
         if (2 * row.array().isFinite().count() < row.size()) {
-            refuse("channel %1 is mostly NaN. Leave it out of preprocess.channels, or list it in preprocess.bad_channels.", recording.channels[c].name);
+            refuse(
+                "channel %1 is mostly NaN. Leave it out of preprocess.channels, or list it in preprocess.bad_channels.",
+                recording.channels[c].name);
         }
         probe += row * 0;
     }
@@ -102,7 +112,8 @@ void filterSegments(Recording& recording, const Preprocessing& steps) {
     Numbers taps;
     for (const double frequency : steps.notch) recursive.push_back(notch(frequency, recording.sfreq));
     if (steps.bandpass && steps.filter == "fir") taps = firBandpass(*steps.bandpass, recording.sfreq);
-    if (steps.bandpass && taps.empty()) recursive.push_back(butterworth(steps.filterOrder, *steps.bandpass, recording.sfreq));
+    if (steps.bandpass && taps.empty())
+        recursive.push_back(butterworth(steps.filterOrder, *steps.bandpass, recording.sfreq));
     for (const auto [begin, end] : recording.segments()) {
         for (Index c = 0; c < recording.samples.rows(); ++c) {
             const auto values = rowOf(recording.samples, c).subspan(begin, end - begin);
@@ -126,9 +137,12 @@ void resampleSegments(Recording& recording, double rate) {
         }
     }
     for (Event& event : recording.events) {
-        const Index s = event.epoch >= 0 ? event.epoch : std::ranges::upper_bound(segments, event.sample, {}, &Segment::begin) - segments.begin() - 1;
+        const Index s = event.epoch >= 0 ? event.epoch
+                                         : std::ranges::upper_bound(segments, event.sample, {}, &Segment::begin) -
+                                               segments.begin() - 1;
         // Halves go to the even sample, so that rounding delays no average.
-        event.sample = starts[s] + static_cast<Index>(std::nearbyint((event.sample - segments[s].begin) * resampler.ratio()));
+        event.sample =
+            starts[s] + static_cast<Index>(std::nearbyint((event.sample - segments[s].begin) * resampler.ratio()));
         if (event.epoch < 0) event.sample = std::min(event.sample, starts[s + 1] - 1);
     }
     recording.boundaries = starts;
@@ -160,7 +174,8 @@ Recording preprocessRecording(Recording recording, const Preprocessing& steps, c
 Index windowLength(const EpochLayout& layout, double windowSeconds) {
     const Index length = nearestSample(windowSeconds * layout.sfreq);
     if (length < 2 || length > layout.length) {
-        refuse("a window of %1 s does not fit the epoch of %2 s. Change evaluation.windows or preprocess.epoch.", windowSeconds, layout.durationSeconds());
+        refuse("a window of %1 s does not fit the epoch of %2 s. Change evaluation.windows or preprocess.epoch.",
+               windowSeconds, layout.durationSeconds());
     }
     return length;
 }
@@ -173,6 +188,8 @@ Epochs finishEpochs(Epochs epochs, const Preprocessing& steps, double windowSeco
     return epochs;
 }
 
-bool fitsToEachPerson(const Preprocessing& steps) { return steps.align != "none" || steps.ica || steps.detectBadChannels; }
+bool fitsToEachPerson(const Preprocessing& steps) {
+    return steps.align != "none" || steps.ica || steps.detectBadChannels;
+}
 
 } // namespace evoke

@@ -7,7 +7,8 @@ namespace evoke {
 
 /// The steps on the continuous signal, in order: bad channels, channel choice, reference, notch, band-pass,
 /// resampling and ICA. What the user should know is added to the recording's warnings.
-[[nodiscard]] Recording preprocessRecording(Recording recording, const Preprocessing& steps, const QString& subject = {});
+[[nodiscard]] Recording preprocessRecording(Recording recording, const Preprocessing& steps,
+                                            const QString& subject = {});
 
 /// The last steps, which depend on the window: cut it from the epoch's start, align, and normalise each trial.
 [[nodiscard]] Epochs finishEpochs(Epochs epochs, const Preprocessing& steps, double windowSeconds);

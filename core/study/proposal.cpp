@@ -18,9 +18,12 @@ QStringList recordingsIn(const QString& folder) {
     QMap<QString, QStringList> byEnding;
     for (QDirIterator walk(folder, QDir::Files, QDirIterator::Subdirectories); walk.hasNext();) {
         const QFileInfo file = walk.nextFileInfo();
-        if (recordingEndings().contains(file.suffix().toLower()) && !file.fileName().endsWith("-eve.fif")) byEnding[file.suffix().toLower()] << file.absoluteFilePath();
+        if (recordingEndings().contains(file.suffix().toLower()) && !file.fileName().endsWith("-eve.fif"))
+            byEnding[file.suffix().toLower()] << file.absoluteFilePath();
     }
-    const auto rank = [&](const QString& ending) { return std::pair(!QStringList{"csv", "tsv", "txt"}.contains(ending), byEnding[ending].size()); };
+    const auto rank = [&](const QString& ending) {
+        return std::pair(!QStringList{"csv", "tsv", "txt"}.contains(ending), byEnding[ending].size());
+    };
     if (byEnding.isEmpty()) refuse("%1: holds no recording. Evoke reads: %2.", folder, recordingEndings());
     return byEnding[std::ranges::max(byEnding.keys(), {}, rank)];
 }
@@ -40,7 +43,8 @@ ReadOptions proposeArrays(const QString& path) {
     options.axes = QStringList(std::ssize(shape), "trial");
     options.axes[order.front()] = "time";
     options.axes[order.back()] = "channel";
-    static const QRegularExpression rate("(^|\\.)(fs|s_?rate|s_?freq|sampl\\w*)$", QRegularExpression::CaseInsensitiveOption);
+    static const QRegularExpression rate("(^|\\.)(fs|s_?rate|s_?freq|sampl\\w*)$",
+                                         QRegularExpression::CaseInsensitiveOption);
     static const QRegularExpression clock("time", QRegularExpression::CaseInsensitiveOption);
     for (const QString& name : shapes.keys()) {
         if (sizeOf(name) == 1 && name.contains(rate)) options.variables["sfreq"] = name;
@@ -61,7 +65,8 @@ Preprocessing usualPreprocessing(const QString& paradigm) {
 
 Study proposeStudy(QStringList paths) {
     const QFileInfo first(paths.at(0));
-    Study study{.folder = first.isDir() ? first.absoluteFilePath() : first.absolutePath(), .preprocess = usualPreprocessing("erp")};
+    Study study{.folder = first.isDir() ? first.absoluteFilePath() : first.absolutePath(),
+                .preprocess = usualPreprocessing("erp")};
     study.name = QDir(study.folder).dirName();
     if (first.isDir() && QFileInfo::exists(study.folder + "/dataset_description.json")) {
         study.data.bids = ".";

@@ -14,7 +14,8 @@ void requireChoice(const QString& key, const QString& value, const QStringList& 
 }
 
 void requirePositive(const QString& key, std::optional<double> value) {
-    if (value && !(*value > 0 && *value < 1e9)) refuse("%1 is %2; it must be above 0 and below a billion.", key, *value);
+    if (value && !(*value > 0 && *value < 1e9))
+        refuse("%1 is %2; it must be above 0 and below a billion.", key, *value);
 }
 
 void requireUnique(const QString& what, const QStringList& names, const QString& remedy) {
@@ -25,11 +26,13 @@ void requireUnique(const QString& what, const QStringList& names, const QString&
 
 void validateData(const QString& table, const DataSource& data) {
     if (data.files.isEmpty() == data.bids.isEmpty()) refuse("give either %1.files or %1.bids.", table);
-    for (const QString& axis : data.read.axes) requireChoice(table + ".axes", axis, {"time", "channel", "trial", "class", "block"});
+    for (const QString& axis : data.read.axes)
+        requireChoice(table + ".axes", axis, {"time", "channel", "trial", "class", "block"});
     requireUnique("the axis", data.read.axes, "Name each axis once.");
     if (!data.read.axes.isEmpty() && !data.read.axes.contains("time")) refuse("%1.axes must include \"time\".", table);
     for (const QString& role : data.read.variables.keys()) {
-        requireChoice("a key of " + table + ".variables", role, {"signal", "trigger", "labels", "sfreq", "onsets", "channel_names"});
+        requireChoice("a key of " + table + ".variables", role,
+                      {"signal", "trigger", "labels", "sfreq", "onsets", "channel_names"});
     }
     requirePositive(table + ".sfreq", data.read.sfreq);
     requireUnique("the channel name", data.read.channelNames, "Give each channel its own.");
@@ -63,23 +66,27 @@ void validatePreprocessing(const Preprocessing& steps) {
     requireChoice("preprocess.filter", steps.filter, {"butterworth", "fir"});
     requireUnique("the channel", steps.channels, "List it once in preprocess.channels.");
     if (steps.filterOrder < 1 || steps.filterOrder > 16) refuse("preprocess.filter_order must be from 1 to 16.");
-    if (const auto band = steps.bandpass; band && (band->from < 0 || (band->from > 0 && band->from < 1e-3) || (band->from == 0 && std::isinf(band->to)))) {
+    if (const auto band = steps.bandpass; band && (band->from < 0 || (band->from > 0 && band->from < 1e-3) ||
+                                                   (band->from == 0 && std::isinf(band->to)))) {
         refuse("preprocess.bandpass needs a lower edge of 0.001 Hz or more, or [0, high] for a low-pass.");
     }
     for (const double frequency : steps.notch) requirePositive("preprocess.notch", frequency);
     requirePositive("preprocess.resample", steps.resample);
     requirePositive("preprocess.reject_uV", steps.rejectMicrovolts);
     requirePositive("preprocess.window_step", steps.windowStep);
-    if (steps.epoch && !(std::max(-steps.epoch->from, steps.epoch->to) < 1e5)) refuse("preprocess.epoch is absurdly long. Times are seconds.");
+    if (steps.epoch && !(std::max(-steps.epoch->from, steps.epoch->to) < 1e5))
+        refuse("preprocess.epoch is absurdly long. Times are seconds.");
 }
 
 void validateEvaluation(const Study& study) {
     const Evaluation& plan = study.evaluation;
     requireChoice("evaluation.protocol", plan.protocol, protocolNames());
-    if ((plan.protocol == "train-test") == study.testData.isEmpty()) refuse("[test_data] and the protocol \"train-test\" go together. Give both or neither.");
+    if ((plan.protocol == "train-test") == study.testData.isEmpty())
+        refuse("[test_data] and the protocol \"train-test\" go together. Give both or neither.");
     if (plan.folds < 2) refuse("evaluation.folds must be 2 or more.");
     if (plan.repeats < 1 || plan.repeats > 1000) refuse("evaluation.repeats must be from 1 to 1000.");
-    if (plan.shots.empty() || plan.shots[0] < 0 || std::ranges::adjacent_find(plan.shots, std::greater_equal()) != plan.shots.end()) {
+    if (plan.shots.empty() || plan.shots[0] < 0 ||
+        std::ranges::adjacent_find(plan.shots, std::greater_equal()) != plan.shots.end()) {
         refuse("evaluation.shots must list rising counts from 0 up, as in [0, 1, 5].");
     }
     for (const double window : plan.windows) {
@@ -99,7 +106,8 @@ QStringList Selection::items() const {
 }
 
 QStringList Selection::itemsShownBy(const QString& event) const {
-    const auto found = std::ranges::find_if(stimuli, [&](const NamedList& stimulus) { return eventMatches(event, stimulus.name); });
+    const auto found =
+        std::ranges::find_if(stimuli, [&](const NamedList& stimulus) { return eventMatches(event, stimulus.name); });
     return found == stimuli.end() ? QStringList() : found->members;
 }
 
@@ -131,13 +139,16 @@ Study Study::withAbsolutePaths() const {
     Study copy = *this;
     for (DataSource* source : {&copy.data, &copy.testData}) {
         for (QString& pattern : source->files) pattern = resolve(pattern);
-        for (QString* path : {&source->bids, &source->montage, &source->events, &source->labels.file}) *path = resolve(*path);
+        for (QString* path : {&source->bids, &source->montage, &source->events, &source->labels.file})
+            *path = resolve(*path);
     }
     copy.selection.targets = resolve(selection.targets);
     return copy;
 }
 
-QStringList protocolNames() { return {"leave-one-subject-out", "subject-k-fold", "within-subject", "cross-session", "train-test"}; }
+QStringList protocolNames() {
+    return {"leave-one-subject-out", "subject-k-fold", "within-subject", "cross-session", "train-test"};
+}
 
 void validate(const Study& study) {
     requireChoice("paradigm", study.paradigm, {"erp", "ssvep", "mi"});

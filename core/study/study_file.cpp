@@ -210,7 +210,10 @@ void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec
             const QString field = nameOf(name);
             QMap<QString, QJsonValue> values;
             if (field == "name" || field == "label" || field == "network") {
-                load(item, "model." + field, field == "name" ? spec.name : field == "label" ? spec.label : spec.network);
+                load(item, "model." + field,
+                     field == "name"    ? spec.name
+                     : field == "label" ? spec.label
+                                        : spec.network);
             } else if (field == "grid") {
                 load(item, "model.grid", values);
                 for (const QString& parameter : values.keys()) spec.grid[parameter] = values[parameter];
@@ -219,7 +222,8 @@ void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec
                 spec.parameters[field] = values[field];
             }
         }
-        if (spec.name.isEmpty()) refuse("line %1: this [[model]] needs a name. 'evoke models' lists them.", entry.source().begin.line);
+        if (spec.name.isEmpty())
+            refuse("line %1: this [[model]] needs a name. 'evoke models' lists them.", entry.source().begin.line);
         if (spec.label.isEmpty()) spec.label = spec.name;
     }
 }
@@ -324,7 +328,8 @@ struct TableWriter {
             (*this)("name", spec.name);
             (*this)("label", spec.label);
             (*this)("network", spec.network);
-            for (const QString& parameter : spec.parameters.keys()) (*this)(parameter, spec.parameters.value(parameter));
+            for (const QString& parameter : spec.parameters.keys())
+                (*this)(parameter, spec.parameters.value(parameter));
             (*this)("grid", spec.grid);
         }
     }
@@ -363,7 +368,8 @@ QByteArray studyToToml(const Study& study) {
 QStringList templateNames() { return QDir(":/templates").entryList({"*.toml"}).replaceInStrings(".toml", ""); }
 
 QByteArray templateText(const QString& name) {
-    if (!templateNames().contains(name)) refuse("there is no template '%1'. %2", name, suggestion(name, templateNames()));
+    if (!templateNames().contains(name))
+        refuse("there is no template '%1'. %2", name, suggestion(name, templateNames()));
     return readFile(":/templates/" + name + ".toml");
 }
 

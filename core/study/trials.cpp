@@ -15,8 +15,12 @@ Index classOf(const Study& study, const QString& event) {
     if (study.isSpeller()) return study.selection.itemsShownBy(event).isEmpty() ? -1 : 0;
     Index found = -1;
     for (Index k = 0; k < std::ssize(study.classes); ++k) {
-        if (std::ranges::none_of(study.classes[k].members, [&](const QString& code) { return eventMatches(event, code); })) continue;
-        if (found >= 0) refuse("its event '%1' fits both '%2' and '%3'. Spell the codes in full.", event, study.classes[found].name, study.classes[k].name);
+        if (std::ranges::none_of(study.classes[k].members,
+                                 [&](const QString& code) { return eventMatches(event, code); }))
+            continue;
+        if (found >= 0)
+            refuse("its event '%1' fits both '%2' and '%3'. Spell the codes in full.", event, study.classes[found].name,
+                   study.classes[k].name);
         found = k;
     }
     return found;
@@ -26,27 +30,34 @@ EpochLayout layoutOf(const Recording& recording, const Study& study) {
     const Preprocessing& steps = study.preprocess;
     EpochLayout layout{.channels = recording.channelNames(), .classes = study.classNames(), .sfreq = recording.sfreq};
     for (const Channel& channel : recording.channels) layout.positions.push_back(channel.position);
-    if (!steps.epoch && recording.epochCount == 0) refuse("it is continuous, so the study needs preprocess.epoch, as in [0, 0.8].");
-    layout.tminSeconds = nearestSample((steps.epoch ? steps.epoch->from : recording.tminSeconds) * layout.sfreq) / layout.sfreq;
-    layout.length = steps.epoch ? nearestSample((steps.epoch->to - steps.epoch->from) * layout.sfreq) : recording.samples.cols() / recording.epochCount;
+    if (!steps.epoch && recording.epochCount == 0)
+        refuse("it is continuous, so the study needs preprocess.epoch, as in [0, 0.8].");
+    layout.tminSeconds =
+        nearestSample((steps.epoch ? steps.epoch->from : recording.tminSeconds) * layout.sfreq) / layout.sfreq;
+    layout.length = steps.epoch ? nearestSample((steps.epoch->to - steps.epoch->from) * layout.sfreq)
+                                : recording.samples.cols() / recording.epochCount;
     const Index stored = recording.samples.cols() / std::max<Index>(1, recording.epochCount);
     if (layout.length < 2 || layout.length > stored) {
-        refuse("preprocess.epoch spans %1 samples; it needs from 2 to the %2 that are stored. Times are seconds.", layout.length, stored);
+        refuse("preprocess.epoch spans %1 samples; it needs from 2 to the %2 that are stored. Times are seconds.",
+               layout.length, stored);
     }
     const double slack = 1 / layout.sfreq;
-    if (steps.baseline && (steps.baseline->from < layout.tminSeconds - slack || steps.baseline->to > layout.secondsAt(layout.length) + slack)) {
+    if (steps.baseline && (steps.baseline->from < layout.tminSeconds - slack ||
+                           steps.baseline->to > layout.secondsAt(layout.length) + slack)) {
         refuse("preprocess.baseline lies outside the epoch. Widen preprocess.epoch to include it.");
     }
     if (steps.normalize == "running") layout.unit = "SD";
     return layout;
 }
 
-std::vector<Event> fixedWindows(const Recording& recording, const EpochLayout& layout, double stepSeconds, const QString& label) {
+std::vector<Event> fixedWindows(const Recording& recording, const EpochLayout& layout, double stepSeconds,
+                                const QString& label) {
     std::vector<Event> events;
     const Index step = std::max<Index>(1, nearestSample(stepSeconds * layout.sfreq));
     for (const auto [begin, end] : recording.segments()) {
         for (Index start = begin; start + layout.length <= end; start += step) {
-            events.push_back({start - nearestSample(layout.tminSeconds * layout.sfreq), label.isEmpty() ? "window" : label});
+            events.push_back(
+                {start - nearestSample(layout.tminSeconds * layout.sfreq), label.isEmpty() ? "window" : label});
         }
     }
     return events;
@@ -70,7 +81,8 @@ QMap<QString, QStringList> readTargets(const Study& study) {
     for (Index row = 0; row < table.rowCount(); ++row) {
         const QStringList cells = table.texts(row);
         if (!items.contains(cells[target])) {
-            refuse("%1: the target '%2' on line %3 is in none of selection.stimuli. %4", path, cells[target], table.lineNumber(row), suggestion(cells[target], items));
+            refuse("%1: the target '%2' on line %3 is in none of selection.stimuli. %4", path, cells[target],
+                   table.lineNumber(row), suggestion(cells[target], items));
         }
         targets[cells[subject]] << cells[target];
     }
@@ -97,11 +109,14 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
         if (secondary || (classes[event.label] < 0 && (!unlabelled || event.label.startsWith("New Segment")))) continue;
         const Index start = event.sample + nearestSample(epochs.tminSeconds * epochs.sfreq);
         const Index anchor = steps.windowStep ? start : event.sample;
-        const Segment own = event.epoch >= 0 ? segments[event.epoch] : *(std::ranges::upper_bound(segments, anchor, {}, &Segment::begin) - 1);
+        const Segment own = event.epoch >= 0 ? segments[event.epoch]
+                                             : *(std::ranges::upper_bound(segments, anchor, {}, &Segment::begin) - 1);
         const bool inside = start >= own.begin && start + epochs.length <= own.end;
         if (!inside && event.epoch >= 0) {
-            refuse("preprocess.epoch reaches outside its stored epochs, which run from %1 to %2 s. Shorten it, or set data.tmin.",
-                   recording.tminSeconds, recording.tminSeconds + (own.end - own.begin) / epochs.sfreq);
+            refuse(
+                "preprocess.epoch reaches outside its stored epochs, which run from %1 to %2 s. Shorten it, or set "
+                "data.tmin.",
+                recording.tminSeconds, recording.tminSeconds + (own.end - own.begin) / epochs.sfreq);
         }
         QString fault = inside ? faultOf(recording.samples.middleCols(start, epochs.length), steps) : "gap or edge";
         if (!starts.empty() && starts.back() == start) {
@@ -110,11 +125,17 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
         }
         starts.push_back(start);
         found.faults << fault;
-        epochs.trials.push_back({.subject = file.subject, .session = file.session, .run = file.run, .label = classes[event.label],
-                                 .event = event.label, .onsetSeconds = event.sample / epochs.sfreq, .heldOut = file.heldOut});
+        epochs.trials.push_back({.subject = file.subject,
+                                 .session = file.session,
+                                 .run = file.run,
+                                 .label = classes[event.label],
+                                 .event = event.label,
+                                 .onsetSeconds = event.sample / epochs.sfreq,
+                                 .heldOut = file.heldOut});
     }
     for (Index c = 0; steps.normalize == "running" && c < recording.samples.rows(); ++c) {
-        for (const auto [begin, end] : segments) standardiseRunning(rowOf(recording.samples, c).subspan(begin, end - begin));
+        for (const auto [begin, end] : segments)
+            standardiseRunning(rowOf(recording.samples, c).subspan(begin, end - begin));
     }
     epochs.samples.resize(epochs.count() * epochs.valuesPerTrial());
     for (Index i = 0; i < epochs.count(); ++i) {
@@ -123,7 +144,12 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
         trial = recording.samples.middleCols(starts[i], epochs.length);
         if (!steps.baseline) continue;
         const Index first = epochs.sampleAt(steps.baseline->from);
-        trial.colwise() -= trial.middleCols(first, epochs.sampleAt(steps.baseline->to) - first + 1).cast<double>().rowwise().mean().cast<float>().eval();
+        trial.colwise() -= trial.middleCols(first, epochs.sampleAt(steps.baseline->to) - first + 1)
+                               .cast<double>()
+                               .rowwise()
+                               .mean()
+                               .cast<float>()
+                               .eval();
     }
     return found;
 }
@@ -133,12 +159,15 @@ void labelFlashes(const Study& study, Epochs& epochs) {
     for (const Indices& flashes : epochs.groups(sequence(epochs.count()), false)) {
         const QString subject = epochs.trials[flashes[0]].subject;
         const QStringList own = targets.value(subject);
-        if (own.isEmpty()) refuse("%1: has no row for subject '%2'. %3", study.selection.targets, subject, suggestion(subject, targets.keys()));
+        if (own.isEmpty())
+            refuse("%1: has no row for subject '%2'. %3", study.selection.targets, subject,
+                   suggestion(subject, targets.keys()));
         std::map<Index, Index> files;
         for (const Index i : flashes) files.try_emplace(epochs.trials[i].file, std::ssize(files));
         const bool oneEachFile = std::ssize(files) == own.size();
         if (!oneEachFile && std::ssize(flashes) % own.size() != 0) {
-            refuse("subject '%1' has %2 flashes, which do not divide among %3 targets. Check selection.targets.", subject, flashes.size(), own.size());
+            refuse("subject '%1' has %2 flashes, which do not divide among %3 targets. Check selection.targets.",
+                   subject, flashes.size(), own.size());
         }
         std::map<std::pair<Index, QString>, Index> seen;
         for (Index n = 0; n < std::ssize(flashes); ++n) {

@@ -16,7 +16,8 @@ struct FileTrials {
 
 /// Cuts a preprocessed recording at the study's events, subtracts baselines and notes faults.
 /// With `anyEvent`, a file without any of the classes' events gives unlabelled trials at the events that it has.
-[[nodiscard]] FileTrials cutTrials(Recording recording, const Study& study, const DataFile& file, bool anyEvent = false);
+[[nodiscard]] FileTrials cutTrials(Recording recording, const Study& study, const DataFile& file,
+                                   bool anyEvent = false);
 
 /// Gives a speller's flashes their selection, round, target and class, from the study's table of targets.
 void labelFlashes(const Study& study, Epochs& epochs);

@@ -12,7 +12,9 @@ namespace evoke {
 class ClassicalDecoder : public Decoder {
 public:
     explicit ClassicalDecoder(ModelContext context) : context(std::move(context)) {}
-    void fit(const TrainingData& data) final { learn(context.spec.grid.isEmpty() ? data.train.joined(data.validation) : data.train); }
+    void fit(const TrainingData& data) final {
+        learn(context.spec.grid.isEmpty() ? data.train.joined(data.validation) : data.train);
+    }
 
 protected:
     virtual void learn(const TrialSet& trials) = 0;

@@ -12,14 +12,27 @@ Tensor mapEigenvalues(const Tensor& matrices, const std::function<Tensor(const T
 }
 
 Tensor logarithms(const Tensor& matrices, const Tensor& whitener) {
-    return mapEigenvalues(whitener.matmul(matrices).matmul(whitener), [](const Tensor& values) { return values.clamp_min(1e-12).log(); });
+    return mapEigenvalues(whitener.matmul(matrices).matmul(whitener),
+                          [](const Tensor& values) { return values.clamp_min(1e-12).log(); });
+}
+
+/// Of many small matrices, for which LAPACK's overhead would cost more than its work.
+Tensor largestEigenvalues(const Tensor& matrices) {
+    const Tensor all = matrices.contiguous();
+    const Index size = all.size(-1);
+    Tensor largest = at::empty(all.sizes().slice(0, all.dim() - 2), at::kDouble);
+    for (Index i = 0; i < largest.numel(); ++i) {
+        largest.data_ptr<double>()[i] = largestEigenvalue({all.data_ptr<double>() + i * size * size, size, size});
+    }
+    return largest.clamp_min(0);
 }
 
 } // namespace
 
 Tensor shrunk(const Tensor& matrices, double shrinkage) {
     const Tensor level = matrices.diagonal(0, -2, -1).mean(-1, true).unsqueeze(-1);
-    return matrices * (1 - shrinkage) + (at::where(level > 0, level, 1.0) * shrinkage) * at::eye(matrices.size(-1), matrices.options());
+    return matrices * (1 - shrinkage) +
+           (at::where(level > 0, level, 1.0) * shrinkage) * at::eye(matrices.size(-1), matrices.options());
 }
 
 Tensor covariances(const Tensor& x, double shrinkage) {
@@ -71,7 +84,8 @@ Tensor filterBands(const Tensor& x, const std::vector<Interval>& bands, double s
         const Biquads sections = butterworth(4, band, sfreq);
         const Tensor copy = x.to(at::kFloat).clone(at::MemoryFormat::Contiguous);
         const std::span values(copy.data_ptr<float>(), copy.numel());
-        for (Index start = 0; start < copy.numel(); start += x.size(2)) filterBothWays(sections, values.subspan(start, x.size(2)));
+        for (Index start = 0; start < copy.numel(); start += x.size(2))
+            filterBothWays(sections, values.subspan(start, x.size(2)));
         filtered.push_back(copy);
     }
     return at::stack(filtered, 1).to(at::kDouble);
@@ -85,18 +99,25 @@ std::vector<Interval> flickerBands(Index count, double sfreq) {
     return bands;
 }
 
-Tensor weighBands(const Tensor& scores) { return (at::arange(1, scores.size(1) + 1, at::kDouble).pow(-1.25) + 0.25).matmul(scores); }
+Tensor weighBands(const Tensor& scores) {
+    return (at::arange(1, scores.size(1) + 1, at::kDouble).pow(-1.25) + 0.25).matmul(scores);
+}
 
 Tensor flickerBases(const ModelContext& context, Index harmonics) {
-    if (std::ssize(context.frequencies) != context.classes()) refuse("it needs each class's flicker frequency. Add the table [ssvep.frequencies].");
+    if (std::ssize(context.frequencies) != context.classes())
+        refuse("it needs each class's flicker frequency. Add the table [ssvep.frequencies].");
     const Index length = context.layout.length;
-    if (length <= 2 * harmonics + context.electrodes()) refuse("the epoch is too short: it has %1 samples for %2 electrodes. Lengthen it.", length, context.electrodes());
+    if (length <= 2 * harmonics + context.electrodes())
+        refuse("the epoch is too short: it has %1 samples for %2 electrodes. Lengthen it.", length,
+               context.electrodes());
     Tensor bases = at::zeros({context.classes(), length, 2 * harmonics}, at::kDouble);
     for (Index k = 0; k < context.classes(); ++k) {
         const double cycles = context.frequencies[k] / context.layout.sfreq;
         const Index usable = std::min(harmonics, static_cast<Index>(std::ceil(0.5 / cycles)) - 1);
-        if (usable < 1) refuse("%1 Hz is not below the Nyquist frequency. Raise preprocess.resample.", context.frequencies[k]);
-        const Tensor phases = at::arange(length, at::kDouble).outer(at::arange(1, usable + 1, at::kDouble)) * (2 * pi * cycles);
+        if (usable < 1)
+            refuse("%1 Hz is not below the Nyquist frequency. Raise preprocess.resample.", context.frequencies[k]);
+        const Tensor phases =
+            at::arange(length, at::kDouble).outer(at::arange(1, usable + 1, at::kDouble)) * (2 * pi * cycles);
         const Tensor waves = at::cat({phases.sin(), phases.cos()}, 1);
         bases[k].narrow(1, 0, 2 * usable).copy_(std::get<0>(at::linalg_qr(waves - waves.mean(0))));
     }
@@ -106,9 +127,10 @@ Tensor flickerBases(const ModelContext& context, Index harmonics) {
 Tensor canonicalCorrelations(const Tensor& x, const Tensor& bases) {
     const Tensor centred = x - x.mean(-1, true);
     const Tensor root = at::linalg_cholesky(shrunk(centred.matmul(centred.mT()), 1e-9));
-    const Tensor projections = at::linalg_solve_triangular(root, centred.matmul(bases.transpose(0, 1).flatten(1)), false);
+    const Tensor projections =
+        at::linalg_solve_triangular(root, centred.matmul(bases.transpose(0, 1).flatten(1)), false);
     const Tensor perClass = projections.unflatten(-1, {bases.size(0), -1}).transpose(-3, -2);
-    return at::linalg_eigvalsh(perClass.mT().matmul(perClass)).select(-1, -1).clamp_min(0).sqrt();
+    return largestEigenvalues(perClass.mT().matmul(perClass)).sqrt();
 }
 
 } // namespace evoke

@@ -18,7 +18,8 @@ Tensor ownLogOdds(const Tensor& logits, const Tensor& labels) {
 Tensor eigenCam(const Tensor& activations) {
     const Tensor values = activations.nan_to_num(0);
     const Tensor centred = values - values.mean(2, true);
-    const Tensor direction = std::get<1>(at::linalg_eigh(centred.bmm(centred.mT()).to(at::kDouble))).select(2, -1).to(centred.dtype());
+    const Tensor direction =
+        std::get<1>(at::linalg_eigh(centred.bmm(centred.mT()).to(at::kDouble))).select(2, -1).to(centred.dtype());
     const Tensor component = direction.unsqueeze(1).bmm(centred).squeeze(1);
     return peakOfOne(at::where(component.pow(3).sum(1, true) < 0, -component, component).relu());
 }
@@ -29,22 +30,32 @@ Tensor stepsToSamples(TimeAxis axis, Index steps, Index samples) {
 }
 
 Attribution::Attribution(Decoder& decoder, QString method, const QString& layer, const Tensor& training, double sfreq)
-    : decoder_(decoder), method_(std::move(method)), training_(method_ == "haufe" ? training : Tensor()), average_(training.mean(0)), sfreq_(sfreq) {
-    if (method_ == "haufe" && !decoder.isLinear()) refuse("Haufe patterns need a decoder that is linear in the trial, such as lda. Use --method occlusion.");
+    : decoder_(decoder),
+      method_(std::move(method)),
+      training_(method_ == "haufe" ? training : Tensor()),
+      average_(training.mean(0)),
+      sfreq_(sfreq) {
+    if (method_ == "haufe" && !decoder.isLinear())
+        refuse("Haufe patterns need a decoder that is linear in the trial, such as lda. Use --method occlusion.");
     if (method_ == "haufe" || method_ == "occlusion") return;
     Trace trace;
-    if (!decoder.logits(average_.unsqueeze(0), &trace).defined()) refuse("%1 needs a network, and this is a classical decoder. Use --method occlusion.", method_);
+    if (!decoder.logits(average_.unsqueeze(0), &trace).defined())
+        refuse("%1 needs a network, and this is a classical decoder. Use --method occlusion.", method_);
     if (!method_.endsWith("cam")) return;
     for (const Trace::Record& record : trace.records) {
         if (!layers_.contains(record.layer)) layers_ << record.layer;
-        if (record.activation.dim() == 4 && (electrodeLayer_.isEmpty() || record.layer == layer)) electrodeLayer_ = record.layer;
+        if (record.activation.dim() == 4 && (electrodeLayer_.isEmpty() || record.layer == layer))
+            electrodeLayer_ = record.layer;
     }
-    if (layers_.isEmpty()) refuse("this network names no layer to explain. Use --method occlusion or integrated-gradients.");
+    if (layers_.isEmpty())
+        refuse("this network names no layer to explain. Use --method occlusion or integrated-gradients.");
     layer_ = !layer.isEmpty() ? layer : layers_.contains("spatial") ? "spatial" : layers_.last();
     if (!layers_.contains(layer_)) refuse("the network has no layer '%1'. Its layers are: %2.", layer, layers_);
 }
 
-Tensor Attribution::evidence(const Tensor& x, const Tensor& labels) const { return ownLogOdds(decoder_.predict(x).clamp_min(1e-30).log(), labels).to(at::kFloat); }
+Tensor Attribution::evidence(const Tensor& x, const Tensor& labels) const {
+    return ownLogOdds(decoder_.predict(x).clamp_min(1e-30).log(), labels).to(at::kFloat);
+}
 
 Maps Attribution::activationMaps(const Tensor& x, const Tensor& labels) const {
     const bool byGradient = method_ == "grad-cam";
@@ -62,9 +73,11 @@ Maps Attribution::activationMaps(const Tensor& x, const Tensor& labels) const {
         for (std::size_t i = 0; i < activations.size(); ++i) {
             const Trace::Record& record = trace.records[i];
             if (record.layer != layer) continue;
-            parts.push_back(byGradient ? activations[i].flatten(2) * slopes[i].flatten(2).mean(2, true) : activations[i].flatten(2));
+            parts.push_back(byGradient ? activations[i].flatten(2) * slopes[i].flatten(2).mean(2, true)
+                                       : activations[i].flatten(2));
             if (toSamples.defined()) continue;
-            toSamples = record.spread.defined() ? record.spread / (record.spread.sum(0) + 1e-12) : stepsToSamples(record.axis, activations[i].size(-1), x.size(2));
+            toSamples = record.spread.defined() ? record.spread / (record.spread.sum(0) + 1e-12)
+                                                : stepsToSamples(record.axis, activations[i].size(-1), x.size(2));
         }
         const Tensor joined = at::cat(parts, 1);
         const Tensor map = byGradient ? peakOfOne(joined.sum(1).relu()) : eigenCam(joined);
@@ -85,7 +98,8 @@ Tensor Attribution::integratedGradients(const Tensor& x, const Tensor& labels) c
 
 Tensor Attribution::occludeElectrodes(const Tensor& x, const Tensor& labels) const {
     Tensors left;
-    for (Index c = 0; c < x.size(1); ++c) left.push_back(evidence(masked(x, (at::arange(x.size(1)) == c).unsqueeze(1)), labels));
+    for (Index c = 0; c < x.size(1); ++c)
+        left.push_back(evidence(masked(x, (at::arange(x.size(1)) == c).unsqueeze(1)), labels));
     return (evidence(x, labels) - at::stack(left)).t().unsqueeze(2);
 }
 
@@ -95,12 +109,15 @@ Maps Attribution::occlusion(const Tensor& x, const Tensor& labels) const {
     const Index stride = (length + 49) / 50;
     const double reach = std::max(0.04 * sfreq_, 1.0 * stride);
     Tensors times;
-    for (Index centre = 0; centre < length + stride - 1; centre += stride) times.push_back(whole - evidence(masked(x, (at::arange(length) - centre).abs() <= reach), labels));
+    for (Index centre = 0; centre < length + stride - 1; centre += stride)
+        times.push_back(whole - evidence(masked(x, (at::arange(length) - centre).abs() <= reach), labels));
     const Tensor spectra = at::fft_rfft(x);
     const Tensor bandOfBin = (at::arange(spectra.size(2), at::kDouble) * (sfreq_ / length / bandHertz())).round();
     Tensors bands;
-    for (Index band = 0; band * bandHertz() <= std::min(sfreq_ / 2, 65.0); ++band) bands.push_back(whole - evidence(at::fft_irfft(spectra * (bandOfBin != band), length), labels));
-    return {at::stack(times, 1).mm(stepsToSamples({0, 1.0 * stride}, std::ssize(times), length)), occludeElectrodes(x, labels), at::stack(bands, 1)};
+    for (Index band = 0; band * bandHertz() <= std::min(sfreq_ / 2, 65.0); ++band)
+        bands.push_back(whole - evidence(at::fft_irfft(spectra * (bandOfBin != band), length), labels));
+    return {at::stack(times, 1).mm(stepsToSamples({0, 1.0 * stride}, std::ssize(times), length)),
+            occludeElectrodes(x, labels), at::stack(bands, 1)};
 }
 
 Tensor Attribution::haufePatterns() const {

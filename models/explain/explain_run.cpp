@@ -41,11 +41,16 @@ private:
 class RunExplainer {
 public:
     RunExplainer(const RunFolder& run, const ExplainRequest& request, at::Device device, const Reporter& report)
-        : run_(run), request_(request), report_(report), epochs_(finishEpochs(run.epochs(), run.study().preprocess, run.windows().at(request.window))) {
+        : run_(run),
+          request_(request),
+          report_(report),
+          epochs_(finishEpochs(run.epochs(), run.study().preprocess, run.windows().at(request.window))) {
         for (Index f = 0; f < std::ssize(run.folds()); ++f) {
-            Decoder& decoder = *decoders_.emplace_back(readModel(run.taskPath({request.label, f, 0, request.window}), device).decoder);
+            Decoder& decoder =
+                *decoders_.emplace_back(readModel(run.taskPath({request.label, f, 0, request.window}), device).decoder);
             const Tensor training = trialTensor(epochs_, random_.sample(run.folds()[f].train, 4000));
-            about(formatted("model '%1'", request.label), [&] { attributions_.emplace_back(decoder, request.method, request.layer, training, epochs_.sfreq); });
+            about(formatted("model '%1'", request.label),
+                  [&] { attributions_.emplace_back(decoder, request.method, request.layer, training, epochs_.sfreq); });
         }
     }
 
@@ -53,12 +58,21 @@ public:
         const std::set<Index> chosen = chooseTrials();
         Explanation explanation = mapsOf(chosen);
         const Attribution& first = attributions_.front();
-        if (request_.method == "eigen-cam") notes_ << QT_TRANSLATE_NOOP("Text", "Eigen-CAM ignores the class: it shows where a layer is most active, not what decides.");
-        if (first.borrowsElectrodes()) notes_ << QT_TRANSLATE_NOOP("Text", "No layer of this network keeps the electrodes apart, so they are ranked by occlusion.");
+        if (request_.method == "eigen-cam")
+            notes_ << QT_TRANSLATE_NOOP(
+                "Text", "Eigen-CAM ignores the class: it shows where a layer is most active, not what decides.");
+        if (first.borrowsElectrodes())
+            notes_ << QT_TRANSLATE_NOOP(
+                "Text", "No layer of this network keeps the electrodes apart, so they are ranked by occlusion.");
         notes_.removeDuplicates();
-        explanation.facts = {{"format", 1}, {"model", request_.label}, {"method", request_.method}, {"layer", first.layer()},
-                             {"layers", QJsonArray::fromStringList(first.layers())}, {"confidence", request_.confidence},
-                             {"band_hz", first.bandHertz()}, {"notes", QJsonArray::fromStringList(notes_)}};
+        explanation.facts = {{"format", 1},
+                             {"model", request_.label},
+                             {"method", request_.method},
+                             {"layer", first.layer()},
+                             {"layers", QJsonArray::fromStringList(first.layers())},
+                             {"confidence", request_.confidence},
+                             {"band_hz", first.bandHertz()},
+                             {"notes", QJsonArray::fromStringList(notes_)}};
         std::vector<ClassMap> maps;
         for (Index k = 0; k < epochs_.classes.size(); ++k) maps.push_back(classMap(explanation, epochs_, k));
         std::vector<QJsonObject> checks = maskingChecks(explanation, maps);
@@ -96,9 +110,11 @@ private:
     /// At most `count` of each person and class.
     std::set<Index> sampleOf(const Indices& trials, Index count) {
         std::map<std::pair<QString, Index>, Indices> groups;
-        for (const Index trial : trials) groups[{epochs_.trials[trial].subject, epochs_.trials[trial].label}].push_back(trial);
+        for (const Index trial : trials)
+            groups[{epochs_.trials[trial].subject, epochs_.trials[trial].label}].push_back(trial);
         std::set<Index> kept;
-        for (const auto& [key, members] : groups) std::ranges::copy(random_.sample(members, count), std::inserter(kept, kept.end()));
+        for (const auto& [key, members] : groups)
+            std::ranges::copy(random_.sample(members, count), std::inserter(kept, kept.end()));
         return kept;
     }
 
@@ -110,15 +126,22 @@ private:
             const Indices predicted = predictedClasses(probabilities);
             for (Index row = 0; row < std::ssize(trials); ++row) {
                 const Index label = epochs_.trials[trials[row]].label;
-                const Index best = predicted[row] != label ? 2 : probabilities(row, label) < request_.confidence ? 1 : 0;
+                const Index best = predicted[row] != label                           ? 2
+                                   : probabilities(row, label) < request_.confidence ? 1
+                                                                                     : 0;
                 for (Index tier = best; tier < 3; ++tier) tiers[label][tier].push_back(trials[row]);
                 tested_.push_back(trials[row]);
             }
         });
         Indices eligible;
         for (const auto& own : tiers) {
-            if (own[0].empty()) notes_ << QT_TRANSLATE_NOOP("Text", "A class has no trial that is right with this confidence, so its other trials are shown.");
-            std::ranges::copy(!own[0].empty() ? own[0] : !own[1].empty() ? own[1] : own[2], std::back_inserter(eligible));
+            if (own[0].empty())
+                notes_ << QT_TRANSLATE_NOOP(
+                    "Text", "A class has no trial that is right with this confidence, so its other trials are shown.");
+            std::ranges::copy(!own[0].empty()   ? own[0]
+                              : !own[1].empty() ? own[1]
+                                                : own[2],
+                              std::back_inserter(eligible));
         }
         return sampleOf(eligible, explainedEach);
     }
@@ -136,7 +159,8 @@ private:
     Tensors makeMasks(const Explanation& explanation, const std::vector<ClassMap>& maps) {
         const Index width = std::max<Index>(1, std::llround(0.15 * epochs_.length));
         const auto around = [&](Index centre) {
-            const Tensor places = at::arange(epochs_.length) - std::clamp<Index>(centre - width / 2, 0, epochs_.length - width);
+            const Tensor places =
+                at::arange(epochs_.length) - std::clamp<Index>(centre - width / 2, 0, epochs_.length - width);
             return (places >= 0) & (places < width);
         };
         const Index electrodes = epochs_.channels.size();
@@ -147,8 +171,10 @@ private:
         Tensors masks{at::zeros({1}, at::kBool)};
         for (const ClassMap& map : maps) masks.push_back(around(map.salientSample));
         // One from each stretch of the epoch, which estimates the mean better than independent draws.
-        for (Index i = 0; i < randomMasks; ++i) masks.push_back(around(static_cast<Index>((i + random_.uniform()) * epochs_.length / randomMasks)));
-        for (const ClassMap& map : maps) masks.push_back(firstOf(map.trials.empty() ? sequence(electrodes) : topElectrodes(explanation, map)));
+        for (Index i = 0; i < randomMasks; ++i)
+            masks.push_back(around(static_cast<Index>((i + random_.uniform()) * epochs_.length / randomMasks)));
+        for (const ClassMap& map : maps)
+            masks.push_back(firstOf(map.trials.empty() ? sequence(electrodes) : topElectrodes(explanation, map)));
         for (Index i = 0; i < randomMasks; ++i) {
             Indices order = sequence(electrodes);
             random_.shuffle(order);
@@ -186,9 +212,14 @@ private:
                 Numbers drops;
                 for (Index i = 0; i < randomMasks; ++i) drops.push_back(auc - mean(scores[k][first + classes + i]));
                 const double drop = auc - mean(scores[k][first + k]);
-                return QJsonObject{{"drop", drop}, {"random_drop", mean(drops)}, {"passed", aboveChance && drop > std::max(1.5 * mean(drops), mean(drops) + 0.005)}};
+                return QJsonObject{{"drop", drop},
+                                   {"random_drop", mean(drops)},
+                                   {"passed", aboveChance && drop > std::max(1.5 * mean(drops), mean(drops) + 0.005)}};
             };
-            checks.push_back({{"auc", auc}, {"above_chance", aboveChance}, {"time", check(1)}, {"electrodes", check(1 + classes + randomMasks)}});
+            checks.push_back({{"auc", auc},
+                              {"above_chance", aboveChance},
+                              {"time", check(1)},
+                              {"electrodes", check(1 + classes + randomMasks)}});
         }
         return checks;
     }
@@ -197,7 +228,8 @@ private:
     bool shuffleWeights() {
         const at::NoGradGuard noGradients;
         for (const auto& decoder : decoders_) {
-            for (const Tensor& weights : decoder->weights()) weights.copy_(weights.take(at::randperm(weights.numel()).to(weights.device())).view_as(weights));
+            for (const Tensor& weights : decoder->weights())
+                weights.copy_(weights.take(at::randperm(weights.numel()).to(weights.device())).view_as(weights));
         }
         return decoders_[0]->weightCount() > 0;
     }

@@ -37,7 +37,8 @@ EVOKE_INLINE float expNegative(float x) {
     x = x < -80 ? -80 : x;
     const int power = static_cast<int>(x * 1.44269504F - 0.5F);
     const float r = x - power * 0.693359375F + power * 2.12194440e-4F;
-    const float series = 1 + r * (1 + r * (0.5F + r * (1 / 6.0F + r * (1 / 24.0F + r * (1 / 120.0F + r * (1 / 720.0F))))));
+    const float series =
+        1 + r * (1 + r * (0.5F + r * (1 / 6.0F + r * (1 / 24.0F + r * (1 / 120.0F + r * (1 / 720.0F))))));
     return series * std::bit_cast<float>((power + 127) << 23);
 }
 
@@ -48,7 +49,8 @@ EVOKE_INLINE void slideBlock(const float* signal, const float* weights, Size cou
     for (Size v = 0; v < Vectors; ++v) block[v] = *reinterpret_cast<const Lanes*>(sums + v * lanes);
     for (Size k = 0; k < count; ++k) {
 #pragma GCC unroll 8
-        for (Size v = 0; v < Vectors; ++v) block[v] += weights[k] * *reinterpret_cast<const Lanes*>(signal + k + v * lanes);
+        for (Size v = 0; v < Vectors; ++v)
+            block[v] += weights[k] * *reinterpret_cast<const Lanes*>(signal + k + v * lanes);
     }
 #pragma GCC unroll 8
     for (Size v = 0; v < Vectors; ++v) *reinterpret_cast<Lanes*>(sums + v * lanes) = block[v];
@@ -65,7 +67,8 @@ EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, f
 
 /// One map's values of the whole batch side by side, so that short rows still fill vectors.
 EVOKE_INLINE void gatherMap(const float* x, Shape shape, Size map, float* values) {
-    for (Size b = 0; b < shape.batch; ++b) copyRow(x + (b * shape.maps + map) * shape.length, shape.length, values + b * shape.length);
+    for (Size b = 0; b < shape.batch; ++b)
+        copyRow(x + (b * shape.maps + map) * shape.length, shape.length, values + b * shape.length);
 }
 
 template <typename Term>
@@ -85,8 +88,49 @@ EVOKE_INLINE double sumOf(Size count, const Term& term) {
 template <typename Work>
 EVOKE_INLINE void withPool(Size pool, const Work& work) {
     if (pool == 1) return work(std::integral_constant<Size, 1>());
+    if (pool == 2) return work(std::integral_constant<Size, 2>());
+    if (pool == 3) return work(std::integral_constant<Size, 3>());
     if (pool == 4) return work(std::integral_constant<Size, 4>());
+    if (pool == 8) return work(std::integral_constant<Size, 8>());
+    if (pool == 15) return work(std::integral_constant<Size, 15>());
     work(pool);
+}
+
+template <typename Work>
+EVOKE_INLINE void withActivation(Activation kind, const Work& work) {
+    if (kind == Activation::Square) return work(std::integral_constant<Activation, Activation::Square>());
+    if (kind == Activation::Swish) return work(std::integral_constant<Activation, Activation::Swish>());
+    work(std::integral_constant<Activation, Activation::Elu>());
+}
+
+EVOKE_INLINE float sigmoid(float z) {
+    const float decay = expNegative(z < 0 ? z : -z);
+    return (z < 0 ? decay : 1) / (1 + decay);
+}
+
+template <Activation Kind>
+EVOKE_INLINE float activated(float z) {
+    if (Kind == Activation::Square) return z * z;
+    if (Kind == Activation::Swish) return z * sigmoid(z);
+    return (z < 0 ? 0 : z) + (expNegative(z < 0 ? z : 0) - 1);
+}
+
+template <Activation Kind>
+EVOKE_INLINE float slopeAt(float z) {
+    if (Kind == Activation::Square) return 2 * z;
+    if (Kind == Activation::Swish) return sigmoid(z) * (1 + z * (1 - sigmoid(z)));
+    return expNegative(z < 0 ? z : 0);
+}
+
+/// The place of the first value that is largest when multiplied by `sign`. It has no branch to mispredict.
+EVOKE_INLINE Size largestOf(const float* values, Size count, float sign) {
+    Size place = 0;
+    float largest = values[0] * sign;
+    for (Size k = 1; k < count; ++k) {
+        place += static_cast<Size>(values[k] * sign > largest) * (k - place);
+        largest = std::max(largest, values[k] * sign);
+    }
+    return place;
 }
 
 using WindowWeights = std::array<float, attentionWindow * attentionHeads>;
@@ -99,26 +143,32 @@ struct Window {
 std::vector<Window> windowsOf(const WindowAttention& job) {
     std::vector<Window> windows;
     for (Size b = 0; b < job.batch; ++b) {
-        for (Size start = job.shift > 0 ? job.shift - attentionWindow : 0; start < job.tokens; start += attentionWindow) {
+        for (Size start = job.shift > 0 ? job.shift - attentionWindow : 0; start < job.tokens;
+             start += attentionWindow) {
             const Size first = std::max<Size>(0, start);
-            windows.push_back({b * job.tokens + first, std::min(job.tokens, start + attentionWindow) - first, first - start});
+            windows.push_back(
+                {b * job.tokens + first, std::min(job.tokens, start + attentionWindow) - first, first - start});
         }
     }
     return windows;
 }
 
-EVOKE_INLINE void attentionWeights(const WindowAttention& job, const Window& window, Size query, WindowWeights& storage) {
+EVOKE_INLINE void attentionWeights(const WindowAttention& job, const Window& window, Size query,
+                                   WindowWeights& storage) {
     const Heads* tokens = reinterpret_cast<const Heads*>(job.qkv) + window.first * 3 * job.depth;
-    const Heads* bias = reinterpret_cast<const Heads*>(job.bias) + (query + window.offset) * attentionWindow + window.offset;
+    const Heads* bias =
+        reinterpret_cast<const Heads*>(job.bias) + (query + window.offset) * attentionWindow + window.offset;
     auto* weights = reinterpret_cast<Heads*>(storage.data());
     Heads largest = Heads{} - INFINITY;
     for (Size key = 0; key < window.count; ++key) {
         Heads dot{};
-        for (Size d = 0; d < job.depth; ++d) dot += tokens[3 * query * job.depth + d] * tokens[(3 * key + 1) * job.depth + d];
+        for (Size d = 0; d < job.depth; ++d)
+            dot += tokens[3 * query * job.depth + d] * tokens[(3 * key + 1) * job.depth + d];
         weights[key] = dot * job.scale + bias[key];
         largest = weights[key] > largest ? weights[key] : largest;
     }
-    for (Size key = 0; key < attentionWindow; ++key) weights[key] = key < window.count ? weights[key] - largest : Heads{};
+    for (Size key = 0; key < attentionWindow; ++key)
+        weights[key] = key < window.count ? weights[key] - largest : Heads{};
 #pragma omp simd
     for (Size i = 0; i < attentionWindow * attentionHeads; ++i) storage[i] = expNegative(storage[i]);
     Heads total{};
@@ -127,7 +177,8 @@ EVOKE_INLINE void attentionWeights(const WindowAttention& job, const Window& win
     for (Size key = 0; key < window.count; ++key) weights[key] *= total;
 }
 
-EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs) {
+EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y,
+                                Size outputs) {
     std::vector<float> padded(std::max(left + shape.length, roundedUp(outputs) + tapCount));
     std::vector<float> sums(roundedUp(outputs));
     for (Size m = 0; m < shape.maps; ++m) {
@@ -146,7 +197,8 @@ EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, 
     }
 }
 
-EVOKE_INLINE void correlateTapRows(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount) {
+EVOKE_INLINE void correlateTapRows(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps,
+                                   Size tapCount) {
     std::vector<float> padded(std::max(left + shape.length, outputs + roundedUp(tapCount)));
     std::vector<float> sums(roundedUp(tapCount));
     for (Size m = 0; m < shape.maps; ++m) {
@@ -175,17 +227,20 @@ EVOKE_INLINE void lagProductRows(const float* x, Size rows, Size length, Size la
                 for (Size r = 0; r < count; ++r) {
                     const float* row = padded.data() + r * stride + t;
 #pragma GCC unroll 8
-                    for (Size d = 0; d < lagBlock; ++d) block[d] += *reinterpret_cast<const Lanes*>(row) * *reinterpret_cast<const Lanes*>(row + lag + d);
+                    for (Size d = 0; d < lagBlock; ++d)
+                        block[d] +=
+                            *reinterpret_cast<const Lanes*>(row) * *reinterpret_cast<const Lanes*>(row + lag + d);
                 }
 #pragma GCC unroll 8
-                for (Size d = 0; d < lagBlock; ++d) *reinterpret_cast<Lanes*>(sums.data() + (lag + d) * width + t) += block[d];
+                for (Size d = 0; d < lagBlock; ++d)
+                    *reinterpret_cast<Lanes*>(sums.data() + (lag + d) * width + t) += block[d];
             }
         }
     }
     for (Size d = 0; d < lags; ++d) copyRow(sums.data() + d * width, length, products + d * length);
 }
 
-EVOKE_INLINE void normEluMaps(const NormElu& job, const float* x, float* y) {
+EVOKE_INLINE void normPoolMaps(const NormPool& job, const float* x, float* y) {
     const Shape shape = job.shape;
     const Size count = shape.batch * shape.length;
     const Size outputs = shape.length / job.pool;
@@ -196,20 +251,24 @@ EVOKE_INLINE void normEluMaps(const NormElu& job, const float* x, float* y) {
         if (job.measure) {
             const auto centre = static_cast<float>(sumOf(count, [&](Size i) { return values[i]; }) / count);
             job.mean[m] = centre;
-            job.variance[m] = static_cast<float>(sumOf(count, [&](Size i) { return (values[i] - centre) * (values[i] - centre); }) / count);
+            job.variance[m] = static_cast<float>(
+                sumOf(count, [&](Size i) { return (values[i] - centre) * (values[i] - centre); }) / count);
         }
         const float gain = job.scale[m] / std::sqrt(job.variance[m] + job.epsilon);
         const float offset = job.shift[m] - gain * job.mean[m];
+        withActivation(job.activation, [&](auto kind) __attribute__((always_inline)) {
 #pragma omp simd
-        for (Size i = 0; i < count; ++i) {
-            const float z = gain * values[i] + offset;
-            values[i] = (z < 0 ? 0 : z) + (expNegative(z < 0 ? z : 0) - 1);
-        }
+            for (Size i = 0; i < count; ++i) values[i] = activated<kind.value>(gain * values[i] + offset);
+        });
         withPool(job.pool, [&](auto pool) __attribute__((always_inline)) {
             const float share = 1.0F / pool;
             for (Size b = 0; b < shape.batch; ++b) {
                 const float* row = values + b * shape.length;
                 float* pooled = y + (b * shape.maps + m) * outputs;
+                if (job.activation == Activation::EluMax) {
+                    for (Size t = 0; t < outputs; ++t) pooled[t] = row[t * pool + largestOf(row + t * pool, pool, 1)];
+                    continue;
+                }
                 for (Size t = 0; t < outputs; ++t) {
                     float sum = 0;
                     for (Size k = 0; k < pool; ++k) sum += row[t * pool + k];
@@ -220,13 +279,15 @@ EVOKE_INLINE void normEluMaps(const NormElu& job, const float* x, float* y) {
     }
 }
 
-EVOKE_INLINE void normEluGradients(const NormElu& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift) {
+EVOKE_INLINE void normPoolGradients(const NormPool& job, const float* x, const float* dy, float* dx, float* dScale,
+                                    float* dShift) {
     const Shape shape = job.shape;
     const Size count = shape.batch * shape.length;
     const Size outputs = shape.length / job.pool;
     std::vector<float> storage(2 * count);
     float* values = storage.data();
     float* slopes = values + count;
+    const bool takesLargest = job.activation == Activation::EluMax;
     for (Size m = 0; m < shape.maps; ++m) {
         gatherMap(x, shape, m, values);
         withPool(job.pool, [&](auto pool) __attribute__((always_inline)) {
@@ -234,7 +295,10 @@ EVOKE_INLINE void normEluGradients(const NormElu& job, const float* x, const flo
                 float* row = slopes + b * shape.length;
                 const float* pooled = dy + (b * shape.maps + m) * outputs;
                 for (Size t = 0; t < outputs; ++t) {
-                    for (Size k = 0; k < pool; ++k) row[t * pool + k] = pooled[t];
+                    for (Size k = 0; k < pool; ++k) row[t * pool + k] = takesLargest ? 0 : pooled[t];
+                }
+                for (Size t = 0; takesLargest && t < outputs; ++t) {
+                    row[t * pool + largestOf(values + b * shape.length + t * pool, pool, job.scale[m])] = pooled[t];
                 }
                 std::fill(row + outputs * pool, row + shape.length, 0.0F);
             }
@@ -243,20 +307,23 @@ EVOKE_INLINE void normEluGradients(const NormElu& job, const float* x, const flo
         const float centre = job.mean[m];
         const float scale = job.scale[m];
         const float shift = job.shift[m];
-        const float share = 1.0F / job.pool;
+        const float share = takesLargest ? 1 : 1.0F / job.pool;
+        withActivation(job.activation, [&](auto kind) __attribute__((always_inline)) {
 #pragma omp simd
-        for (Size i = 0; i < count; ++i) {
-            values[i] = (values[i] - centre) * inverse;
-            const float z = scale * values[i] + shift;
-            slopes[i] *= share * expNegative(z < 0 ? z : 0);
-        }
+            for (Size i = 0; i < count; ++i) {
+                values[i] = (values[i] - centre) * inverse;
+                slopes[i] *= share * slopeAt<kind.value>(scale * values[i] + shift);
+            }
+        });
         dShift[m] = static_cast<float>(sumOf(count, [&](Size i) { return slopes[i]; }));
         dScale[m] = static_cast<float>(sumOf(count, [&](Size i) { return slopes[i] * values[i]; }));
         const float meanSlope = job.measure ? dShift[m] / count : 0;
         const float meanProduct = job.measure ? dScale[m] / count : 0;
 #pragma omp simd
-        for (Size i = 0; i < count; ++i) slopes[i] = scale * inverse * (slopes[i] - meanSlope - values[i] * meanProduct);
-        for (Size b = 0; b < shape.batch; ++b) copyRow(slopes + b * shape.length, shape.length, dx + (b * shape.maps + m) * shape.length);
+        for (Size i = 0; i < count; ++i)
+            slopes[i] = scale * inverse * (slopes[i] - meanSlope - values[i] * meanProduct);
+        for (Size b = 0; b < shape.batch; ++b)
+            copyRow(slopes + b * shape.length, shape.length, dx + (b * shape.maps + m) * shape.length);
     }
 }
 
@@ -311,7 +378,8 @@ EVOKE_INLINE void attentionGradients(const WindowAttention& job, const float* dy
             }
             for (Size key = 0; key < window.count; ++key) {
                 const Heads dScore = weights[key] * (dWeights[key] - expected);
-                reinterpret_cast<Heads*>(dBias)[(query + window.offset) * attentionWindow + key + window.offset] += dScore;
+                reinterpret_cast<Heads*>(dBias)[(query + window.offset) * attentionWindow + key + window.offset] +=
+                    dScore;
                 for (Size d = 0; d < depth; ++d) {
                     dTokens[3 * query * depth + d] += dScore * job.scale * tokens[(3 * key + 1) * depth + d];
                     dTokens[(3 * key + 1) * depth + d] += dScore * job.scale * tokens[3 * query * depth + d];
@@ -323,10 +391,14 @@ EVOKE_INLINE void attentionGradients(const WindowAttention& job, const float* dy
 
 #ifdef __x86_64__
 template <auto Kernel, typename... Arguments>
-[[gnu::target("avx512f,avx512vl,avx512dq,fma")]] void withAvx512(Arguments... arguments) { Kernel(arguments...); }
+[[gnu::target("avx512f,avx512vl,avx512dq,fma")]] void withAvx512(Arguments... arguments) {
+    Kernel(arguments...);
+}
 
 template <auto Kernel, typename... Arguments>
-[[gnu::target("avx2,fma")]] void withAvx2(Arguments... arguments) { Kernel(arguments...); }
+[[gnu::target("avx2,fma")]] void withAvx2(Arguments... arguments) {
+    Kernel(arguments...);
+}
 #endif
 
 /// Runs the kernel as compiled for the widest vectors that the processor has and EVOKE_VECTORS allows.
@@ -335,21 +407,35 @@ void dispatch(Arguments... arguments) {
 #ifdef __x86_64__
     static const char* const asked = std::getenv("EVOKE_VECTORS");
     const std::string_view limit = asked != nullptr ? asked : "avx512";
-    if (limit == "avx512" && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq")) return withAvx512<Kernel>(arguments...);
-    if (limit != "portable" && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return withAvx2<Kernel>(arguments...);
+    if (limit == "avx512" && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq"))
+        return withAvx512<Kernel>(arguments...);
+    if (limit != "portable" && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
+        return withAvx2<Kernel>(arguments...);
 #endif
     Kernel(arguments...);
 }
 
 } // namespace
 
-void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs) { dispatch<correlateRows>(x, shape, taps, tapCount, left, y, outputs); }
-void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount) { dispatch<correlateTapRows>(x, shape, y, outputs, left, taps, tapCount); }
-void lagProducts(const float* x, Size rows, Size length, Size lags, float* products) { dispatch<lagProductRows>(x, rows, length, lags, products); }
-void normEluForward(const NormElu& job, const float* x, float* y) { dispatch<normEluMaps>(job, x, y); }
-void normEluBackward(const NormElu& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift) { dispatch<normEluGradients>(job, x, dy, dx, dScale, dShift); }
-void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y) { dispatch<dropValues>(x, count, rate, seed, y); }
+void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs) {
+    dispatch<correlateRows>(x, shape, taps, tapCount, left, y, outputs);
+}
+void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount) {
+    dispatch<correlateTapRows>(x, shape, y, outputs, left, taps, tapCount);
+}
+void lagProducts(const float* x, Size rows, Size length, Size lags, float* products) {
+    dispatch<lagProductRows>(x, rows, length, lags, products);
+}
+void normPoolForward(const NormPool& job, const float* x, float* y) { dispatch<normPoolMaps>(job, x, y); }
+void normPoolBackward(const NormPool& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift) {
+    dispatch<normPoolGradients>(job, x, dy, dx, dScale, dShift);
+}
+void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y) {
+    dispatch<dropValues>(x, count, rate, seed, y);
+}
 void attentionForward(const WindowAttention& job, float* y) { dispatch<attend>(job, y); }
-void attentionBackward(const WindowAttention& job, const float* dy, float* dQkv, float* dBias) { dispatch<attentionGradients>(job, dy, dQkv, dBias); }
+void attentionBackward(const WindowAttention& job, const float* dy, float* dQkv, float* dBias) {
+    dispatch<attentionGradients>(job, dy, dQkv, dBias);
+}
 
 } // namespace evoke::cpu

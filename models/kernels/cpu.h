@@ -19,9 +19,13 @@ void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Si
 /// products[d,t] = sum over rows of x[t] x[t+d].
 void lagProducts(const float* x, Size rows, Size length, Size lags, float* products);
 
-/// Batch norm, ELU and average pooling. `mean` and `variance` are written if `measure` is set, and else read.
-struct NormElu {
+/// What follows a batch norm: an activation, and then the mean of each pool, or for EluMax its maximum.
+enum class Activation : std::uint8_t { Elu, EluMax, Square, Swish };
+
+/// Batch norm, activation and pooling. `mean` and `variance` are written if `measure` is set, and else read.
+struct NormPool {
     Shape shape;
+    Activation activation;
     Size pool;
     bool measure;
     float epsilon;
@@ -30,8 +34,8 @@ struct NormElu {
     float* mean;
     float* variance;
 };
-void normEluForward(const NormElu& job, const float* x, float* y);
-void normEluBackward(const NormElu& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift);
+void normPoolForward(const NormPool& job, const float* x, float* y);
+void normPoolBackward(const NormPool& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift);
 
 /// y = x / (1 - rate) or 0, by a hash of the seed and the position.
 void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y);

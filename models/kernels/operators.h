@@ -1,5 +1,6 @@
 #pragma once
 
+#include "models/kernels/cpu.h"
 #include "models/tensor.h"
 
 // Differentiable operators. Each uses our kernels for floats on the CPU, and libtorch's operators elsewhere.
@@ -29,9 +30,12 @@ void requireLength(Index length, Index needed);
 /// [lags, time]: the sum over the rows of [rows, time] of x[t] x[t + lag].
 [[nodiscard]] Tensor lagProducts(const Tensor& rows, Index lags);
 
-/// Batch norm, ELU and average pooling in one pass; needs `canFuse`. With `measure`, the batch's mean and
+using cpu::Activation;
+
+/// Batch norm, activation and pooling in one pass; needs `canFuse`. With `measure`, the batch's mean and
 /// variance are used and written into `moments`, [2, maps]; otherwise they are read from it.
-[[nodiscard]] Tensor fusedNormElu(const Tensor& x, const Tensor& scale, const Tensor& shift, const Tensor& moments, double epsilon, bool measure, Index pool);
+[[nodiscard]] Tensor fusedNormPool(const Tensor& x, const Tensor& scale, const Tensor& shift, const Tensor& moments,
+                                   double epsilon, bool measure, Activation activation, Index pool);
 
 [[nodiscard]] Tensor averagePool(const Tensor& x, Index size, Index stride);
 [[nodiscard]] Tensor maxPool(const Tensor& x, Index size);

@@ -17,11 +17,13 @@ Tensor centredLogOdds(const Tensor& probabilities) {
 /// One recipe a paradigm: align the sessions, train a few unlike decoders, and blend them by their validation AUC.
 class AutoDecoder final : public Decoder {
 public:
-    explicit AutoDecoder(ModelContext context) : context_(std::move(context)), flickers_(!context_.frequencies.empty()) {
+    explicit AutoDecoder(ModelContext context)
+        : context_(std::move(context)), flickers_(!context_.frequencies.empty()) {
         const QString wanted = context_.choice("members");
         if (wanted != "network") addClassicalMembers();
         if (wanted == "network" || (wanted == "all" && !flickers_ && context_.layout.length >= 32)) {
-            const QJsonObject settings{{"epochs", context_.parameter("epochs")}, {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
+            const QJsonObject settings{{"epochs", context_.parameter("epochs")},
+                                       {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
             network_ = &addMember("EEGNet", makeDecoder(contextFor("eegnet", settings)));
         }
     }
@@ -32,9 +34,12 @@ public:
         const bool aligns = usesUnlabelled() && !flickers_;
         const bool mirrors = context_.paradigm == "mi" && context_.flag("mirror") && Mirror::suits(context_.layout);
         whitener_ = at::eye(context_.electrodes(), at::kDouble) / typicalSize(data.train.x);
-        const TrialSet validation = aligns ? aligned(data.validation) : data.validation.with(prepared(data.validation.x));
+        const TrialSet validation =
+            aligns ? aligned(data.validation) : data.validation.with(prepared(data.validation.x));
         const TrialSet own = aligns ? aligned(data.train) : data.train.with(prepared(data.train.x));
-        const auto augmented = [&](const TrialSet& set) { return mirrors ? Mirror(context_.layout).doubled(set) : set; };
+        const auto augmented = [&](const TrialSet& set) {
+            return mirrors ? Mirror(context_.layout).doubled(set) : set;
+        };
         const TrialSet& judged = validation.count() > 0 ? validation : own;
         Tensors opinions;
         Numbers shares;
@@ -43,10 +48,13 @@ public:
             const Tensor probabilities = predictSessions(*member, judged);
             const double auc = validation.count() > 0 ? Fitness(probabilities, judged.labels).auc : NAN;
             // The constant keeps a small validation set's luck from silencing a member.
-            shares.push_back(std::isnan(auc) ? 1 : std::pow(std::clamp(std::log(auc / (1 - auc)), 0.0, 6.0) + (flickers_ ? 0.1 : 1), 2));
+            shares.push_back(
+                std::isnan(auc) ? 1
+                                : std::pow(std::clamp(std::log(auc / (1 - auc)), 0.0, 6.0) + (flickers_ ? 0.1 : 1), 2));
             opinions.push_back(centredLogOdds(probabilities));
             // With its worth known, a classical member learns from the validation trials too.
-            if (member != network_ && validation.count() > 0 && context_.spec.grid.isEmpty()) member->fit({augmented(own.joined(validation)), validation.rows({}), {}});
+            if (member != network_ && validation.count() > 0 && context_.spec.grid.isEmpty())
+                member->fit({augmented(own.joined(validation)), validation.rows({}), {}});
         }
         const Tensor share = at::tensor(shares, at::kDouble) / toVector(shares).sum();
         const Tensor stacked = at::stack(opinions, 2);
@@ -61,9 +69,16 @@ public:
     }
 
     Tensor predict(const Tensor& x) override { return opinionsOf(x).matmul(blend_).softmax(1); }
-    Tensor features(const Tensor& x) override { return network_ != nullptr ? network_->features(prepared(x)) : opinionsOf(x).flatten(1); }
-    Tensor logits(const Tensor& x, Trace* trace) override { return network_ != nullptr ? network_->logits(prepared(x), trace) : Tensor(); }
-    [[nodiscard]] QJsonObject account() const override { return {{"choice", choice_}, {"history", network_ != nullptr ? network_->account().value("history") : QJsonArray()}}; }
+    Tensor features(const Tensor& x) override {
+        return network_ != nullptr ? network_->features(prepared(x)) : opinionsOf(x).flatten(1);
+    }
+    Tensor logits(const Tensor& x, Trace* trace) override {
+        return network_ != nullptr ? network_->logits(prepared(x), trace) : Tensor();
+    }
+    [[nodiscard]] QJsonObject account() const override {
+        return {{"choice", choice_},
+                {"history", network_ != nullptr ? network_->account().value("history") : QJsonArray()}};
+    }
 
     bool calibrate(const TrialSet& shots) override {
         bool used = false;
@@ -79,12 +94,14 @@ private:
     }
 
     Decoder& addMember(const QString& name, std::unique_ptr<Decoder> member) {
-        return *members_.emplace_back(name, &adopt("member" + QString::number(members_.size()), std::move(member))).second;
+        return *members_.emplace_back(name, &adopt("member" + QString::number(members_.size()), std::move(member)))
+                    .second;
     }
 
     void addClassicalMembers() {
         if (flickers_) {
-            addMember(usesUnlabelled() ? "FBCCA through filters learnt on the session" : "FBCCA less its background", makeSelfTaughtCca(context_));
+            addMember(usesUnlabelled() ? "FBCCA through filters learnt on the session" : "FBCCA less its background",
+                      makeSelfTaughtCca(context_));
             addMember("TDCA", makeDecoder(contextFor("tdca")));
         } else if (context_.paradigm == "erp") {
             addMember("LDA on amplitude and power", makeWaveAndPower(context_));
@@ -137,13 +154,17 @@ private:
     /// The factor that makes the blend's probabilities best calibrated.
     static double bestTemperature(const Tensor& scores, const Indices& labels) {
         const Numbers factors = valuesOf(at::logspace(-1, 1, 21));
-        return std::ranges::min(factors, {}, [&](double factor) { return Fitness((scores * factor).softmax(1), labels).loss; });
+        return std::ranges::min(factors, {},
+                                [&](double factor) { return Fitness((scores * factor).softmax(1), labels).loss; });
     }
 
     void describe(const Numbers& shares, bool aligns, bool mirrors) {
         QStringList parts;
-        for (std::size_t i = 0; i < shares.size(); ++i) parts << formatted("%1 (%2%)", members_[i].first, std::lround(100 * shares[i]));
-        choice_ = formatted("%1%2Blended by validation AUC: %3.", aligns ? "Each session was aligned by its unlabelled trials. " : "", mirrors ? "Mirror trials doubled the training set. " : "", parts);
+        for (std::size_t i = 0; i < shares.size(); ++i)
+            parts << formatted("%1 (%2%)", members_[i].first, std::lround(100 * shares[i]));
+        choice_ = formatted("%1%2Blended by validation AUC: %3.",
+                            aligns ? "Each session was aligned by its unlabelled trials. " : "",
+                            mirrors ? "Mirror trials doubled the training set. " : "", parts);
     }
 
     ModelContext context_;

@@ -15,7 +15,9 @@ public:
 private:
     Tensor extract(const Tensor& x) override {
         const Index step = std::max(context.samplesIn(0.035), x.size(1) * x.size(2) / 3000 + 1);
-        const auto binned = [&](const Tensor& values, Index size) { return at::avg_pool1d(values, std::min(size, x.size(2)), {}, 0, true).flatten(1); };
+        const auto binned = [&](const Tensor& values, Index size) {
+            return at::avg_pool1d(values, std::min(size, x.size(2)), {}, 0, true).flatten(1);
+        };
         return at::cat({binned(x, step), (binned(x.square(), 5 * step) + 0.05).log()}, 1);
     }
 };
@@ -34,7 +36,9 @@ public:
     }
 
 private:
-    [[nodiscard]] Tensor bands(const Tensor& x) const { return bands_.empty() ? x.unsqueeze(1).to(at::kDouble) : filterBands(x, bands_, context.layout.sfreq); }
+    [[nodiscard]] Tensor bands(const Tensor& x) const {
+        return bands_.empty() ? x.unsqueeze(1).to(at::kDouble) : filterBands(x, bands_, context.layout.sfreq);
+    }
 
     /// [trials, stretches, bands, components, components].
     [[nodiscard]] Tensor matrices(const Tensor& x) const {
@@ -45,7 +49,9 @@ private:
 
     void learnFeatures(const TrialSet& trials) override {
         // Many electrodes are first reduced to common spatial patterns, which keeps the features few.
-        const Tensor means = classMeans(inChunks(trials.x, [&](const Tensor& x) { return covariances(bands(x), 1e-3); }), trials.labels, context.classes());
+        const Tensor means =
+            classMeans(inChunks(trials.x, [&](const Tensor& x) { return covariances(bands(x), 1e-3); }), trials.labels,
+                       context.classes());
         const Index each = std::max<Index>(1, 8 / context.classes());
         const Tensor best = bestFilters(means, means.sum(0)).slice(2, 0, each).transpose(0, 1).flatten(1, 2);
         filters_ = best.size(1) < context.electrodes() ? best : matrixPower(means.mean(0), -0.5);
@@ -79,7 +85,8 @@ private:
 
 class SelfTaughtCca final : public ClassicalDecoder {
 public:
-    explicit SelfTaughtCca(const ModelContext& context) : ClassicalDecoder(context), bases_(flickerBases(context, 3)), bands_(flickerBands(5, context.layout.sfreq)) {}
+    explicit SelfTaughtCca(const ModelContext& context)
+        : ClassicalDecoder(context), bases_(flickerBases(context, 3)), bands_(flickerBands(5, context.layout.sfreq)) {}
 
     void observe(const Tensor& x) override {
         filters_ = at::eye(context.electrodes(), at::kDouble).repeat({std::ssize(bands_), 1, 1});
@@ -111,7 +118,11 @@ private:
     }
 
     [[nodiscard]] Tensor scores(const Tensor& x) const {
-        return inChunks(x, [&](const Tensor& some) { return weighBands(canonicalCorrelations(filters_.matmul(filterBands(some, bands_, context.layout.sfreq)), bases_).square()); });
+        return inChunks(x, [&](const Tensor& some) {
+            return weighBands(
+                canonicalCorrelations(filters_.matmul(filterBands(some, bands_, context.layout.sfreq)), bases_)
+                    .square());
+        });
     }
 
     Tensor bases_;
@@ -123,8 +134,14 @@ private:
 
 } // namespace
 
-std::unique_ptr<Decoder> makeWaveAndPower(const ModelContext& context) { return std::make_unique<WaveAndPower>(context); }
-std::unique_ptr<Decoder> makeBandTangents(const ModelContext& context) { return std::make_unique<BandTangents>(context); }
-std::unique_ptr<Decoder> makeSelfTaughtCca(const ModelContext& context) { return std::make_unique<SelfTaughtCca>(context); }
+std::unique_ptr<Decoder> makeWaveAndPower(const ModelContext& context) {
+    return std::make_unique<WaveAndPower>(context);
+}
+std::unique_ptr<Decoder> makeBandTangents(const ModelContext& context) {
+    return std::make_unique<BandTangents>(context);
+}
+std::unique_ptr<Decoder> makeSelfTaughtCca(const ModelContext& context) {
+    return std::make_unique<SelfTaughtCca>(context);
+}
 
 } // namespace evoke

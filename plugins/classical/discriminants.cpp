@@ -13,7 +13,8 @@ public:
 private:
     Tensor extract(const Tensor& x) override {
         constexpr Index mostFeatures = 4000;
-        const Index step = std::max(context.samplesIn(context.number("bin_seconds")), x.size(1) * x.size(2) / mostFeatures + 1);
+        const Index step =
+            std::max(context.samplesIn(context.number("bin_seconds")), x.size(1) * x.size(2) / mostFeatures + 1);
         return at::avg_pool1d(x, std::min(step, x.size(2)), {}, 0, true).flatten(1);
     }
 };
@@ -26,7 +27,8 @@ public:
 protected:
     virtual Tensor signals(const Tensor& x) { return x; }
     void learnFeatures(const TrialSet& trials) override {
-        whitener_ = riemannianWhitener(inChunks(trials.x, [&](const Tensor& x) { return matrices(x.to(at::kDouble)); }));
+        whitener_ =
+            riemannianWhitener(inChunks(trials.x, [&](const Tensor& x) { return matrices(x.to(at::kDouble)); }));
     }
 
 private:
@@ -43,15 +45,19 @@ public:
 
 private:
     void learnFeatures(const TrialSet& trials) override {
-        const Index count = std::min({context.integer("filters"), context.electrodes(), std::max<Index>(1, 16 / context.classes())});
+        const Index count =
+            std::min({context.integer("filters"), context.electrodes(), std::max<Index>(1, 16 / context.classes())});
         const Tensor averages = classMeans(trials.x, trials.labels, context.classes());
-        const Tensor filters = bestFilters(covariances(averages, 0), covariances(trials.x, 1e-6).mean(0)).narrow(1, 0, count);
+        const Tensor filters =
+            bestFilters(covariances(averages, 0), covariances(trials.x, 1e-6).mean(0)).narrow(1, 0, count);
         filters_ = filters.flatten(0, 1);
         prototypes_ = filters.matmul(averages).flatten(0, 1);
         TangentSpace::learnFeatures(trials);
     }
 
-    Tensor signals(const Tensor& x) override { return at::cat({prototypes_.expand({x.size(0), -1, -1}), filters_.matmul(x)}, 1); }
+    Tensor signals(const Tensor& x) override {
+        return at::cat({prototypes_.expand({x.size(0), -1, -1}), filters_.matmul(x)}, 1);
+    }
 
     Tensor& filters_ = fitted("filters");
     Tensor& prototypes_ = buffer("prototypes");
@@ -70,14 +76,18 @@ private:
     Tensor matrices(const Tensor& x) { return covariances(bands(x), context.number("shrinkage")); }
 
     void learnFeatures(const TrialSet& trials) override {
-        const Tensor means = classMeans(inChunks(trials.x, [&](const Tensor& x) { return matrices(x); }), trials.labels, context.classes());
+        const Tensor means = classMeans(inChunks(trials.x, [&](const Tensor& x) { return matrices(x); }), trials.labels,
+                                        context.classes());
         const Tensor all = bestFilters(context.classes() == 2 ? means.narrow(0, 0, 1) : means, means.sum(0));
         const Index pairs = context.integer("pairs");
-        const Tensor chosen = 2 * pairs >= all.size(2) ? all : at::cat({all.narrow(2, 0, pairs), all.narrow(2, -pairs, pairs)}, 2);
+        const Tensor chosen =
+            2 * pairs >= all.size(2) ? all : at::cat({all.narrow(2, 0, pairs), all.narrow(2, -pairs, pairs)}, 2);
         filters_ = chosen.transpose(0, 1).flatten(1, 2);
     }
 
-    Tensor extract(const Tensor& x) override { return (filters_.matmul(matrices(x)) * filters_).sum(-1).clamp_min(1e-300).log().flatten(1); }
+    Tensor extract(const Tensor& x) override {
+        return (filters_.matmul(matrices(x)) * filters_).sum(-1).clamp_min(1e-300).log().flatten(1);
+    }
 
     Tensor& filters_ = fitted("filters");
 };
@@ -85,7 +95,8 @@ private:
 class FilterBankCsp final : public CspLda {
 public:
     explicit FilterBankCsp(const ModelContext& context) : CspLda(context) {
-        for (int low = 4; low < 40 && low + 4 < context.layout.sfreq / 2; low += 4) bands_.push_back({1.0 * low, low + 4.0});
+        for (int low = 4; low < 40 && low + 4 < context.layout.sfreq / 2; low += 4)
+            bands_.push_back({1.0 * low, low + 4.0});
         if (bands_.empty()) refuse("FBCSP needs a sampling rate above 16 Hz. Raise preprocess.resample.");
     }
 

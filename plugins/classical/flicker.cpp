@@ -5,19 +5,20 @@ namespace evoke {
 namespace {
 
 /// Pearson's r along the last axis.
-Tensor pearson(const Tensor& a, const Tensor& b) { return at::cosine_similarity(a - a.mean(-1, true), b - b.mean(-1, true), -1); }
+Tensor pearson(const Tensor& a, const Tensor& b) {
+    return at::cosine_similarity(a - a.mean(-1, true), b - b.mean(-1, true), -1);
+}
 
 /// Correlates a trial with each class in sub-bands, and sums over them.
 class CorrelationDecoder : public ClassicalDecoder {
 public:
     explicit CorrelationDecoder(const ModelContext& context) : ClassicalDecoder(context) {
-        if (context.spec.parameters.contains("bands")) bands_ = flickerBands(context.integer("bands"), context.layout.sfreq);
+        if (context.spec.parameters.contains("bands"))
+            bands_ = flickerBands(context.integer("bands"), context.layout.sfreq);
     }
 
     Tensor features(const Tensor& x) final {
-        return inChunks(x, [&](const Tensor& chunk) {
-            return weighBands(correlations(split(chunk)));
-        });
+        return inChunks(x, [&](const Tensor& chunk) { return weighBands(correlations(split(chunk))); });
     }
 
     /// Ranks the classes rightly, but is not calibrated.
@@ -26,7 +27,8 @@ public:
 protected:
     /// [trials, bands, electrodes, time], with zero mean in time.
     [[nodiscard]] Tensor split(const Tensor& x) const {
-        const Tensor bands = bands_.empty() ? x.unsqueeze(1).to(at::kDouble) : filterBands(x, bands_, context.layout.sfreq);
+        const Tensor bands =
+            bands_.empty() ? x.unsqueeze(1).to(at::kDouble) : filterBands(x, bands_, context.layout.sfreq);
         return bands - bands.mean(-1, true);
     }
 
@@ -40,12 +42,15 @@ private:
 /// CCA, and with sub-bands FBCCA.
 class Cca final : public CorrelationDecoder {
 public:
-    explicit Cca(const ModelContext& context) : CorrelationDecoder(context), bases_(flickerBases(context, context.integer("harmonics"))) {}
+    explicit Cca(const ModelContext& context)
+        : CorrelationDecoder(context), bases_(flickerBases(context, context.integer("harmonics"))) {}
     [[nodiscard]] bool learns() const override { return false; }
 
 private:
     void learn(const TrialSet& /*trials*/) override {}
-    Tensor correlations(const Tensor& bands) override { return canonicalCorrelations(bands, bases_).pow(context.spec.parameters.value("squared").toBool() ? 2 : 1); }
+    Tensor correlations(const Tensor& bands) override {
+        return canonicalCorrelations(bands, bases_).pow(context.spec.parameters.value("squared").toBool() ? 2 : 1);
+    }
 
     Tensor bases_;
 };
@@ -81,18 +86,22 @@ private:
 
 class Tdca final : public CorrelationDecoder {
 public:
-    explicit Tdca(const ModelContext& context) : CorrelationDecoder(context), bases_(flickerBases(context, context.integer("harmonics"))) {}
+    explicit Tdca(const ModelContext& context)
+        : CorrelationDecoder(context), bases_(flickerBases(context, context.integer("harmonics"))) {}
 
 private:
     /// Stacks advanced copies as further electrodes, with zeros beyond the epoch.
     [[nodiscard]] Tensor delayed(const Tensor& bands) const {
         Tensors copies;
-        for (Index lag = 0; lag <= context.integer("delays"); ++lag) copies.push_back(at::constant_pad_nd(bands, {0, lag}).narrow(-1, lag, bands.size(-1)));
+        for (Index lag = 0; lag <= context.integer("delays"); ++lag)
+            copies.push_back(at::constant_pad_nd(bands, {0, lag}).narrow(-1, lag, bands.size(-1)));
         return at::cat(copies, -2);
     }
 
     /// Appends in time the projection on the class's sines and cosines.
-    [[nodiscard]] Tensor withProjection(const Tensor& x, Index label) const { return at::cat({x, x.matmul(bases_[label]).matmul(bases_[label].t())}, -1); }
+    [[nodiscard]] Tensor withProjection(const Tensor& x, Index label) const {
+        return at::cat({x, x.matmul(bases_[label]).matmul(bases_[label].t())}, -1);
+    }
 
     void learn(const TrialSet& trials) override {
         Tensors averages;
@@ -104,14 +113,16 @@ private:
         }
         const Tensor means = at::stack(averages);
         const Tensor between = means - means.mean(0);
-        filters_ = bestFilters(between.matmul(between.mT()).mean(0), at::stack(scatters).mean(0)).slice(1, 0, context.integer("components"));
+        filters_ = bestFilters(between.matmul(between.mT()).mean(0), at::stack(scatters).mean(0))
+                       .slice(1, 0, context.integer("components"));
         templates_ = filters_.matmul(means).flatten(2);
     }
 
     Tensor correlations(const Tensor& bands) override {
         const Tensor filtered = filters_.matmul(delayed(bands));
         Tensors scores;
-        for (Index k = 0; k < context.classes(); ++k) scores.push_back(pearson(withProjection(filtered, k).flatten(2), templates_[k]));
+        for (Index k = 0; k < context.classes(); ++k)
+            scores.push_back(pearson(withProjection(filtered, k).flatten(2), templates_[k]));
         return at::stack(scores, 2);
     }
 

@@ -10,7 +10,8 @@ namespace evoke {
     const Tensor rows = at::cat({support, query});
     const Tensor distances = squaredDistances(rows, rows);
     const Tensor kernel = (distances / (distances.mean() + 1e-12) / -(sigma * sigma)).exp();
-    const Tensor signs = at::cat({at::full({support.size(0)}, 1.0 / support.size(0), rows.options()), at::full({query.size(0)}, -1.0 / query.size(0), rows.options())});
+    const Tensor signs = at::cat({at::full({support.size(0)}, 1.0 / support.size(0), rows.options()),
+                                  at::full({query.size(0)}, -1.0 / query.size(0), rows.options())});
     return signs.dot(kernel.mv(signs));
 }
 

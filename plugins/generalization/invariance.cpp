@@ -16,13 +16,18 @@ public:
         Numbers shares(mates.size());
         for (Index i = 0; i < batch.subjectCount; ++i) {
             std::fill_n(shares.begin() + ring[i] * each, each, symmetricBeta(random, context.number("alpha")));
-            for (Index row = 0; row < each; ++row) mates[ring[i] * each + row] = ring[(i + 1) % batch.subjectCount] * each + (row + 1) % each;
+            for (Index row = 0; row < each; ++row)
+                mates[ring[i] * each + row] = ring[(i + 1) % batch.subjectCount] * each + (row + 1) % each;
         }
         const Tensor places = indexTensor(mates, batch.x.device());
         const Tensor share = at::tensor(shares, at::kDouble).to(batch.x.options());
-        const Tensor logShares = network.logits(at::lerp(batch.x, batch.x.index_select(0, places), share.view({-1, 1, 1}))).log_softmax(1);
-        const auto surprise = [&](const Tensor& labels) { return -logShares.gather(1, labels.unsqueeze(1)).squeeze(1); };
-        return {{"cross-entropy", at::lerp(surprise(batch.labels), surprise(batch.labels.index_select(0, places)), share).mean()}};
+        const Tensor logShares =
+            network.logits(at::lerp(batch.x, batch.x.index_select(0, places), share.view({-1, 1, 1}))).log_softmax(1);
+        const auto surprise = [&](const Tensor& labels) {
+            return -logShares.gather(1, labels.unsqueeze(1)).squeeze(1);
+        };
+        return {{"cross-entropy",
+                 at::lerp(surprise(batch.labels), surprise(batch.labels.index_select(0, places)), share).mean()}};
     }
 };
 
@@ -34,7 +39,8 @@ public:
 
     Losses step(const Batch& batch) override {
         const Tensor features = network.features(batch.x, nullptr);
-        return {{"cross-entropy", crossEntropy(network.classify(features), batch.labels)}, {"alignment", Gap(batch.bySubject(features)) * context.number("penalty")}};
+        return {{"cross-entropy", crossEntropy(network.classify(features), batch.labels)},
+                {"alignment", Gap(batch.bySubject(features)) * context.number("penalty")}};
     }
 };
 
@@ -53,10 +59,12 @@ public:
         const Index warmUp = context.integer("warm_up_epochs") * (trainer_->data().train.count() / batch.x.size(0) + 1);
         if (++steps_ == warmUp) trainer_->resetOptimiser();
         const Tensor logits = network.logits(batch.x);
-        const Tensor slopes = batch.bySubject((logits.softmax(1) * logits).sum(1) - logits.gather(1, batch.labels.unsqueeze(1)).squeeze(1));
+        const Tensor slopes = batch.bySubject((logits.softmax(1) * logits).sum(1) -
+                                              logits.gather(1, batch.labels.unsqueeze(1)).squeeze(1));
         const Tensors halves = slopes.chunk(2, 1);
         const double strength = steps_ >= warmUp ? context.number("penalty") : 1;
-        return {{"cross-entropy", crossEntropy(logits, batch.labels)}, {"invariance", (halves[0].mean(1) * halves[1].mean(1)).mean() * strength}};
+        return {{"cross-entropy", crossEntropy(logits, batch.labels)},
+                {"invariance", (halves[0].mean(1) * halves[1].mean(1)).mean() * strength}};
     }
 
 private:
@@ -67,7 +75,8 @@ private:
 /// Pulls logits and features towards those of random trials of the same class.
 class SelfReg final : public Method {
 public:
-    SelfReg(const ModelContext& context, Network& network) : Method(context, network), project_(add<Sequence>("project")) {
+    SelfReg(const ModelContext& context, Network& network)
+        : Method(context, network), project_(add<Sequence>("project")) {
         const Index width = network.featureCount();
         const Index hidden = std::min<Index>(2 * width, 512);
         project_.perceptron({width, hidden, hidden, width}, true).then<BatchNorm>(width);
@@ -82,9 +91,12 @@ public:
         const double blend = symmetricBeta(random, 0.5);
         const auto pull = [&](const Tensor& own, const Tensor& targets) {
             const Tensor mate = targets.index_select(0, first);
-            return at::mse_loss(own, mate) * blend + at::mse_loss(own, at::lerp(targets.index_select(0, second), mate, blend)) * (1 - blend);
+            return at::mse_loss(own, mate) * blend +
+                   at::mse_loss(own, at::lerp(targets.index_select(0, second), mate, blend)) * (1 - blend);
         };
-        return {{"cross-entropy", entropy}, {"self-contrast", (pull(logits, logits) + pull(features, project_(features)) * 0.3) * entropy.detach().clamp_max(1)}};
+        return {{"cross-entropy", entropy},
+                {"self-contrast",
+                 (pull(logits, logits) + pull(features, project_(features)) * 0.3) * entropy.detach().clamp_max(1)}};
     }
 
 private:
@@ -112,7 +124,9 @@ public:
     }
 
     Losses step(const Batch& batch) override {
-        const Tensor losses = batch.bySubject(at::cross_entropy_loss(network.logits(batch.x), batch.labels, {}, at::Reduction::None)).mean(1);
+        const Tensor losses =
+            batch.bySubject(at::cross_entropy_loss(network.logits(batch.x), batch.labels, {}, at::Reduction::None))
+                .mean(1);
         const Tensor present = batch.bySubject(batch.subjects).select(1, 0);
         // Centred, so that a subject gains nothing from merely being drawn.
         logWeights_.index_add_(0, present, (losses - losses.mean()).detach() * context.number("eta"));

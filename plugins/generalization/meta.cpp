@@ -26,7 +26,9 @@ public:
             weights[i] = weights[i].sub(slopes[i] / (slopes[i].abs() + 1e-8), context.number("learning_rate"));
         }
         const WeightSwap swap(network, weights);
-        return {{"cross-entropy", first}, {"meta-test", crossEntropy(network.logits(x.slice(0, 0, held)), labels.slice(0, 0, held)) * context.number("beta")}};
+        return {{"cross-entropy", first},
+                {"meta-test",
+                 crossEntropy(network.logits(x.slice(0, 0, held)), labels.slice(0, 0, held)) * context.number("beta")}};
     }
 };
 
@@ -37,7 +39,8 @@ public:
 
     Losses step(const Batch& batch) override {
         Tensors losses;
-        for (Index subject = 0; subject < batch.subjectCount; ++subject) losses.push_back(lossOf(episodeOf(batch, subject, context.integer("meta_shots"))));
+        for (Index subject = 0; subject < batch.subjectCount; ++subject)
+            losses.push_back(lossOf(episodeOf(batch, subject, context.integer("meta_shots"))));
         return {{"query", at::stack(losses).mean()}};
     }
 
@@ -51,7 +54,9 @@ public:
 
 private:
     Tensor lossOf(const Episode& episode) override {
-        return adaptedLoss(network, episode, {context.integer("inner_steps"), context.number("adapt_rate"), context.flag("second_order")});
+        return adaptedLoss(
+            network, episode,
+            {context.integer("inner_steps"), context.number("adapt_rate"), context.flag("second_order")});
     }
 };
 
@@ -63,10 +68,13 @@ public:
 private:
     Tensor lossOf(const Episode& episode) override {
         const Tensors weights = network.weights();
-        const Examples all{at::cat({episode.support.x, episode.query.x}), at::cat({episode.support.labels, episode.query.labels})};
-        const Tensors adapted = adaptedWeights(network, all, {context.integer("adapt_steps"), context.number("adapt_rate"), false});
+        const Examples all{at::cat({episode.support.x, episode.query.x}),
+                           at::cat({episode.support.labels, episode.query.labels})};
+        const Tensors adapted =
+            adaptedWeights(network, all, {context.integer("adapt_steps"), context.number("adapt_rate"), false});
         Tensors distances;
-        for (std::size_t i = 0; i < weights.size(); ++i) distances.push_back((weights[i] - adapted[i].detach()).square().sum());
+        for (std::size_t i = 0; i < weights.size(); ++i)
+            distances.push_back((weights[i] - adapted[i].detach()).square().sum());
         return at::stack(distances).sum() / (2 * context.number("adapt_rate") + 1e-12);
     }
 };
@@ -76,7 +84,8 @@ private:
 class ProtoNet final : public EpisodicMethod {
 public:
     ProtoNet(const ModelContext& context, Network& network)
-        : EpisodicMethod(context, network), prototypes_(keep("prototypes", at::zeros({context.classes(), context.classes()}))) {}
+        : EpisodicMethod(context, network),
+          prototypes_(keep("prototypes", at::zeros({context.classes(), context.classes()}))) {}
 
     void train(Trainer& trainer) override {
         sources_ = &trainer.data().train;
@@ -91,7 +100,9 @@ public:
         prototypes_.copy_(blended({shots.x, shots.y()}, context.number("prior_trials")));
     }
 
-    Tensor predict(const Tensor& x) override { return (-squaredDistances(network.logits(x), prototypes_) / 2).softmax(1, at::kDouble); }
+    Tensor predict(const Tensor& x) override {
+        return (-squaredDistances(network.logits(x), prototypes_) / 2).softmax(1, at::kDouble);
+    }
 
     Tensor predictValidation(const TrialSet& validation) override {
         measurePrototypes();
@@ -100,7 +111,8 @@ public:
 
 private:
     Tensor blended(const Examples& support, double priorTrials) {
-        const Tensor members = (support.labels == at::arange(context.classes(), support.labels.options()).unsqueeze(1)).to(at::kFloat);
+        const Tensor members =
+            (support.labels == at::arange(context.classes(), support.labels.options()).unsqueeze(1)).to(at::kFloat);
         const Tensor embeddings = inChunks(support.x, [&](const Tensor& x) { return network.logits(x); });
         return (members.mm(embeddings) + prototypes_ * priorTrials) / (members.sum(1, true) + priorTrials + 1e-9);
     }
@@ -111,7 +123,10 @@ private:
     }
 
     Tensor lossOf(const Episode& episode) override {
-        return crossEntropy(-squaredDistances(network.logits(episode.query.x), blended(episode.support, context.number("prior_trials"))) / 2, episode.query.labels);
+        return crossEntropy(-squaredDistances(network.logits(episode.query.x),
+                                              blended(episode.support, context.number("prior_trials"))) /
+                                2,
+                            episode.query.labels);
     }
 
     Tensor& prototypes_;

@@ -23,7 +23,8 @@ Tensor inlierShares(const Tensor& distances) {
 class MfaLr final : public Method {
 public:
     MfaLr(const ModelContext& context, Network& network)
-        : Method(context, network), discriminator_(add<Sequence>("discriminator").perceptron({network.featureCount(), 256, 2})) {}
+        : Method(context, network),
+          discriminator_(add<Sequence>("discriminator").perceptron({network.featureCount(), 256, 2})) {}
 
     [[nodiscard]] bool usesUnlabelled() const override { return true; }
 
@@ -32,7 +33,8 @@ public:
         trainer.run(*this, {"alignment", context.integer("epochs"), context.number("learning_rate")});
         for (int round = 0; round < 2; ++round) {
             rectifyLabels();
-            trainer.run(*this, {"rectification", context.integer("rectify_epochs"), context.number("learning_rate") / 10});
+            trainer.run(*this,
+                        {"rectification", context.integer("rectify_epochs"), context.number("learning_rate") / 10});
         }
     }
 
@@ -45,13 +47,16 @@ public:
         const Tensor guesses = logits[1].softmax(1);
         const Tensor members = membersOf(batch.labels);
         const Tensor targetCentres = centroids(features[1], guesses.detach());
-        Losses losses{{"cross-entropy", crossEntropy(logits[0], batch.labels)}, {"entropy", -(guesses * logits[1].log_softmax(1)).sum(1).mean() * 0.1}};
+        Losses losses{{"cross-entropy", crossEntropy(logits[0], batch.labels)},
+                      {"entropy", -(guesses * logits[1].log_softmax(1)).sum(1).mean() * 0.1}};
         if (!pseudoLabels_.defined()) {
             Tensors gaps;
             for (Index s = 0; s < batch.subjectCount; ++s) {
                 const Tensor own = batch.bySubject(features[0])[s];
-                const Tensor moments = (own.mean(0) - features[1].mean(0)).square().mean() + (own.var(0, false) - features[1].var(0, false)).square().mean();
-                gaps.push_back(moments + 1 - (centroids(own, batch.bySubject(members)[s]) * targetCentres).sum(1).mean());
+                const Tensor moments = (own.mean(0) - features[1].mean(0)).square().mean() +
+                                       (own.var(0, false) - features[1].var(0, false)).square().mean();
+                gaps.push_back(moments + 1 -
+                               (centroids(own, batch.bySubject(members)[s]) * targetCentres).sum(1).mean());
             }
             const Tensor each = at::stack(gaps);
             losses.emplace_back("alignment", each.dot((1 / (each.detach() + 0.1)).softmax(0)) * 0.5);
@@ -66,7 +71,9 @@ public:
     }
 
 private:
-    [[nodiscard]] Tensor membersOf(const Tensor& labels) const { return (labels.unsqueeze(1) == at::arange(context.classes(), labels.options())).to(at::kFloat); }
+    [[nodiscard]] Tensor membersOf(const Tensor& labels) const {
+        return (labels.unsqueeze(1) == at::arange(context.classes(), labels.options())).to(at::kFloat);
+    }
 
     void rectifyLabels() {
         const at::NoGradGuard noGradients;

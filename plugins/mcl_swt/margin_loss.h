@@ -5,7 +5,8 @@
 namespace evoke {
 
 /// max(0, alpha + g (D - beta)) for each pair of rows, with g = 1 within a class and -1 between classes.
-[[nodiscard]] inline Tensor pairHinges(const Tensor& a, const Tensor& aLabels, const Tensor& b, const Tensor& bLabels, double alpha, double beta) {
+[[nodiscard]] inline Tensor pairHinges(const Tensor& a, const Tensor& aLabels, const Tensor& b, const Tensor& bLabels,
+                                       double alpha, double beta) {
     const Tensor signs = (aLabels.unsqueeze(1) == bLabels).to(a.dtype()) * 2 - 1;
     return (signs * ((squaredDistances(a, b) + 1e-8).sqrt() - beta) + alpha).relu();
 }

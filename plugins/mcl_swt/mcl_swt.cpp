@@ -15,13 +15,17 @@ constexpr Index window = 8;
 class WindowAttention final : public Layer {
 public:
     explicit WindowAttention(Index shift)
-        : shift_(shift), bias_(weight("position_bias", (at::randn({2 * window - 1, heads}) * 0.02))), qkv_(add<Linear>("qkv", width, 3 * width)),
+        : shift_(shift),
+          bias_(weight("position_bias", (at::randn({2 * window - 1, heads}) * 0.02))),
+          qkv_(add<Linear>("qkv", width, 3 * width)),
           output_(add<Linear>("output", width, width)) {}
 
     Tensor operator()(const Tensor& x) override {
         const Tensor steps = at::arange(window, x.options().dtype(at::kLong));
-        const Tensor bias = bias_.index_select(0, (steps.unsqueeze(1) - steps + window - 1).flatten()).view({window, window, heads});
-        return output_(windowAttention(qkv_(x).unflatten(2, {3, width / heads, heads}), bias, shift_, 1 / std::sqrt(width)));
+        const Tensor bias =
+            bias_.index_select(0, (steps.unsqueeze(1) - steps + window - 1).flatten()).view({window, window, heads});
+        return output_(
+            windowAttention(qkv_(x).unflatten(2, {3, width / heads, heads}), bias, shift_, 1 / std::sqrt(width)));
     }
 
 private:
@@ -34,13 +38,19 @@ private:
 class SlidingWindowTransformer final : public Network {
 public:
     explicit SlidingWindowTransformer(const ModelContext& context)
-        : rate_(context.number("dropout")), stride_(context.samplesIn(0.06)),
-          first_(add<MergedBlock>("first", context.electrodes(), width, context.samplesIn(0.1), true)), norm_(add<BatchNorm>("norm", width)) {
+        : rate_(context.number("dropout")),
+          stride_(context.samplesIn(0.06)),
+          first_(add<MergedBlock>("first", context.electrodes(), width, context.samplesIn(0.1), true)),
+          norm_(add<BatchNorm>("norm", width)) {
         for (Index layer = 0; layer < context.integer("layers"); ++layer) {
             Sequence& block = encoder_.residual();
             for (const Index shift : {Index{0}, window / 2}) {
                 block.residual().then<LayerNorm>(width).then<WindowAttention>(shift);
-                block.residual().then<LayerNorm>(width).then<Linear>(width, 4 * width).then(gaussianUnit).then<Linear>(4 * width, width);
+                block.residual()
+                    .then<LayerNorm>(width)
+                    .then<Linear>(width, 4 * width)
+                    .then(gaussianUnit)
+                    .then<Linear>(4 * width, width);
             }
         }
     }
@@ -48,7 +58,7 @@ public:
     Tensor features(const Tensor& x, Trace* trace) override {
         const Tensor tokens = norm_(traced(trace, "spatial", first_(x, trace), first_.axis())).mT().contiguous();
         const Tensor encoded = traced(trace, "attention", encoder_(tokens).mT().contiguous(), first_.axis());
-        return dropout(logPower(encoded, stride_), rate_).flatten(1);
+        return dropout(logPower(averagePool(encoded * encoded, stride_, stride_)), rate_).flatten(1);
     }
 
 private:
@@ -66,16 +76,21 @@ private:
 /// Trains on trials and their mirror images, pulls each class together across both, and fuses both at test time.
 class MirrorContrast final : public Method {
 public:
-    MirrorContrast(const ModelContext& context, Network& network) : Method(context, network), mirror_(context.layout, context.device) {
+    MirrorContrast(const ModelContext& context, Network& network)
+        : Method(context, network), mirror_(context.layout, context.device) {
         if (context.paradigm == "mi" && !Mirror::suits(context.layout)) {
-            refuse("it must know which classes swap in a mirror, but none of %1 is a left and right pair. Name them so, as in \"left hand\" and \"right hand\".", context.layout.classes);
+            refuse(
+                "it must know which classes swap in a mirror, but none of %1 is a left and right pair. Name them so, "
+                "as in \"left hand\" and \"right hand\".",
+                context.layout.classes);
         }
     }
 
     Losses step(const Batch& batch) override {
         const Tensor mirroredLabels = mirror_.labels(batch.labels);
         const Tensor features = network.features(at::cat({batch.x, mirror_.trials(batch.x)}), nullptr);
-        Losses losses{{"cross-entropy", crossEntropy(network.classify(features), at::cat({batch.labels, mirroredLabels}))}};
+        Losses losses{
+            {"cross-entropy", crossEntropy(network.classify(features), at::cat({batch.labels, mirroredLabels}))}};
         const Tensors halves = unitRows(features).chunk(2);
         const double alpha = context.number("alpha");
         const double beta = context.number("beta");
@@ -83,7 +98,9 @@ public:
             losses.emplace_back("original contrast", tripletMarginLoss(halves[0], batch.labels, alpha, beta) * share);
         }
         if (const double share = context.number("mirror_weight"); share > 0) {
-            losses.emplace_back("mirror contrast", pairHinges(halves[0], batch.labels, halves[1], mirroredLabels, alpha, beta).mean() * share);
+            losses.emplace_back(
+                "mirror contrast",
+                pairHinges(halves[0], batch.labels, halves[1], mirroredLabels, alpha, beta).mean() * share);
         }
         return losses;
     }

@@ -9,7 +9,8 @@ namespace {
 class BoltzmannMachine final : public Layer {
 public:
     BoltzmannMachine(Index visible, Index hidden)
-        : weights_(weight("weights", at::randn({hidden, visible}) * 0.01)), hiddenBias_(weight("hidden_bias", at::zeros({hidden}))),
+        : weights_(weight("weights", at::randn({hidden, visible}) * 0.01)),
+          hiddenBias_(weight("hidden_bias", at::zeros({hidden}))),
           visibleBias_(buffer("visible_bias", at::zeros({visible}))) {}
 
     /// The hidden units' probabilities.
@@ -39,13 +40,14 @@ private:
 class McrbmCnn final : public Network {
 public:
     explicit McrbmCnn(const ModelContext& context) : rate_(context.number("dropout")) {
-        if (context.choice("parts") != "cnn") machine_ = &add<BoltzmannMachine>("rbm", context.layout.length, context.integer("hidden"));
+        if (context.choice("parts") != "cnn")
+            machine_ = &add<BoltzmannMachine>("rbm", context.layout.length, context.integer("hidden"));
         if (context.choice("parts") == "rbm") return;
         const Index maps = context.integer("maps");
         const Index kernel = context.integer("kernel");
         spatial_ = &add<Sequence>("spatial").convolve({context.electrodes(), maps, 1}).normElu(maps);
         for (int block = 0; block < 2; ++block) {
-            temporal_.convolve({maps, maps, kernel, Padding::same(kernel)}).normElu(maps).then([](const Tensor& x) { return maxPool(x, 2); });
+            temporal_.convolve({maps, maps, kernel, Padding::same(kernel)}).normEluMax(maps, 2);
         }
     }
 
@@ -63,7 +65,9 @@ public:
     }
 
 private:
-    void buildClassifier(Sequence& layers, Index features, Index classes) override { layers.dropout(rate_).perceptron({features, 128, 64, classes}); }
+    void buildClassifier(Sequence& layers, Index features, Index classes) override {
+        layers.dropout(rate_).perceptron({features, 128, 64, classes});
+    }
 
     double rate_;
     BoltzmannMachine* machine_ = nullptr;

@@ -12,15 +12,19 @@ constexpr Index pool = 4;
 class ViewEncoder final : public Module {
 public:
     explicit ViewEncoder(const ModelContext& context)
-        : first_(add<FirstBlock>("first", shapeOf(context))), rest_(add<Sequence>("rest").normElu(first_.maps(), pool, 1e-3).dropout(context.number("dropout"))) {}
+        : first_(add<FirstBlock>("first", shapeOf(context))),
+          rest_(add<Sequence>("rest").normElu(first_.maps(), pool, 1e-3).dropout(context.number("dropout"))) {}
 
-    Tensor operator()(const Tensor& x, Trace* trace) { return rest_(traced(trace, "spatial", first_(x, trace), first_.axis())); }
+    Tensor operator()(const Tensor& x, Trace* trace) {
+        return rest_(traced(trace, "spatial", first_(x, trace), first_.axis()));
+    }
 
 private:
     static FirstBlockShape shapeOf(const ModelContext& context) {
         const Index length = context.layout.length;
         requireLength(length, 8);
-        const Indices kernels = context.flag("multi_scale") ? Indices{length / 2, length / 4, length / 8} : Indices{length / 2};
+        const Indices kernels =
+            context.flag("multi_scale") ? Indices{length / 2, length / 4, length / 8} : Indices{length / 2};
         return {context.electrodes(), context.integer("filters"), kernels, 2, Padding::same(kernels[0])};
     }
 
@@ -60,12 +64,21 @@ public:
         Indices kernels;
         for (const Index divisor : {8, 16, 32}) kernels.push_back(std::max<Index>(1, context.layout.length / divisor));
         // Temporal filters and then a depthwise convolution across maps: the first block, with maps for electrodes.
-        first_ = &add<FirstBlock>("first", FirstBlockShape{.electrodes = features / steps_, .filters = 4, .kernels = kernels, .depth = 1,
-                                                          .padding = Padding::same(kernels[0]), .maxNorm = 0, .normalised = false});
-        rest_.normElu(first_->maps()).then([](const Tensor& x) { return x.flatten(1); }).then<Linear>(first_->maps() * steps_, width);
+        first_ = &add<FirstBlock>("first", FirstBlockShape{.electrodes = features / steps_,
+                                                           .filters = 4,
+                                                           .kernels = kernels,
+                                                           .depth = 1,
+                                                           .padding = Padding::same(kernels[0]),
+                                                           .maxNorm = 0,
+                                                           .normalised = false});
+        rest_.normElu(first_->maps())
+            .then([](const Tensor& x) { return x.flatten(1); })
+            .then<Linear>(first_->maps() * steps_, width);
     }
 
-    Tensor operator()(const Tensor& x) override { return rest_(first_ != nullptr ? (*first_)(x.unflatten(1, {-1, steps_})) : x); }
+    Tensor operator()(const Tensor& x) override {
+        return rest_(first_ != nullptr ? (*first_)(x.unflatten(1, {-1, steps_})) : x);
+    }
 
 private:
     Index steps_;
@@ -81,8 +94,10 @@ public:
         for (Index view = 0; view < views; ++view) {
             const Index width = network.featureCount() / (view == 0 ? 1 : 2);
             const QString name = QString::number(view);
-            classifiers_.push_back(view == 0 ? static_cast<Layer*>(&network.classifier()) : &add<Linear>("classifier" + name, width, context.classes()));
-            if (context.number("contrastive_weight") > 0) projectors_.push_back(&add<ProjectionHead>("projector" + name, context, width));
+            classifiers_.push_back(view == 0 ? static_cast<Layer*>(&network.classifier())
+                                             : &add<Linear>("classifier" + name, width, context.classes()));
+            if (context.number("contrastive_weight") > 0)
+                projectors_.push_back(&add<ProjectionHead>("projector" + name, context, width));
         }
     }
 
@@ -100,7 +115,8 @@ public:
         }
         Losses losses{{"cross-entropy", at::stack(entropies).mean()}};
         if (!gaps.empty()) losses.emplace_back("CORAL", at::stack(gaps).mean() * context.number("coral_weight"));
-        if (!contrasts.empty()) losses.emplace_back("contrastive", at::stack(contrasts).mean() * context.number("contrastive_weight"));
+        if (!contrasts.empty())
+            losses.emplace_back("contrastive", at::stack(contrasts).mean() * context.number("contrastive_weight"));
         return losses;
     }
 
@@ -108,8 +124,10 @@ private:
     /// Each projection gets a second copy, blended with up to a tenth of a random batch mate.
     [[nodiscard]] Tensor contrast(const Tensor& projections, const Batch& batch) const {
         const Tensor mates = projections.index_select(0, at::randperm(projections.size(0), batch.labels.options()));
-        const Tensor blended = at::lerp(projections, mates, at::rand({projections.size(0), 1}, projections.options()) * 0.1);
-        return contrastiveLoss(unitRows(at::cat({projections, blended})), batch.labels.repeat(2), batch.subjects.repeat(2), batch.subjectCount > 1, context.number("temperature"));
+        const Tensor blended =
+            at::lerp(projections, mates, at::rand({projections.size(0), 1}, projections.options()) * 0.1);
+        return contrastiveLoss(unitRows(at::cat({projections, blended})), batch.labels.repeat(2),
+                               batch.subjects.repeat(2), batch.subjectCount > 1, context.number("temperature"));
     }
 
     std::vector<Layer*> classifiers_;

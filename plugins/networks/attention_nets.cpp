@@ -7,18 +7,26 @@ namespace {
 class EegConformer final : public Network {
 public:
     explicit EegConformer(const ModelContext& context)
-        : stride_(context.samplesIn(0.06)), first_(add<MergedBlock>("first", context.electrodes(), width, context.samplesIn(0.1), true)) {
+        : stride_(context.samplesIn(0.06)),
+          first_(add<MergedBlock>("first", context.electrodes(), width, context.samplesIn(0.1), true)) {
         const double rate = context.number("dropout");
-        embed_.normElu(width).then([this](const Tensor& x) { return averagePool(x, 5 * stride_, stride_); }).dropout(rate);
+        embed_.normElu(width, stride_).then([](const Tensor& x) { return averagePool(x, 5, 1); }).dropout(rate);
         embed_.convolve({.inputs = width, .outputs = width, .kernel = 1, .biased = true});
         for (Index layer = 0; layer < context.integer("layers"); ++layer) {
             encoder_.residual().then<LayerNorm>(width).then<SelfAttention>(width, 10, width / 10, rate).dropout(rate);
-            encoder_.residual().then<LayerNorm>(width).then<Linear>(width, 4 * width).then(gaussianUnit).dropout(rate).then<Linear>(4 * width, width).dropout(rate);
+            encoder_.residual()
+                .then<LayerNorm>(width)
+                .then<Linear>(width, 4 * width)
+                .then(gaussianUnit)
+                .dropout(rate)
+                .then<Linear>(4 * width, width)
+                .dropout(rate);
         }
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {
-        const Tensor tokens = encoder_(embed_(traced(trace, "spatial", first_(x, trace), first_.axis())).mT().contiguous());
+        const Tensor tokens =
+            encoder_(embed_(traced(trace, "spatial", first_(x, trace), first_.axis())).mT().contiguous());
         return traced(trace, "attention", tokens.mT(), first_.axis().after(5 * stride_, stride_)).mT().flatten(1);
     }
 
@@ -27,7 +35,13 @@ private:
 
     void buildClassifier(Sequence& layers, Index features, Index classes) override {
         const auto elu = [](const Tensor& x) { return at::elu(x); };
-        layers.then<Linear>(features, 256).then(elu).dropout(0.5).then<Linear>(256, 32).then(elu).dropout(0.3).then<Linear>(32, classes);
+        layers.then<Linear>(features, 256)
+            .then(elu)
+            .dropout(0.5)
+            .then<Linear>(256, 32)
+            .then(elu)
+            .dropout(0.3)
+            .then<Linear>(32, classes);
     }
 
     Index stride_;
@@ -59,16 +73,28 @@ public:
     explicit AtcNet(const ModelContext& context) : first_(add<FirstBlock>("first", shapeOf(context))) {
         const double rate = context.number("dropout");
         std::array<Index, 2> pools{8, 7};
-        while (context.layout.length / (pools[0] * pools[1]) < 11 && pools[0] * pools[1] > 1) --*std::ranges::max_element(pools);
-        embed_.normElu(width, pools[0], 1e-4).dropout(rate).convolve({width, width, 16, Padding::same(16)}).normElu(width, pools[1], 1e-4).dropout(rate);
+        while (context.layout.length / (pools[0] * pools[1]) < 11 && pools[0] * pools[1] > 1)
+            --*std::ranges::max_element(pools);
+        embed_.normElu(width, pools[0], 1e-4)
+            .dropout(rate)
+            .convolve({width, width, 16, Padding::same(16)})
+            .normElu(width, pools[1], 1e-4)
+            .dropout(rate);
         const auto swapAxes = [](const Tensor& x) { return x.mT(); };
         for (Index w = 0; w < windows; ++w) {
             auto& layers = add<Sequence>("window" + QString::number(w)).then(swapAxes);
-            layers.residual().then<LayerNorm>(width, 1e-6).then<SelfAttention>(width, 2, 8, 0).dropout(0.5).dropout(0.3);
+            layers.residual()
+                .then<LayerNorm>(width, 1e-6)
+                .then<SelfAttention>(width, 2, 8, 0)
+                .dropout(0.5)
+                .dropout(0.3);
             layers.then(swapAxes);
             for (const Index dilation : {1, 2}) {
                 Sequence& block = layers.residual();
-                for (int i = 0; i < 2; ++i) block.convolve({width, width, 4, {3 * dilation, 0}, 1, dilation, true}).normElu(width).dropout(rate);
+                for (int i = 0; i < 2; ++i)
+                    block.convolve({width, width, 4, {3 * dilation, 0}, 1, dilation, true})
+                        .normElu(width)
+                        .dropout(rate);
                 layers.then([](const Tensor& x) { return at::elu(x); });
             }
             windows_.push_back(&layers);
@@ -79,7 +105,8 @@ public:
         const Tensor steps = embed_(traced(trace, "spatial", first_(x, trace), first_.axis()));
         requireLength(steps.size(2), windows);
         Tensors last;
-        for (Index w = 0; w < windows; ++w) last.push_back((*windows_[w])(steps.narrow(2, w, steps.size(2) - windows + 1)).select(2, -1));
+        for (Index w = 0; w < windows; ++w)
+            last.push_back((*windows_[w])(steps.narrow(2, w, steps.size(2) - windows + 1)).select(2, -1));
         return at::cat(last, 1);
     }
 
@@ -92,7 +119,9 @@ private:
         return {context.electrodes(), 16, {kernel}, 2, Padding::same(kernel), 0, 1e-4};
     }
 
-    void buildClassifier(Sequence& layers, Index /*features*/, Index classes) override { layers.then<WindowVote>(windows, width, classes); }
+    void buildClassifier(Sequence& layers, Index /*features*/, Index classes) override {
+        layers.then<WindowVote>(windows, width, classes);
+    }
 
     FirstBlock& first_;
     Sequence& embed_ = add<Sequence>("embed");

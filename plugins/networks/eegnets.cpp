@@ -9,15 +9,21 @@ constexpr double kerasEpsilon = 1e-3;
 class EegNet final : public Network {
 public:
     explicit EegNet(const ModelContext& context)
-        : rate_(context.number("dropout")), first_(add<FirstBlock>("first", shapeOf(context))), norm_(add<BatchNorm>("norm", first_.maps(), kerasEpsilon)),
-          depthwise_(weight("depthwise", initialWeights({first_.maps(), separableKernel}))), rest_(add<Sequence>("separable")) {
+        : rate_(context.number("dropout")),
+          first_(add<FirstBlock>("first", shapeOf(context))),
+          norm_(add<BatchNorm>("norm", first_.maps(), kerasEpsilon)),
+          depthwise_(weight("depthwise", initialWeights({first_.maps(), separableKernel}))),
+          rest_(add<Sequence>("separable")) {
         rest_.convolve({first_.maps(), first_.maps(), 1}).normElu(first_.maps(), 8, kerasEpsilon).dropout(rate_);
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {
         const Tensor spatial = traced(trace, "spatial", first_(x, trace), first_.axis());
-        const Tensor filtered = filterMaps(dropout(norm_.elu(spatial, 4), rate_), depthwise_, {separableKernel / 2, separableKernel / 2});
-        return rest_(traced(trace, "separable", filtered, first_.axis().after(4, 4).after(separableKernel, 1, separableKernel / 2))).flatten(1);
+        const Tensor filtered =
+            filterMaps(dropout(norm_.elu(spatial, 4), rate_), depthwise_, {separableKernel / 2, separableKernel / 2});
+        return rest_(traced(trace, "separable", filtered,
+                            first_.axis().after(4, 4).after(separableKernel, 1, separableKernel / 2)))
+            .flatten(1);
     }
 
 private:
@@ -25,7 +31,11 @@ private:
 
     static FirstBlockShape shapeOf(const ModelContext& context) {
         const Index kernel = context.samplesIn(context.number("kernel_seconds"));
-        return {context.electrodes(), context.integer("filters"), {kernel}, context.integer("depth"), {kernel / 2, kernel / 2}};
+        return {context.electrodes(),
+                context.integer("filters"),
+                {kernel},
+                context.integer("depth"),
+                {kernel / 2, kernel / 2}};
     }
 
     double rate_;
@@ -39,8 +49,10 @@ private:
 class InceptionBranch final : public Module {
 public:
     InceptionBranch(Index electrodes, Index kernel, double rate)
-        : temporal_(weight("temporal", initialWeights({8, kernel}))), bias_(weight("bias", at::zeros({8}))),
-          spatial_(weight("spatial", initialWeights({16, electrodes}), 1)), activate_(add<Sequence>("activate").normElu(8).dropout(rate)) {}
+        : temporal_(weight("temporal", initialWeights({8, kernel}))),
+          bias_(weight("bias", at::zeros({8}))),
+          spatial_(weight("spatial", initialWeights({16, electrodes}), 1)),
+          activate_(add<Sequence>("activate").normElu(8).dropout(rate)) {}
 
     Tensor operator()(const Tensor& x, Trace* trace) {
         const Padding padding = Padding::same(temporal_.size(1));
@@ -64,9 +76,11 @@ public:
         const double rate = context.number("dropout");
         for (const double seconds : {0.5, 0.25, 0.125}) {
             const QString name = QString::number(first_.size());
-            first_.push_back(&add<InceptionBranch>("first" + name, context.electrodes(), context.samplesIn(seconds), rate));
+            first_.push_back(
+                &add<InceptionBranch>("first" + name, context.electrodes(), context.samplesIn(seconds), rate));
             const Index kernel = std::max<Index>(1, context.samplesIn(seconds) / 4);
-            second_.push_back(&add<Convolution>("second" + name, ConvolutionShape{48, 8, kernel, Padding::same(kernel)}));
+            second_.push_back(
+                &add<Convolution>("second" + name, ConvolutionShape{48, 8, kernel, Padding::same(kernel)}));
         }
         const auto halve = [](const Tensor& x) { return averagePool(x, 2, 2); };
         between_.normElu(48).dropout(rate);

@@ -10,7 +10,8 @@ namespace {
 /// [bands, taps]: zero-phase filters 4 Hz wide from 4 to 40 Hz, as far as the sampling rate allows.
 Tensor filterBank(double sfreq) {
     Tensors bands;
-    for (int low = 4; low < 40 && low + 4 < sfreq / 2; low += 4) bands.push_back(at::tensor(firBandpass({1.0 * low, low + 4.0}, sfreq), at::kDouble));
+    for (int low = 4; low < 40 && low + 4 < sfreq / 2; low += 4)
+        bands.push_back(at::tensor(firBandpass({1.0 * low, low + 4.0}, sfreq), at::kDouble));
     if (bands.empty()) refuse("FBCNet needs a sampling rate above 16 Hz. Raise preprocess.resample.");
     const Index longest = std::ranges::max(bands, {}, [](const Tensor& taps) { return taps.numel(); }).numel();
     for (Tensor& taps : bands) taps = at::constant_pad_nd(taps, Indices(2, (longest - taps.numel()) / 2));
@@ -21,8 +22,10 @@ Tensor filterBank(double sfreq) {
 class FbcNet final : public Network {
 public:
     explicit FbcNet(const ModelContext& context)
-        : bank_(buffer("bank", filterBank(context.layout.sfreq))), spatial_(weight("spatial", initialWeights({32 * bank_.size(0), context.electrodes()}), 2)),
-          bias_(weight("bias", at::zeros({spatial_.size(0)}))), norm_(add<BatchNorm>("norm", spatial_.size(0))) {}
+        : bank_(buffer("bank", filterBank(context.layout.sfreq))),
+          spatial_(weight("spatial", initialWeights({32 * bank_.size(0), context.electrodes()}), 2)),
+          bias_(weight("bias", at::zeros({spatial_.size(0)}))),
+          norm_(add<BatchNorm>("norm", spatial_.size(0))) {}
 
     Tensor features(const Tensor& x, Trace* trace) override {
         requireLength(x.size(2), 8);
@@ -30,14 +33,16 @@ public:
         const Index size = (x.size(2) + taps / 2 + 127) / 128 * 128 + (x.size(2) < taps ? 128 * (taps / 128 + 1) : 0);
         const Tensor spectra = at::fft_rfft(x, size).unsqueeze(1) * at::fft_rfft(bank_, size).unsqueeze(1);
         const Tensor bands = traced(trace, "temporal", at::fft_irfft(spectra, size).narrow(3, taps / 2, x.size(2)), {});
-        const Tensor active = at::silu(norm_(traced(trace, "spatial", filterSpace(bands, spatial_) + bias_.unsqueeze(1), {})));
-        const Tensor segments = active.narrow(2, 0, x.size(2) / 4 * 4).unflatten(2, {4, -1});
-        const Tensor centred = segments - segments.mean(3, true);
-        return ((centred * centred).sum(3) / (segments.size(3) - 1)).clamp(1e-6, 1e6).log().flatten(1);
+        const Tensor active = norm_.activate(
+            traced(trace, "spatial", filterSpace(bands, spatial_) + bias_.unsqueeze(1), {}), Activation::Swish);
+        const Tensor whole = x.size(2) % 4 == 0 ? active : active.narrow(2, 0, x.size(2) / 4 * 4);
+        return whole.unflatten(2, {4, -1}).var(3, true).clamp(1e-6, 1e6).log().flatten(1);
     }
 
 private:
-    void buildClassifier(Sequence& layers, Index features, Index classes) override { layers.then<Linear>(features, classes, 0.5); }
+    void buildClassifier(Sequence& layers, Index features, Index classes) override {
+        layers.then<Linear>(features, classes, 0.5);
+    }
 
     Tensor& bank_;
     Tensor& spatial_;
@@ -54,9 +59,15 @@ public:
         const Padding padding = Padding::same(13);
         for (Sequence* view : {&raw_, &shifted_}) {
             view->convolve({electrodes, electrodes, 13, padding}).normElu(electrodes);
-            view->residual().convolve({electrodes, hidden, 13, padding}).normElu(hidden).convolve({hidden, electrodes, 1});
+            view->residual()
+                .convolve({electrodes, hidden, 13, padding})
+                .normElu(hidden)
+                .convolve({hidden, electrodes, 1});
         }
-        joined_.convolve({2 * electrodes, hidden, 13, padding}).normElu(hidden).convolve({hidden, 2 * hidden, 1}).normElu(2 * hidden);
+        joined_.convolve({2 * electrodes, hidden, 13, padding})
+            .normElu(hidden)
+            .convolve({hidden, 2 * hidden, 1})
+            .normElu(2 * hidden);
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {

@@ -9,7 +9,8 @@ namespace {
 class AttentiveConvNet final : public Network {
 public:
     explicit AttentiveConvNet(const ModelContext& context)
-        : first_(add<MergedBlock>("first", context.electrodes(), 25, 5, false)), rest_(add<Sequence>("rest")),
+        : first_(add<MergedBlock>("first", context.electrodes(), 25, 5, false)),
+          rest_(add<Sequence>("rest")),
           attention_(context.flag("eca") ? &weight("eca", initialWeights({1, 3})) : nullptr) {
         addDeepBlocks(rest_, 5, 2, context.number("dropout"));
     }
@@ -19,7 +20,9 @@ public:
             const Tensor gates = filterMaps(maps.mean({2, 3}).unsqueeze(1), *attention_, {1, 1}).sigmoid();
             return maps * gates.view({maps.size(0), -1, 1, 1});
         };
-        return rest_(traced(trace, "spatial", attention_ != nullptr ? first_(x, trace, attend) : first_(x, trace), first_.axis())).flatten(1);
+        return rest_(traced(trace, "spatial", attention_ != nullptr ? first_(x, trace, attend) : first_(x, trace),
+                            first_.axis()))
+            .flatten(1);
     }
 
 private:

@@ -29,21 +29,50 @@ print(mne.Epochs(raw, events, codes, 0, 0.792, baseline=None, preload=True).get_
 
 
 def row(*cells):
-    print("|", " | ".join(f"{cell:.3g}" if isinstance(cell, float) and cell < 100 else f"{cell:.0f}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)
+    print(
+        "|",
+        " | ".join(
+            f"{cell:.3g}"
+            if isinstance(cell, float) and cell < 100
+            else f"{cell:.0f}"
+            if isinstance(cell, float)
+            else str(cell)
+            for cell in cells
+        ),
+        "|",
+        flush=True,
+    )
 
 
 def ours(job):
-    return json.loads(subprocess.check_output([BUILD / "test-bin/evoke-model-bench", job if job == "rates" else json.dumps(job)]))
+    return json.loads(
+        subprocess.check_output([BUILD / "test-bin/evoke-model-bench", job if job == "rates" else json.dumps(job)])
+    )
 
 
 def job_for(name, shape, sfreq):
-    return dict(zip(("channels", "samples", "classes"), shape, strict=True), name=name, sfreq=sfreq, batch=64 if shape[1] < 500 else 32)
+    return dict(
+        zip(("channels", "samples", "classes"), shape, strict=True),
+        name=name,
+        sfreq=sfreq,
+        batch=64 if shape[1] < 500 else 32,
+    )
 
 
 def compare(job, own, other):
     speed = own["trials_per_s"] / other["trials_per_s"]
-    latency, memory = (f"{own[key]:.{digits}f} / {other[key]:.{digits}f}" for key, digits in [("latency_ms", 2), ("memory_mb", 0)])
-    row(job["name"], f"{job['channels']} x {job['samples']}", own["trials_per_s"], other["trials_per_s"], speed, latency, memory)
+    latency, memory = (
+        f"{own[key]:.{digits}f} / {other[key]:.{digits}f}" for key, digits in [("latency_ms", 2), ("memory_mb", 0)]
+    )
+    row(
+        job["name"],
+        f"{job['channels']} x {job['samples']}",
+        own["trials_per_s"],
+        other["trials_per_s"],
+        speed,
+        latency,
+        memory,
+    )
     return speed
 
 
@@ -67,7 +96,9 @@ def networks(folder):
             own = ours(job)
             gaps.append((own["gap"], name))
             ratios.append(compare(job, own, other))
-    print(f"Geometric mean {statistics.geometric_mean(ratios):.2f}; least {min(ratios):.2f}; largest gap in logits {max(gaps)}")
+    print(
+        f"Geometric mean {statistics.geometric_mean(ratios):.2f}; least {min(ratios):.2f}; logits within {max(gaps)}"
+    )
     assert max(gaps)[0] < 1e-3, gaps
 
 
@@ -83,12 +114,15 @@ def workers(folder):
     evoke("simulate", "errp", "--out", folder, "--subjects", 4)
     study = variant(folder / "study.toml", "s.toml", model=[{"name": "eegnet", "epochs": 60, "patience": 0}])
     evoke("epochs", study, "-o", folder / "cached.h5")
-    one, two = (seconds_and_megabytes(EVOKE, "run", study, "--out", folder / str(n), "--jobs", str(n))[0] for n in (1, 2))
+    one, two = (
+        seconds_and_megabytes(EVOKE, "run", study, "--out", folder / str(n), "--jobs", str(n))[0] for n in (1, 2)
+    )
     row("One worker, two workers (s), ratio", one, two, one / two)
 
 
 def long_study(folder, seconds, people=1):
-    names = "Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8 FT7 FT8 T7 T8 TP7 TP8 PO7 PO3 POz PO4 PO8 O1 Oz O2 Iz F7 F8 P7 P8 P9 P10".split()
+    names = "Fp1 Fpz Fp2 AF7 AF3 AFz AF4 AF8 FT7 FT8 T7 T8 TP7 TP8 PO7 PO3 POz PO4 PO8 O1 Oz O2".split()
+    names += "Iz F7 F8 P7 P8 P9 P10".split()
     names += [line + place for line in ("F", "FC", "C", "CP", "P") for place in "531z246"]
     events = [(at, str(at // 2 % 2 + 1)) for at in range(2, seconds - 2, 2)]
     for person in range(people):
@@ -125,7 +159,11 @@ def tsne(folder):
             return file["y"][:]
 
     own(x[:2500])
-    for name, embed in [("Evoke", own), ("openTSNE", openTSNE.TSNE(n_jobs=1).fit), ("scikit-learn", manifold.TSNE(n_jobs=1).fit_transform)]:
+    for name, embed in [
+        ("Evoke", own),
+        ("openTSNE", openTSNE.TSNE(n_jobs=1).fit),
+        ("scikit-learn", manifold.TSNE(n_jobs=1).fit_transform),
+    ]:
         start = time.perf_counter()
         points = np.asarray(embed(x))
         row(name + " (s, trustworthiness)", time.perf_counter() - start, f"{manifold.trustworthiness(x, points):.4f}")
@@ -133,7 +171,9 @@ def tsne(folder):
 
 def window(folder):
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24"]
-    said = subprocess.check_output([*screen, BUILD / "test-bin/evoke-window-bench", long_study(folder, 3600)], text=True)
+    said = subprocess.check_output(
+        [*screen, BUILD / "test-bin/evoke-window-bench", long_study(folder, 3600)], text=True
+    )
     for measure, value in json.loads(said.splitlines()[-1]).items():
         row(measure, value)
 

@@ -31,7 +31,8 @@ QJsonObject kernelRates() {
     const Tensor rows = at::randn({64 * 56, 160});
     const auto rate = [](double count, const std::function<void()>& work) { return count / medianSeconds(work) / 1e9; };
     return {{"matrix product", rate(768.0 * 768 * 768, [&] { square.mm(square); })},
-            {"temporal filters", rate(64.0 * maps.numel(), [&] { std::ignore = filterMaps(maps, taps, Padding::same(64)); })},
+            {"temporal filters",
+             rate(64.0 * maps.numel(), [&] { std::ignore = filterMaps(maps, taps, Padding::same(64)); })},
             {"window moments", rate(rows.size(0) * 64 * (160 - 31.5), [&] { std::ignore = lagProducts(rows, 64); })}};
 }
 
@@ -50,7 +51,9 @@ double adoptPeer(const QString& path, Network& network) {
 QJsonObject timeModel(const QJsonObject& job) {
     const QString name = job["name"].toString();
     const Index batch = job["batch"].toInt();
-    const ModelContext context = contextFor({name}, job["channels"].toInt(), job["samples"].toInt(), job["classes"].toInt(), job["sfreq"].toDouble(), name == "fbcca" ? "ssvep" : "erp");
+    const ModelContext context =
+        contextFor({name}, job["channels"].toInt(), job["samples"].toInt(), job["classes"].toInt(),
+                   job["sfreq"].toDouble(), name == "fbcca" ? "ssvep" : "erp");
     TrialSet set{.x = at::randn({batch, context.electrodes(), context.layout.length})};
     const Tensor one = set.x.narrow(0, 0, 1);
     if (name == "fbcca") {
@@ -64,7 +67,8 @@ QJsonObject timeModel(const QJsonObject& job) {
     QJsonObject found;
     if (job.contains("peer")) found["gap"] = adoptPeer(job["peer"].toString(), *network);
     const auto method = makeMethod(context, *network);
-    const Batch fixed{set.x, at::arange(batch).remainder(context.classes()), at::arange(batch).div(batch / 4, "floor"), 4, {}};
+    const Batch fixed{
+        set.x, at::arange(batch).remainder(context.classes()), at::arange(batch).div(batch / 4, "floor"), 4, {}};
     Tensors weights = network->weights();
     std::ranges::copy(method->weights(), std::back_inserter(weights));
     Adam optimiser(weights, 1e-3, 0);
@@ -93,7 +97,8 @@ int main(int argc, char** argv) {
         const QCoreApplication application(argc, argv);
         prepareRuntime();
         const QString job = QCoreApplication::arguments().value(1);
-        std::cout << compactJson(job == "rates" ? kernelRates() : timeModel(parseJson(job.toUtf8()))).toStdString() << '\n';
+        std::cout << compactJson(job == "rates" ? kernelRates() : timeModel(parseJson(job.toUtf8()))).toStdString()
+                  << '\n';
         return 0;
     } catch (const std::exception& error) {
         std::cerr << error.what() << '\n';

@@ -11,7 +11,8 @@ from braindecode import models
 
 def norm(*layers):
     scale, shift, mean, variance = (
-        torch.cat([getattr(layer, name) for layer in layers]) for name in ("weight", "bias", "running_mean", "running_var")
+        torch.cat([getattr(layer, name) for layer in layers])
+        for name in ("weight", "bias", "running_mean", "running_var")
     )
     return [scale, shift, torch.stack([mean, variance])]
 
@@ -32,7 +33,9 @@ def eegnet(net):
 
 def inception(net):
     first, second, last = net.inception_block_1.branches, net.inception_block_2.branches, net.final_block
-    tensors = affine(net.final_layer.fc) + norm(*(branch[5] for branch in first)) + norm(*(branch[1] for branch in second))
+    tensors = (
+        affine(net.final_layer.fc) + norm(*(branch[5] for branch in first)) + norm(*(branch[1] for branch in second))
+    )
     tensors += affine(last[0]) + norm(last[1]) + affine(last[5]) + norm(last[6])
     for early, late in zip(first, second, strict=True):
         tensors += affine(early[0], early[4]) + norm(early[1]) + affine(late[0])
@@ -40,11 +43,15 @@ def inception(net):
 
 
 def shallow(net):
-    return affine(net.final_layer.conv_classifier, net.conv_time_spat.conv_time, net.conv_time_spat.conv_spat) + norm(net.bnorm)
+    return affine(net.final_layer.conv_classifier, net.conv_time_spat.conv_time, net.conv_time_spat.conv_spat) + norm(
+        net.bnorm
+    )
 
 
 def deep(net):
-    return shallow(net) + [t for i in (2, 3, 4) for t in affine(getattr(net, f"conv_{i}")) + norm(getattr(net, f"bnorm_{i}"))]
+    return shallow(net) + [
+        t for i in (2, 3, 4) for t in affine(getattr(net, f"conv_{i}")) + norm(getattr(net, f"bnorm_{i}"))
+    ]
 
 
 def fbcnet(net):
@@ -65,7 +72,13 @@ def conformer(net):
 
 def atcnet(net):
     stem = net.conv_block
-    tensors = affine(*net.final_layer, stem.conv2, stem.conv1) + norm(stem.bn1) + norm(stem.bn2) + affine(stem.conv3) + norm(stem.bn3)
+    tensors = (
+        affine(*net.final_layer, stem.conv2, stem.conv1)
+        + norm(stem.bn1)
+        + norm(stem.bn2)
+        + affine(stem.conv3)
+        + norm(stem.bn3)
+    )
     for attend, blocks in zip(net.attention_blocks, net.temporal_conv_nets, strict=True):
         tensors += affine(attend.ln) + attention(attend.mha.fc_q, attend.mha.fc_k, attend.mha.fc_v, attend.mha.fc_o)
         for block in blocks:
@@ -113,5 +126,9 @@ def measure(job):
     net.eval()
     with torch.no_grad(), h5py.File(job["peer"], "w") as file:
         found["latency_ms"] = 1000 * median_seconds(lambda: net(x[:1]))
-        file.update({str(i): tensor.detach().numpy() for i, tensor in enumerate(weights(net))}, x=x[:4].numpy(), logits=net(x[:4]).numpy())
+        file.update(
+            {str(i): tensor.detach().numpy() for i, tensor in enumerate(weights(net))},
+            x=x[:4].numpy(),
+            logits=net(x[:4]).numpy(),
+        )
     return found | {"memory_mb": int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024}

@@ -35,14 +35,20 @@ int main(int argc, char** argv) {
     QTimer heartbeat;
     QObject::connect(&heartbeat, &QTimer::timeout, [&] { longest = std::max(longest, clock.restart()); });
     heartbeat.start(2);
-    const auto notePause = [&](const QString& phase) { found["Longest pause, " + phase + " (ms)"] = std::exchange(longest, 0); };
+    const auto notePause = [&](const QString& phase) {
+        found["Longest pause, " + phase + " (ms)"] = std::exchange(longest, 0);
+    };
     user.window.openPaths({QApplication::arguments().value(1)});
     user.settle();
     notePause("loading");
-    found["Dragging the cursor (frames/s)"] = evoke::frameRate(user, [&](int frame) { user.clickFigure(0, frame * 0.007, 0); });
+    found["Dragging the cursor (frames/s)"] =
+        evoke::frameRate(user, [&](int frame) { user.clickFigure(0, frame * 0.007, 0); });
     user.view("recording");
-    found["Scrolling (frames/s)"] = evoke::frameRate(user, [&](int frame) { user.find<QScrollBar>("position")->setValue(frame * 30'000); });
-    for (const char* kind : {"epoch", "erp-image", "spectrum", "time-frequency", "topography", "topography-series", "head", "study"}) user.view(kind);
+    found["Scrolling (frames/s)"] =
+        evoke::frameRate(user, [&](int frame) { user.find<QScrollBar>("position")->setValue(frame * 30'000); });
+    for (const char* kind :
+         {"epoch", "erp-image", "spectrum", "time-frequency", "topography", "topography-series", "head", "study"})
+        user.view(kind);
     notePause("browsing");
     user.click("compareButton");
     user.click("start");

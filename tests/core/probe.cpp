@@ -26,7 +26,11 @@ QJsonObject answer(const QString& function, const Hdf5File& in, Hdf5File& out) {
     }
     if (function == "paired") {
         const PairedTests tests = pairedTests(toNumbers(x));
-        facts = {{"t", tests.pT}, {"wilcoxon", tests.pWilcoxon}, {"permutation", tests.pPermutation}, {"low", tests.interval95.from}, {"dz", tests.effectSize}};
+        facts = {{"t", tests.pT},
+                 {"wilcoxon", tests.pWilcoxon},
+                 {"permutation", tests.pPermutation},
+                 {"low", tests.interval95.from},
+                 {"dz", tests.effectSize}};
     }
     return facts;
 }

@@ -41,10 +41,26 @@ def main():
         target = own / f"a_raw.{ending}"
         shutil.copy(target, own / "corpus")
         names = {"EVOKE_FUZZ_FILE": str(target), "EVOKE_FUZZ_OPEN": str(target).replace(".vmrk", ".vhdr")}
-        limits = [f"-max_total_time={seconds}", "-timeout=5", "-malloc_limit_mb=1024", "-detect_leaks=0", f"-artifact_prefix={own}/"]
+        limits = [
+            f"-max_total_time={seconds}",
+            "-timeout=5",
+            "-malloc_limit_mb=1024",
+            "-detect_leaks=0",
+            f"-artifact_prefix={own}/",
+        ]
         with open(own / "log", "w") as log:
-            done = subprocess.run([fuzzer, own / "corpus", *limits], env=os.environ | names | {"ASAN_OPTIONS": "detect_leaks=0"}, stderr=log, check=False)
-        print(ending, "FAILED" if done.returncode else "ok", (own / "log").read_text(errors="replace").splitlines()[-1], flush=True)
+            done = subprocess.run(
+                [fuzzer, own / "corpus", *limits],
+                env=os.environ | names | {"ASAN_OPTIONS": "detect_leaks=0"},
+                stderr=log,
+                check=False,
+            )
+        print(
+            ending,
+            "FAILED" if done.returncode else "ok",
+            (own / "log").read_text(errors="replace").splitlines()[-1],
+            flush=True,
+        )
         failed |= done.returncode != 0
     sys.exit(failed)
 

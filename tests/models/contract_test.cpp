@@ -2,6 +2,7 @@
 #include "models/evaluation.h"
 #include "models/trainer.h"
 #include "tests/models/fixtures.h"
+#include "tests/models/meta_device.h"
 
 using namespace evoke;
 
@@ -10,10 +11,13 @@ class ContractTest : public QObject {
     Q_OBJECT
 
     static Study studyFor(const QString& name) {
-        Study study{.paradigm = toStrings(installedModels().model(name).json["paradigms"]).first(), .data = {.files = {"none"}}, .classes = {{"left", {"1"}}, {"right", {"2"}}}};
+        Study study{.paradigm = toStrings(installedModels().model(name).json["paradigms"]).first(),
+                    .data = {.files = {"none"}},
+                    .classes = {{"left", {"1"}}, {"right", {"2"}}}};
         if (study.paradigm == "ssvep") study.frequencies = {{"left", 10}, {"right", 13}};
         ModelSpec& spec = study.models.emplace_back(installedModels().resolve({name}, study.paradigm));
-        const QJsonObject brief{{"epochs", 8}, {"batch_size", 16}, {"meta_epochs", 2}, {"learning_rate", 0.003}, {"meta_rate", 0.002}, {"layers", 1}, {"rbm_epochs", 5}, {"warm_up_epochs", 8}};
+        const QJsonObject brief{{"epochs", 8},        {"batch_size", 16}, {"meta_epochs", 2}, {"learning_rate", 0.003},
+                                {"meta_rate", 0.002}, {"layers", 1},      {"rbm_epochs", 5},  {"warm_up_epochs", 8}};
         for (const QString& key : brief.keys()) {
             if (spec.parameters.contains(key)) spec.parameters[key] = brief[key];
         }
@@ -26,10 +30,12 @@ class ContractTest : public QObject {
         Random random(5);
         for (Index i = 0; i < 160; ++i) {
             const Index label = i % 2;
-            epochs.trials.push_back({.subject = toText(i / 40), .number = i, .label = label, .file = i / 40, .onsetSeconds = 2.0 * i});
+            epochs.trials.push_back(
+                {.subject = toText(i / 40), .number = i, .label = label, .file = i / 40, .onsetSeconds = 2.0 * i});
             for (Index value = 0; value < epochs.valuesPerTrial(); ++value) {
                 const double wave = std::sin(2 * pi * (10 + 3 * label) * (value % layout.length) / layout.sfreq);
-                epochs.samples.push_back(static_cast<float>(random.normal() + (value / layout.length == 2 * label ? 1.5 * wave : 0)));
+                epochs.samples.push_back(
+                    static_cast<float>(random.normal() + (value / layout.length == 2 * label ? 1.5 * wave : 0)));
             }
         }
         return epochs;
@@ -43,6 +49,7 @@ class ContractTest : public QObject {
 private Q_SLOTS:
     void initTestCase() {
         prepareRuntime();
+        completeMetaDevice();
         QVERIFY(installedModels().problems().isEmpty());
         QCOMPARE(installedModels().names().size(), 39);
     }
@@ -68,22 +75,30 @@ private Q_SLOTS:
         file.commit();
         const TrainedModel loaded = readModel(folder.filePath("model.h5"), at::kCPU);
         EVOKE_CLOSE(predictPeople(*loaded.decoder, epochs, fold.test, {}).probabilities, probabilities, 1e-12);
+        // With a wrong label among the shots, even a model that is certain has something to learn.
         const Indices shots = firstOfEachClass(epochs, fold.test, 2);
+        epochs.trials[shots[0]].label = 1;
         const Prediction calibrated = predictPeople(*model.decoder, epochs, fold.test, shots);
         QCOMPARE(!calibrated.probabilities.equal(probabilities), calibrated.calibrated);
-        EVOKE_CLOSE(predictPeople(*loaded.decoder, epochs, fold.test, shots).probabilities, calibrated.probabilities, 1e-12);
+        EVOKE_CLOSE(predictPeople(*loaded.decoder, epochs, fold.test, shots).probabilities, calibrated.probabilities,
+                    1e-12);
 
         for (const Index trial : fold.test) epochs.trials[trial].label = trial % 3 == 0 ? 1 : 0;
-        QVERIFY(predictPeople(*trainModel(study, context, epochs, fold, account).decoder, epochs, fold.test, {}).probabilities.equal(probabilities));
+        QVERIFY(predictPeople(*trainModel(study, context, epochs, fold, account).decoder, epochs, fold.test, {})
+                    .probabilities.equal(probabilities));
     }
 
-    void leavesNoTensorOnTheHost_data() { addModels(installedModels().names("network") + installedModels().names("method")); }
+    void leavesNoTensorOnTheHost_data() {
+        addModels(installedModels().names("network") + installedModels().names("method"));
+    }
 
     /// libtorch's meta device has no data, and like a GPU refuses to mix its tensors with the CPU's.
     void leavesNoTensorOnTheHost() {
         QFETCH(QString, name);
         Study study = studyFor(name);
-        study.models[0].parameters["epochs"] = 1;
+        for (const QString& key : study.models[0].parameters.keys()) {
+            if (key.endsWith("epochs")) study.models[0].parameters[key] = 1;
+        }
         const Epochs epochs = plantedEpochs(contextFor({name}, 4, 100, 2, 100).layout);
         ModelContext context = makeContext(study, study.models[0], epochs);
         context.device = gpuCount() > 0 ? at::kCUDA : at::kMeta;
@@ -94,8 +109,9 @@ private Q_SLOTS:
             decoder->calibrate(set.rows({0, 1}));
             Trace trace;
             QCOMPARE(decoder->logits(set.x, &trace).device().type(), context.device.type());
-        } catch (const c10::NotImplementedError& error) {
-            QSKIP(qPrintable(QString(error.what_without_backtrace()).left(90)));
+            QVERIFY_THROWS_EXCEPTION(c10::Error, decoder->logits(set.x, nullptr).index_select(0, indexTensor({0, 1})));
+        } catch (const c10::Error& error) {
+            QFAIL(error.what_without_backtrace());
         }
     }
 };

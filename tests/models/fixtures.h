@@ -7,9 +7,13 @@
 
 namespace evoke {
 
-inline ModelContext contextFor(const ModelSpec& spec, Index electrodes, Index length, Index classes, double sfreq, const QString& paradigm = "erp") {
+inline ModelContext contextFor(const ModelSpec& spec, Index electrodes, Index length, Index classes, double sfreq,
+                               const QString& paradigm = "erp") {
     ModelContext context{.paradigm = paradigm, .spec = installedModels().resolve(spec, paradigm)};
-    context.layout = {.channels = QStringList{"C3", "Cz", "C4", "Pz"}.mid(0, electrodes), .classes = {"left", "right"}, .sfreq = sfreq, .length = length};
+    context.layout = {.channels = QStringList{"C3", "Cz", "C4", "Pz"}.mid(0, electrodes),
+                      .classes = {"left", "right"},
+                      .sfreq = sfreq,
+                      .length = length};
     while (context.electrodes() < electrodes) context.layout.channels << formatted("E%1", context.electrodes());
     while (context.classes() < classes) context.layout.classes << toText(context.classes());
     context.layout.positions.resize(electrodes);
@@ -18,7 +22,9 @@ inline ModelContext contextFor(const ModelSpec& spec, Index electrodes, Index le
 }
 
 /// The largest difference, relative to the second tensor's size.
-inline double gap(const Tensor& a, const Tensor& b) { return ((a - b).abs().max() / (b.abs().max() + 1e-9)).item<double>(); }
+inline double gap(const Tensor& a, const Tensor& b) {
+    return ((a - b).abs().max() / (b.abs().max() + 1e-9)).item<double>();
+}
 
 inline Tensor joined(const Tensors& tensors) {
     Tensors flat;

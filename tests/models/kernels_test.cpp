@@ -7,7 +7,8 @@ class KernelsTest : public QObject {
     Q_OBJECT
 
     /// The output, its gradients and, if asked, the gradients of a function of those.
-    static Tensors derivatives(Kernels kernels, const std::function<Tensor()>& function, const Tensors& inputs, bool second) {
+    static Tensors derivatives(Kernels kernels, const std::function<Tensor()>& function, const Tensors& inputs,
+                               bool second) {
         const KernelScope scope(kernels);
         const Tensor y = function();
         const Tensor loss = (y * at::linspace(-1, 2, y.numel(), y.options()).sin().view_as(y)).square().sum();
@@ -19,10 +20,12 @@ class KernelsTest : public QObject {
         return found;
     }
 
-    static void compareWithPlain(Module& module, const std::function<Tensor()>& function, Tensors inputs, bool second, double tolerance) {
+    static void compareWithPlain(Module& module, const std::function<Tensor()>& function, Tensors inputs, bool second,
+                                 double tolerance) {
         std::ranges::copy(module.weights(), std::back_inserter(inputs));
         const Tensors before = cloned(module.tensors());
-        const Tensors fast = derivatives(second ? Kernels::TwiceDifferentiable : Kernels::Fast, function, inputs, second);
+        const Tensors fast =
+            derivatives(second ? Kernels::TwiceDifferentiable : Kernels::Fast, function, inputs, second);
         const Tensor statistics = joined(module.tensors());
         copyInto(module.tensors(), before);
         const Tensors plain = derivatives(Kernels::Plain, function, inputs, second);
@@ -42,7 +45,9 @@ private Q_SLOTS:
     }
 
     void firstBlockEqualsItsLayers() {
-        for (const auto& shape : {FirstBlockShape{5, 3, {16}, 2, {8, 8}}, FirstBlockShape{7, 2, {24, 11, 6}, 2, Padding::same(24)}, FirstBlockShape{2, 2, {61}, 1, Padding::same(61)}}) {
+        for (const auto& shape :
+             {FirstBlockShape{5, 3, {16}, 2, {8, 8}}, FirstBlockShape{7, 2, {24, 11, 6}, 2, Padding::same(24)},
+              FirstBlockShape{2, 2, {61}, 1, Padding::same(61)}}) {
             for (const auto& [type, tolerance] : {std::pair(at::kDouble, 1e-9), {at::kFloat, 2e-4}}) {
                 FirstBlock block(shape);
                 perturb(block);
@@ -68,7 +73,8 @@ private Q_SLOTS:
         const auto network = makeNetwork(contextFor({name}, 4, 131, 2, 128));
         perturb(*network);
         const Tensor x = at::randn({6, 4, 131});
-        for (const bool second : {false, true}) compareWithPlain(*network, [&] { return network->logits(x); }, {}, second, 2e-3);
+        for (const bool second : {false, true})
+            compareWithPlain(*network, [&] { return network->logits(x); }, {}, second, 2e-3);
         Trace trace;
         EVOKE_CLOSE(network->logits(x, &trace), network->logits(x), 1e-4);
         QVERIFY(std::ranges::count(trace.records, "spatial", &Trace::Record::layer) > 0);
@@ -76,7 +82,8 @@ private Q_SLOTS:
 
     void trainingStepsEqualThePlainForm() {
         for (const char* name : {"eegnet", "mvcldg", "deep-convnet"}) {
-            const auto network = makeNetwork(contextFor({.name = name, .parameters = {{"dropout", 0}}}, 6, 100, 2, 125));
+            const auto network =
+                makeNetwork(contextFor({.name = name, .parameters = {{"dropout", 0}}}, 6, 100, 2, 125));
             perturb(*network);
             network->setTraining(true);
             const Tensor x = at::randn({8, 6, 100});
@@ -90,7 +97,10 @@ private Q_SLOTS:
             perturb(norm);
             norm.setTraining(true);
             const Tensor x = (at::randn({5, 3, 45}) * 3 + 20).requires_grad_();
-            compareWithPlain(norm, [&] { return norm.elu(x, pool); }, {x}, false, 1e-4);
+            norm.weights()[0].detach()[1].neg_();
+            for (const auto activation : {Activation::Elu, Activation::EluMax, Activation::Square, Activation::Swish}) {
+                compareWithPlain(norm, [&] { return norm.activate(x, activation, pool); }, {x}, false, 1e-4);
+            }
         }
     }
 
@@ -100,7 +110,8 @@ private Q_SLOTS:
         QVERIFY(std::abs((y == 0).to(at::kFloat).mean().item<double>() - 0.25) < 0.005);
         QVERIFY(std::abs(y.mean().item<double>() - 1) < 0.01);
         QVERIFY(gradients(y.sum(), {x})[0].equal(y));
-        QVERIFY(std::abs(((y == 0) & (dropValues(x, 0.25) == 0)).to(at::kFloat).mean().item<double>() - 0.0625) < 0.005);
+        QVERIFY(std::abs(((y == 0) & (dropValues(x, 0.25) == 0)).to(at::kFloat).mean().item<double>() - 0.0625) <
+                0.005);
     }
 
     void windowAttentionEqualsMaskedFullAttention() {
@@ -111,13 +122,16 @@ private Q_SLOTS:
                 const Tensor places = at::arange(21) + (8 - shift) % 8;
                 const Tensor windows = places.div(8, "floor");
                 const Tensors parts = qkv.permute({2, 0, 4, 1, 3}).unbind();
-                const Tensor offsets = bias.index_select(0, places.remainder(8)).index_select(1, places.remainder(8)).permute({2, 0, 1});
-                const Tensor scores = (parts[0].matmul(parts[1].mT()) * 0.3 + offsets).masked_fill(windows != windows.unsqueeze(1), -INFINITY);
+                const Tensor offsets =
+                    bias.index_select(0, places.remainder(8)).index_select(1, places.remainder(8)).permute({2, 0, 1});
+                const Tensor scores = (parts[0].matmul(parts[1].mT()) * 0.3 + offsets)
+                                          .masked_fill(windows != windows.unsqueeze(1), -INFINITY);
                 return scores.softmax(-1).matmul(parts[2]).permute({0, 2, 3, 1}).flatten(2);
             };
             const Tensors expected = derivatives(Kernels::Plain, full, {qkv, bias}, false);
             for (const Kernels kernels : {Kernels::Fast, Kernels::Plain}) {
-                const Tensors found = derivatives(kernels, [&] { return windowAttention(qkv, bias, shift, 0.3); }, {qkv, bias}, false);
+                const Tensors found =
+                    derivatives(kernels, [&] { return windowAttention(qkv, bias, shift, 0.3); }, {qkv, bias}, false);
                 for (const int i : {0, 1}) EVOKE_CLOSE(found[i], expected[i], 1e-5);
             }
         }

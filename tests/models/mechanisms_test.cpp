@@ -11,7 +11,9 @@ using namespace evoke;
 class MechanismsTest : public QObject {
     Q_OBJECT
 
-    static Tensor rows(const Numbers& values, Index columns) { return at::tensor(values, at::kDouble).view({-1, columns}); }
+    static Tensor rows(const Numbers& values, Index columns) {
+        return at::tensor(values, at::kDouble).view({-1, columns});
+    }
 
     static TrialSet noise(Index count, Index electrodes, Index length, Index subjects) {
         TrialSet set{.x = at::randn({count, electrodes, length})};
@@ -30,7 +32,8 @@ private Q_SLOTS:
     }
 
     void parameterCountsAreThePublishedOnes() {
-        const auto count = [](const char* name, Index electrodes, Index length, Index classes, double sfreq, const char* paradigm = "erp") {
+        const auto count = [](const char* name, Index electrodes, Index length, Index classes, double sfreq,
+                              const char* paradigm = "erp") {
             return makeNetwork(contextFor({name}, electrodes, length, classes, sfreq, paradigm))->weightCount();
         };
         QCOMPARE(count("eegnet", 22, 512, 4, 128), 2484);
@@ -50,7 +53,8 @@ private Q_SLOTS:
         const auto network = makeNetwork(contextFor({"eegnet"}, 3, 40, 2, 32));
         network->moveTo(at::kDouble);
         const Tensor labels = indexTensor({0, 1, 0, 1});
-        const Episode episode{{at::randn({4, 3, 40}, at::kDouble) * 5, labels}, {at::randn({4, 3, 40}, at::kDouble) * 5, labels}};
+        const Episode episode{{at::randn({4, 3, 40}, at::kDouble) * 5, labels},
+                              {at::randn({4, 3, 40}, at::kDouble) * 5, labels}};
         const Tensors weights = network->weights();
         Tensors direction;
         for (const Tensor& tensor : weights) direction.push_back(at::randn_like(tensor));
@@ -59,20 +63,29 @@ private Q_SLOTS:
             return adaptedLoss(*network, episode, {2, 0.3}).item<double>();
         };
         const double expected = (lossAt(1e-6) - lossAt(-1e-6)) / 2e-6;
-        const auto slope = [&](bool second) { return joined(gradients(adaptedLoss(*network, episode, {2, 0.3, second}), weights)).dot(joined(direction)).item<double>(); };
+        const auto slope = [&](bool second) {
+            return joined(gradients(adaptedLoss(*network, episode, {2, 0.3, second}), weights))
+                .dot(joined(direction))
+                .item<double>();
+        };
         QVERIFY(std::abs(slope(true) / expected - 1) < 1e-4);
         QVERIFY(std::abs(slope(false) / expected - 1) > 1e-2);
 
         const Tensors frozen = adaptedWeights(*network, episode.support, {2, 0.3, true, at::zeros({})});
-        QVERIFY(frozen[0].equal(network->classifier().weights()[0]));
-        QVERIFY(!frozen.back().equal(weights.back()));
+        const Tensor classifier = joined(network->classifier().weights());
+        const WeightSwap adapted(*network, frozen);
+        QVERIFY(joined(network->classifier().weights()).equal(classifier));
+        QVERIFY(!frozen.front().equal(weights.front()) && !frozen.back().equal(weights.back()));
     }
 
     void aQuarterOfTheTasksFreeze() {
         DifficultyGate gate(0.75);
         Random random(1);
         double frozen = 0;
-        for (int task = 0; task < 400; ++task) frozen += gate.isHard(taskDifficulty(at::randn({20, 50}) * 100, (at::randn({10, 50}) + random.uniform()) * 100, 1)).item<double>();
+        for (int task = 0; task < 400; ++task)
+            frozen += gate.isHard(taskDifficulty(at::randn({20, 50}) * 100,
+                                                 (at::randn({10, 50}) + random.uniform()) * 100, 1))
+                          .item<double>();
         QVERIFY2(frozen > 80 && frozen < 125, qPrintable(toText(frozen)));
         // The mean squared distance is 2, so the kernel between the two rows is e^-2.
         QVERIFY(std::abs(taskDifficulty(rows({0}, 1), rows({2}, 1), 1).item<double>() - (2 - 2 * std::exp(-2))) < 1e-9);
@@ -91,12 +104,14 @@ private Q_SLOTS:
         method->train(trainer);
         const Batch batch = StratifiedSampler(set, 2, 32, 1).next();
         const Tensor before = method->step(batch)[1].second;
-        const WeightSwap step(*network, at::_foreach_add(network->weights(), gradients(before, network->weights()), -0.1));
+        const WeightSwap step(*network,
+                              at::_foreach_add(network->weights(), gradients(before, network->weights()), -0.1));
         QVERIFY(method->step(batch)[1].second.item<double>() > before.item<double>());
     }
 
     void mirroringTwiceChangesNothing() {
-        EpochLayout layout{.channels = {"FC5", "C3", "Cz", "EEG C4-Ref", "Fc6.", "T7"}, .classes = {"right hand", "feet", "Left Hand"}};
+        EpochLayout layout{.channels = {"FC5", "C3", "Cz", "EEG C4-Ref", "Fc6.", "T7"},
+                           .classes = {"right hand", "feet", "Left Hand"}};
         const Mirror mirror(layout);
         const Tensor x = at::randn({2, 6, 5});
         QVERIFY(mirror.trials(x).equal(x.index_select(1, indexTensor({4, 3, 2, 1, 0, 5}))));
@@ -111,7 +126,8 @@ private Q_SLOTS:
     }
 
     void theMachineLearnsToReconstruct() {
-        const auto decoder = makeDecoder(contextFor({.name = "mcrbm-cnn", .parameters = {{"epochs", 1}, {"rbm_epochs", 20}}}, 4, 64, 2, 64, "ssvep"));
+        const auto decoder = makeDecoder(contextFor(
+            {.name = "mcrbm-cnn", .parameters = {{"epochs", 1}, {"rbm_epochs", 20}}}, 4, 64, 2, 64, "ssvep"));
         TrialSet set = noise(200, 4, 64, 1);
         set.x = set.x * 0.2 + (at::arange(64) * 0.9 + at::rand({200, 4, 1}) * 6.3).sin();
         decoder->fit({set, set.rows({}), {}});
@@ -121,7 +137,12 @@ private Q_SLOTS:
 
     void lossesMatchWorkedExamples() {
         const Tensor features = at::randn({3, 5, 4}, at::kDouble);
-        const auto kernel = [](const Tensor& a, const Tensor& b) { return (at::cdist(a, b).square().unsqueeze(2) * -at::logspace(-3, 3, 7, 10, at::kDouble)).exp().sum(2).mean(); };
+        const auto kernel = [](const Tensor& a, const Tensor& b) {
+            return (at::cdist(a, b).square().unsqueeze(2) * -at::logspace(-3, 3, 7, 10, at::kDouble))
+                .exp()
+                .sum(2)
+                .mean();
+        };
         Tensor coral = at::zeros({}, at::kDouble);
         Tensor mmd = coral;
         for (const auto& [i, j] : {std::pair(0, 1), {0, 2}, {1, 2}}) {
@@ -136,11 +157,14 @@ private Q_SLOTS:
         // Each row has one positive at a similarity of 1, itself at 1, and two negatives at 0.
         const Tensor units = rows({1, 0, 1, 0, 0, 1, 0, 1}, 2);
         const Tensor labels = indexTensor({0, 0, 1, 1});
-        QVERIFY(std::abs(contrastiveLoss(units, labels, indexTensor({0, 1, 0, 1}), true, 0.5).item<double>() - std::log(2 + 2 * std::exp(-2))) < 1e-9);
+        QVERIFY(std::abs(contrastiveLoss(units, labels, indexTensor({0, 1, 0, 1}), true, 0.5).item<double>() -
+                         std::log(2 + 2 * std::exp(-2))) < 1e-9);
         QCOMPARE(contrastiveLoss(units, labels, labels, true, 0.5).abs().item<double>(), 0.0);
 
-        // Two triplets: both have a like pair 1.5 apart (hinge 0.5); their unlike pairs are 1 and 0.5 apart (0.4 and 0.9).
-        QVERIFY(std::abs(tripletMarginLoss(rows({0, 1.5, 1}, 1), indexTensor({0, 0, 1}), 0.2, 1.2).item<double>() - 2.3 / 4) < 1e-6);
+        // Two triplets: both have a like pair 1.5 apart (hinge 0.5); their unlike pairs are 1 and 0.5 apart (0.4 and
+        // 0.9).
+        QVERIFY(std::abs(tripletMarginLoss(rows({0, 1.5, 1}, 1), indexTensor({0, 0, 1}), 0.2, 1.2).item<double>() -
+                         2.3 / 4) < 1e-6);
 
         Random random(1);
         Numbers draws(20000);
@@ -176,7 +200,8 @@ private Q_SLOTS:
             const Trace::Record record = responseTo(1000);
             const Tensor steps = (record.activation - responseTo(0).activation)[0][0];
             const Tensor samples = steps.matmul(stepsToSamples(record.axis, steps.size(0), 400));
-            QVERIFY2(std::abs((samples.dot(at::arange(400, at::kFloat)) / samples.sum()).item<double>() - 201) < 0.05, name);
+            QVERIFY2(std::abs((samples.dot(at::arange(400, at::kFloat)) / samples.sum()).item<double>() - 201) < 0.05,
+                     name);
         }
     }
 

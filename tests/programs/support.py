@@ -14,7 +14,13 @@ EVOKE = BUILD / "bin/evoke"
 
 def evoke(*arguments, status=0, program=EVOKE, **options):
     done = subprocess.run(
-        [program, *map(str, arguments)], capture_output=True, text=True, errors="replace", timeout=900, check=False, **options
+        [program, *map(str, arguments)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        timeout=900,
+        check=False,
+        **options,
     )
     assert status is None or done.returncode == status, done.stderr
     return done

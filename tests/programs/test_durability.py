@@ -78,7 +78,11 @@ def test_a_full_disk_fails_tasks_and_loses_nothing(planted, planted_run, tmp_pat
 def test_an_added_model_runs_alone_and_a_failing_one_spares_the_rest(planted, planted_run, tmp_path):
     folder = shutil.copytree(planted_run, tmp_path / "run")
     before = stamps(folder)
-    models = [LDA, {"name": "dann", "learning_rate": 1e9, "epochs": 30}, {"name": "lda", "label": "wide", "bin_seconds": 0.1}]
+    models = [
+        LDA,
+        {"name": "dann", "learning_rate": 1e9, "epochs": 30},
+        {"name": "lda", "label": "wide", "bin_seconds": 0.1},
+    ]
     assert "NaN" in evoke("run", variant(planted, "more.toml", model=models), "--out", folder, status=1).stderr
     assert before.items() < stamps(folder).items()
     results = results_of(folder)
@@ -120,7 +124,10 @@ def test_every_released_format_opens_without_its_recordings(example, tmp_path):
     evoke("report", run, "-o", tmp_path / "report.html")
     evoke("epochs", example / "study.toml", "-o", tmp_path / "epochs.h5")
     evoke("predict", example / "model.h5", example / "S1.edf", "-o", tmp_path / "now.csv")
-    now, then = ([float(row["p_present"]) for row in rows_of(path)] for path in (tmp_path / "now.csv", example / "predictions.csv"))
+    now, then = (
+        [float(row["p_present"]) for row in rows_of(path)]
+        for path in (tmp_path / "now.csv", example / "predictions.csv")
+    )
     assert now == pytest.approx(then, abs=1e-4)
 
     (run / "run.json").write_text('{"format": 99}')

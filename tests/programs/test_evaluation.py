@@ -23,13 +23,18 @@ def by(rows, *keys):
 
 def test_results_follow_from_the_predictions(planted_run):
     rows, results = rows_of(planted_run / "predictions.csv"), results_of(planted_run)
-    assert list(rows[0]) == "model subject session trial fold repeat shots window label predicted p_absent p_present".split()
+    assert (
+        list(rows[0])
+        == "model subject session trial fold repeat shots window label predicted p_absent p_present".split()
+    )
     aucs = {}
     for model in results["models"]:
         for subject, scores in model["subjects"].items():
             own = by(rows, "model", "subject")[model["label"], subject]
             truth = [row["label"] for row in own]
-            assert scores["auc"] == pytest.approx(metrics.roc_auc_score(truth, [float(row["p_present"]) for row in own]))
+            assert scores["auc"] == pytest.approx(
+                metrics.roc_auc_score(truth, [float(row["p_present"]) for row in own])
+            )
             assert scores["confusion"] == metrics.confusion_matrix(truth, [row["predicted"] for row in own]).tolist()
         aucs[model["label"]] = [scores["auc"] for scores in model["subjects"].values()]
         assert model["mean"]["auc"] == pytest.approx(np.mean(aucs[model["label"]]))
@@ -61,7 +66,9 @@ def test_fbcca_agrees_with_scikit_learn_and_sweeps_windows(tmp_path):
         filtered = signal.sosfiltfilt(signal.butter(4, [8 * band, 88], "band", fs=256, output="sos"), trial)
         for k in range(12):
             phases = 2 * np.pi * (9.25 + k / 2) * np.outer(times, [1, 2, 3])
-            pair = CCA(1, max_iter=9000, tol=1e-12).fit_transform(filtered.T, np.hstack([np.sin(phases), np.cos(phases)]))
+            pair = CCA(1, max_iter=9000, tol=1e-12).fit_transform(
+                filtered.T, np.hstack([np.sin(phases), np.cos(phases)])
+            )
             scores[k] += (band**-1.25 + 0.25) * np.corrcoef(pair[0].ravel(), pair[1].ravel())[0, 1] ** 2
     row = by(rows_of(tmp_path / "run/predictions.csv"), "window")["1",][0]
     ours = np.log([float(value) for key, value in row.items() if key.startswith("p_")]) / 10
@@ -85,7 +92,9 @@ def test_overlapping_epochs_never_straddle_a_split(tmp_path):
             assert np.abs(times[a][:, None] - times[b]).min() > 0.79
     model = results_of(tmp_path / "run")["models"][0]
     assert model["target_data"] == "labelled"
-    assert model["selection"]["by_rounds"][-1] == pytest.approx({"rounds": 5, "accuracy": 1, "itr": np.log2(36) * 60 / 15})
+    assert model["selection"]["by_rounds"][-1] == pytest.approx(
+        {"rounds": 5, "accuracy": 1, "itr": np.log2(36) * 60 / 15}
+    )
 
 
 def test_shots_repeats_and_grid(planted, tmp_path):
@@ -105,7 +114,9 @@ def test_shots_repeats_and_grid(planted, tmp_path):
 
 
 def test_sessions_test_files_and_swapped_labels(planted, tmp_path):
-    study = variant(planted, "sessions.toml", model=LDA, data={"files": "S{session}.edf"}, evaluation={"protocol": "cross-session"})
+    study = variant(
+        planted, "sessions.toml", model=LDA, data={"files": "S{session}.edf"}, evaluation={"protocol": "cross-session"}
+    )
     evoke("run", study, "--out", tmp_path / "sessions")
     rows = rows_of(tmp_path / "sessions/predictions.csv")
     assert sorted(by(rows, "fold", "session")) == [(str(fold), str(fold + 1)) for fold in range(4)]
@@ -157,20 +168,32 @@ def test_cuda_without_a_gpu_is_refused(planted, tmp_path, monkeypatch):
 def test_models_are_listed_with_their_parameters():
     models = {model["name"]: model for model in json.loads(evoke("models", "--json").stdout)}
     assert {"auto", "mvcldg", "df-maml", "mcl-swt", "oadann", "madann", "mcrbm-cnn", "mfa-lr", "tdca"} <= set(models)
-    assert {"epochs", "batch_size", "learning_rate", "patience"} <= {entry["name"] for entry in models["mvcldg"]["parameters"]}
+    assert {"epochs", "batch_size", "learning_rate", "patience"} <= {
+        entry["name"] for entry in models["mvcldg"]["parameters"]
+    }
 
 
 @pytest.mark.parametrize("kind", ["errp", "language", "mi"])
 def test_simulations_are_decodable_but_not_trivial(tmp_path, kind):
     evoke("simulate", kind, "--out", tmp_path, "--subjects", 3)
-    evoke("run", with_models(tmp_path / "study.toml", {"name": "csp-lda" if kind == "mi" else "lda"}), "--out", tmp_path / "run")
+    evoke(
+        "run",
+        with_models(tmp_path / "study.toml", {"name": "csp-lda" if kind == "mi" else "lda"}),
+        "--out",
+        tmp_path / "run",
+    )
     assert 0.6 < results_of(tmp_path / "run")["models"][0]["mean"]["auc"] < 0.97
     assert json.loads((tmp_path / "truth.json").read_text())["simulated"]
 
 
 @pytest.mark.parametrize(
     ("study", "model", "score", "least"),
-    [("p300", "lda", "auc", 0.79), ("p300-digits", "lda", "auc", 0.63), ("mi", "csp-lda", "accuracy", 0.64), ("ssvep", "fbcca", "accuracy", 0.666)],
+    [
+        ("p300", "lda", "auc", 0.79),
+        ("p300-digits", "lda", "auc", 0.63),
+        ("mi", "csp-lda", "accuracy", 0.64),
+        ("ssvep", "fbcca", "accuracy", 0.666),
+    ],
 )
 def test_real_studies_reach_their_references(real_data, tmp_path, study, model, score, least):
     evoke("run", real_data.parent / f"studies/{study}.toml", "--out", tmp_path, "--model", model)

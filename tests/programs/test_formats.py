@@ -42,7 +42,9 @@ def test_real_samples_match_their_answers(real_data):
             own = channels.get(probe["channel"], {})
             for key in ("first_uV", "std_uV"):
                 agrees[key] = own.get(key) == pytest.approx(probe[key], rel=1e-5, abs=1e-5 * probe["std_uV"])
-        wrong += [(name, key, str(found.get(key))[:200], str(answer.get(key))[:200]) for key in agrees if not agrees[key]]
+        wrong += [
+            (name, key, str(found.get(key))[:200], str(answer.get(key))[:200]) for key in agrees if not agrees[key]
+        ]
     assert len(answers) == 45
     assert not wrong
 
@@ -77,7 +79,9 @@ def test_arrays_by_variables_and_axes(tmp_path, ending):
             file.update(content)
     prefix = "outer." if ending == "mat" else ""
     variables = {"signal": prefix + "x", "labels": prefix + "y", "sfreq": prefix + "fs"}
-    assert_cut_from(epochs_of(study_of(path, data={"variables": variables, "axes": ["time", "trial", "channel"]})), waves())
+    assert_cut_from(
+        epochs_of(study_of(path, data={"variables": variables, "axes": ["time", "trial", "channel"]})), waves()
+    )
 
 
 @pytest.mark.parametrize(
@@ -93,7 +97,9 @@ def test_arrays_by_variables_and_axes(tmp_path, ending):
 def test_tables_however_they_were_saved(tmp_path, save):
     path = write_csv(tmp_path / "one.csv", waves() + 0.25, 100)
     path.write_bytes(save(path.read_text()))
-    (tmp_path / "events.txt").write_bytes(save("onset,label\n" + "".join(f"{onset},{code}\n" for onset, code in EVENTS)))
+    (tmp_path / "events.txt").write_bytes(
+        save("onset,label\n" + "".join(f"{onset},{code}\n" for onset, code in EVENTS))
+    )
     assert_cut_from(epochs_of(study_of(path, data={"events": "events.txt"})), waves() + 0.25)
 
 
@@ -103,7 +109,9 @@ def test_bids_sidecars_give_the_events(tmp_path):
     write_edf(folder / "sub-07_task-x_eeg.edf", waves(), 100)
     lines = "".join(f"{onset}\t0\t{code}\n" for onset, code in EVENTS)
     (folder / "sub-07_task-x_events.tsv").write_text("onset\tduration\ttrial_type\n" + lines)
-    study = write_study(tmp_path / "s.toml", data={"bids": "."}, classes={"a": [1], "b": [2]}, preprocess={"epoch": [0, 0.5]})
+    study = write_study(
+        tmp_path / "s.toml", data={"bids": "."}, classes={"a": [1], "b": [2]}, preprocess={"epoch": [0, 0.5]}
+    )
     epochs = epochs_of(study)
     assert epochs["subjects"] == ["07"] * 3
     assert_cut_from(epochs, waves())
@@ -118,7 +126,9 @@ def test_a_latin_byte_blocks_nothing(tmp_path):
 def test_nothing_is_filtered_or_epoched_across_a_gap(tmp_path):
     rows = waves()
     events = [(1, "1"), (2.4, "2"), (2.8, "1"), (10, "2")]
-    study = study_of(write_edf(tmp_path / "a.edf", rows, 100, events=events, starts=[0, 1, 2, 10, 11, 12]), bandpass=[1, 20])
+    study = study_of(
+        write_edf(tmp_path / "a.edf", rows, 100, events=events, starts=[0, 1, 2, 10, 11, 12]), bandpass=[1, 20]
+    )
     before = epochs_of(study)
     assert before["labels"] == [0, 1, 1]
     rows[:, 300:] += 20000
@@ -135,7 +145,9 @@ def test_a_missing_unit_warns_and_can_be_set(tmp_path):
 def test_mixed_rates_rise_to_the_highest(tmp_path):
     slow = 1000 * np.sin(2 * np.pi * 3 * np.arange(300) / 50)
     path = write_edf(tmp_path / "a.edf", [waves()[0], slow], [100, 50], names=["Fz", "Cz"], events=EVENTS)
-    assert_allclose(epochs_of(study_of(path))["data"][0, 1], 1000 * np.sin(2 * np.pi * 3 * np.arange(100, 150) / 100), atol=5)
+    assert_allclose(
+        epochs_of(study_of(path))["data"][0, 1], 1000 * np.sin(2 * np.pi * 3 * np.arange(100, 150) / 100), atol=5
+    )
 
 
 def test_biosemi_system_bits_are_masked(tmp_path):
@@ -175,7 +187,9 @@ def test_damaged_files_are_read_or_refused_by_name(tmp_path, ending):
     for attempt in range(40):
         damaged = bytearray(whole[: random.integers(len(whole))] if attempt % 4 == 0 else whole)
         for place in random.integers(min(len(damaged), 1500) + 1, size=attempt % 4 * 3):
-            damaged[place : place + 4] = [b"\xff\xff\xff\x7f", b"9999", b"\0\0\0\0", random.bytes(4)][random.integers(4)]
+            damaged[place : place + 4] = [b"\xff\xff\xff\x7f", b"9999", b"\0\0\0\0", random.bytes(4)][
+                random.integers(4)
+            ]
         path.write_bytes(damaged)
         done = evoke("info", path, "--json", status=None)
         assert done.returncode == 0 or (done.returncode == 2 and path.name in done.stderr), (attempt, done.stderr)
@@ -187,5 +201,7 @@ def test_absurd_sizes_are_refused(tmp_path):
     path.write_bytes(whole[:252] + b"9999" + whole[256:])
     assert "9999" in refusal("info", path)
     np.save(tmp_path / "a.npy", waves())
-    (tmp_path / "a.npy").write_bytes((tmp_path / "a.npy").read_bytes().replace(b"(3, 600), }        ", b"(3, 60000000000), }"))
+    (tmp_path / "a.npy").write_bytes(
+        (tmp_path / "a.npy").read_bytes().replace(b"(3, 600), }        ", b"(3, 60000000000), }")
+    )
     assert "a.npy" in refusal("info", tmp_path / "a.npy", "--sfreq", 100)

@@ -40,7 +40,18 @@ def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypat
     for name, text in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL):
         (tmp_path / name).write_text(text)
     compiler = re.search(r"CMAKE_CXX_COMPILER:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
-    succeed("cmake", "-S", ".", "-B", "build", "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={prefix}", cwd=tmp_path, env=os.environ | {"CXX": compiler})
+    succeed(
+        "cmake",
+        "-S",
+        ".",
+        "-B",
+        "build",
+        "-G",
+        "Ninja",
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+        cwd=tmp_path,
+        env=os.environ | {"CXX": compiler},
+    )
     succeed("cmake", "--build", "build", cwd=tmp_path)
     plugins = tmp_path / "data/evoke/plugins"
     plugins.mkdir(parents=True)
@@ -48,7 +59,9 @@ def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypat
     (plugins / "tiny.so").write_bytes(library)
     (plugins / "twin.so").write_bytes(library)
     (plugins / "old.so").write_bytes(library.replace(b"ModelPlugin/1", b"ModelPlugin/0"))
-    (plugins / "broken.so").write_bytes(library.replace(b"tiny-net", b"lost-net").replace(b"libevoke_models", b"libevoke_absent"))
+    (plugins / "broken.so").write_bytes(
+        library.replace(b"tiny-net", b"lost-net").replace(b"libevoke_models", b"libevoke_absent")
+    )
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     listed = evoke("models", "--json", program=prefix / "bin/evoke")
     assert "tiny-net" in [model["name"] for model in json.loads(listed.stdout)]
@@ -57,5 +70,8 @@ def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypat
 
     models = [{"name": "lost-net"}, {"name": "coral", "network": "tiny-net", "epochs": 10}]
     study = variant(planted, "tiny.toml", model=models)
-    assert "cannot be loaded" in evoke("run", study, "--out", tmp_path / "run", program=prefix / "bin/evoke", status=1).stderr
+    assert (
+        "cannot be loaded"
+        in evoke("run", study, "--out", tmp_path / "run", program=prefix / "bin/evoke", status=1).stderr
+    )
     assert results_of(tmp_path / "run")["models"][0]["mean"]["auc"] > 0.8

@@ -20,8 +20,16 @@ def preprocessed(tmp_path):
     def run(rows=SIGNAL, **steps):
         np.savez(tmp_path / "a.npz", x=rows, at=ONSETS, y=[1, 2, 1, 2])
         variables = {"signal": "x", "onsets": "at", "labels": "y"}
-        data = {"files": "a.npz", "variables": variables, "axes": ["channel", "time"], "sfreq": SFREQ, "channel_names": NAMES}
-        study = write_study(tmp_path / "s.toml", data=data, classes={"a": [1], "b": [2]}, preprocess={"epoch": [-0.2, 0.8]} | steps)
+        data = {
+            "files": "a.npz",
+            "variables": variables,
+            "axes": ["channel", "time"],
+            "sfreq": SFREQ,
+            "channel_names": NAMES,
+        }
+        study = write_study(
+            tmp_path / "s.toml", data=data, classes={"a": [1], "b": [2]}, preprocess={"epoch": [-0.2, 0.8]} | steps
+        )
         return epochs_of(study)["data"]
 
     return run
@@ -35,7 +43,9 @@ def cut(rows, sfreq=SFREQ):
 @pytest.mark.parametrize(("band", "order"), [([1, 20], 4), ([0.1, 40], 3), ([8, 90], 6), ([0, 38], 3)])
 def test_butterworth(preprocessed, band, order):
     sections = signal.butter(order, band if band[0] else band[1], "band" if band[0] else "low", fs=SFREQ, output="sos")
-    assert_allclose(preprocessed(bandpass=band, filter_order=order), cut(signal.sosfiltfilt(sections, SIGNAL)), atol=1e-3)
+    assert_allclose(
+        preprocessed(bandpass=band, filter_order=order), cut(signal.sosfiltfilt(sections, SIGNAL)), atol=1e-3
+    )
 
 
 def test_fir_and_notch(preprocessed):
@@ -52,7 +62,9 @@ def test_resampling(preprocessed, rate):
 
 def test_reference_baseline_and_standardisation(preprocessed):
     assert_allclose(preprocessed(reference="average"), cut(SIGNAL - SIGNAL.mean(0)), atol=1e-4)
-    assert_allclose(preprocessed(reference=["T3", "T8"], channels=["Cz"]), cut(SIGNAL[[9]] - SIGNAL[[7, 11]].mean(0)), atol=1e-4)
+    assert_allclose(
+        preprocessed(reference=["T3", "T8"], channels=["Cz"]), cut(SIGNAL[[9]] - SIGNAL[[7, 11]].mean(0)), atol=1e-4
+    )
     expected = mne.baseline.rescale(cut(SIGNAL), np.arange(-50, 200) / SFREQ, (-0.2, 0), verbose="error")
     assert_allclose(preprocessed(baseline=[-0.2, 0]), expected, atol=1e-4)
     assert_allclose(preprocessed(normalize="trial"), stats.zscore(cut(SIGNAL), axis=2), atol=1e-4)
@@ -63,7 +75,9 @@ def test_running_standardisation(preprocessed):
         return signal.lfilter([1], [1, -0.999], rows) / signal.lfilter([1], [1, -0.999], np.ones(rows.shape[1]))
 
     centred = SIGNAL - running_mean(SIGNAL)
-    assert_allclose(preprocessed(normalize="running"), cut(centred / np.sqrt(running_mean(centred**2)).clip(1e-4)), atol=1e-3)
+    assert_allclose(
+        preprocessed(normalize="running"), cut(centred / np.sqrt(running_mean(centred**2)).clip(1e-4)), atol=1e-3
+    )
 
 
 def test_euclidean_alignment(preprocessed):
@@ -124,7 +138,9 @@ def test_scores(probe, classes):
     )
 
 
-@pytest.mark.parametrize("differences", [RANDOM.normal(0.5, 1, 5), RANDOM.normal(0.5, 1, 12), [1.0, 1, 2, -1, 0, 3, 2, 2]])
+@pytest.mark.parametrize(
+    "differences", [RANDOM.normal(0.5, 1, 5), RANDOM.normal(0.5, 1, 12), [1.0, 1, 2, -1, 0, 3, 2, 2]]
+)
 def test_paired_tests(probe, differences):
     t = stats.ttest_1samp(differences, 0)
     flips = stats.permutation_test((differences,), np.mean, permutation_type="samples", n_resamples=np.inf)

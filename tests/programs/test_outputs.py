@@ -20,7 +20,8 @@ def explained(run, model, *options):
 
 
 @pytest.mark.parametrize(
-    ("model", "method"), [("eegnet", "occlusion"), ("eegnet", "integrated-gradients"), ("lda", "occlusion"), ("lda", "haufe")]
+    ("model", "method"),
+    [("eegnet", "occlusion"), ("eegnet", "integrated-gradients"), ("lda", "occlusion"), ("lda", "haufe")],
 )
 def test_explanations_find_the_planted_effect(planted_run, model, method):
     found = explained(planted_run, model, "--method", method)["present"]
@@ -34,7 +35,18 @@ def test_activation_maps_and_their_export(planted_run, tmp_path):
     assert found["salient_time_s"] == pytest.approx(0.4, abs=0.08)
     with h5py.File(tmp_path / "maps.h5") as file:
         assert file["times_s"][np.argmax(file["class1/time"])] == found["salient_time_s"]
-    found = explained(planted_run, "eegnet", "--method", "grad-cam", "--layer", "separable", "--subject", 2, "-o", tmp_path / "maps.csv")
+    found = explained(
+        planted_run,
+        "eegnet",
+        "--method",
+        "grad-cam",
+        "--layer",
+        "separable",
+        "--subject",
+        2,
+        "-o",
+        tmp_path / "maps.csv",
+    )
     rows = [row for row in rows_of(tmp_path / "maps.csv") if row["class"] == "present"]
     assert float(max(rows, key=lambda row: float(row["importance"]))["time_s"]) == found["present"]["salient_time_s"]
     assert "occlusion" in refusal("explain", planted_run, "--model", "lda")
@@ -45,7 +57,10 @@ def test_maps_of_nothing_are_unreliable(tmp_path):
     evoke("simulate", "planted", "--out", tmp_path, "--subjects", 3, "--trials", 80, "--effect", 0)
     evoke("run", with_models(tmp_path / "study.toml", {"name": "eegnet", "epochs": 5}), "--out", tmp_path / "run")
     for method in ("eigen-cam", "occlusion"):
-        assert [entry["reliable"] for entry in explained(tmp_path / "run", "eegnet", "--method", method).values()] == [False, False]
+        assert [entry["reliable"] for entry in explained(tmp_path / "run", "eegnet", "--method", method).values()] == [
+            False,
+            False,
+        ]
 
 
 @pytest.mark.parametrize("kind", ["erp", "topography", "confusion", "roc", "scores", "training", "tsne", "eigen-cam"])
@@ -90,8 +105,16 @@ def shares(path, **wanted):
 
 @pytest.mark.parametrize("model", ["lda", "eegnet"])
 def test_a_folds_model_predicts_as_it_did_in_the_evaluation(planted, planted_run, tmp_path, model):
-    evoke("predict", planted_run / f"models/{model}/fold1-repeat0-window0.h5", planted.with_name("S2.edf"), "-o", tmp_path / "a.csv")
-    assert shares(tmp_path / "a.csv") == pytest.approx(shares(planted_run / "predictions.csv", model=model, subject="2"), abs=1e-6)
+    evoke(
+        "predict",
+        planted_run / f"models/{model}/fold1-repeat0-window0.h5",
+        planted.with_name("S2.edf"),
+        "-o",
+        tmp_path / "a.csv",
+    )
+    assert shares(tmp_path / "a.csv") == pytest.approx(
+        shares(planted_run / "predictions.csv", model=model, subject="2"), abs=1e-6
+    )
 
 
 def test_a_saved_model_reads_other_formats_and_channel_orders(planted, tmp_path):
@@ -101,7 +124,9 @@ def test_a_saved_model_reads_other_formats_and_channel_orders(planted, tmp_path)
     raw = mne.io.read_raw_edf(recording, verbose="error")
     rows, names = raw.get_data()[::-1] * 1e6, [name.upper() for name in raw.ch_names[::-1]]
     events = [(onset, "9") for onset in raw.annotations.onset]
-    evoke("predict", model, write_brainvision(tmp_path / "new.vhdr", rows, 256, names, events), "-o", tmp_path / "new.csv")
+    evoke(
+        "predict", model, write_brainvision(tmp_path / "new.vhdr", rows, 256, names, events), "-o", tmp_path / "new.csv"
+    )
     assert shares(tmp_path / "new.csv", label="") == pytest.approx(shares(tmp_path / "edf.csv"), abs=1e-3)
 
     evoke("predict", model, recording, "--shots", 4, "-o", tmp_path / "shots.csv")
@@ -123,7 +148,9 @@ def test_the_chinese_translation_is_complete(tmp_path):
     kept = ROOT / "translations/evoke_zh_CN.ts"
     (tmp_path / "now.ts").write_bytes(kept.read_bytes())
     folders = [ROOT / name for name in ("core", "models", "widgets", "app")]
-    subprocess.run(["/usr/lib/qt6/bin/lupdate", "-silent", "-I", ROOT, *folders, "-ts", tmp_path / "now.ts"], check=True)
+    subprocess.run(
+        ["/usr/lib/qt6/bin/lupdate", "-silent", "-I", ROOT, *folders, "-ts", tmp_path / "now.ts"], check=True
+    )
     messages = list(ElementTree.parse(tmp_path / "now.ts").iter("message"))
     assert len(messages) > 200
     for message in messages:

@@ -47,7 +47,8 @@ def cluster():
             "ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nSelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\n"
             "MaxArraySize=5\nMailProg=/bin/true\nSlurmdParameters=config_overrides\nSchedulerParameters=batch_sched_delay=0\n"
             "CommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n"
-            f"NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000\nPartitionName=lab Nodes=node Default=YES\n"
+            "NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000\n"
+            "PartitionName=lab Nodes=node Default=YES\n"
         )
         patch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
         patch.setenv("PATH", path)
@@ -96,4 +97,15 @@ def test_interrupting_cancels_the_jobs(planted, tmp_path):
         process.communicate()
     assert process.returncode == 1
     wait_for(lambda: not said("squeue", "-h"))
-    assert "partition" in evoke("run", variant(study, "bad.toml", slurm={"partition": "none"}), "--out", tmp_path / "run", "--executor", "slurm", status=1).stderr
+    assert (
+        "partition"
+        in evoke(
+            "run",
+            variant(study, "bad.toml", slurm={"partition": "none"}),
+            "--out",
+            tmp_path / "run",
+            "--executor",
+            "slurm",
+            status=1,
+        ).stderr
+    )

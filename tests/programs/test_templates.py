@@ -16,7 +16,9 @@ def kaggle(folder):
     (folder / "train").mkdir()
     labels = "IdFeedBack,Prediction\n"
     for subject in ("02", "06"):
-        table = np.column_stack([np.arange(3000) / 200, RANDOM.normal(0, 20, (3000, 4)), np.isin(np.arange(3000), [500, 1200, 2000])])
+        table = np.column_stack(
+            [np.arange(3000) / 200, RANDOM.normal(0, 20, (3000, 4)), np.isin(np.arange(3000), [500, 1200, 2000])]
+        )
         header = "Time,Fz,Cz,P08,EOG,FeedBackEvent"
         np.savetxt(folder / f"train/Data_S{subject}_Sess01.csv", table, "%.3f", ",", header=header, comments="")
         labels += "".join(f"S{subject}_Sess01_FB00{i + 1},{label}\n" for i, label in enumerate([1, 0, 1]))
@@ -26,7 +28,13 @@ def kaggle(folder):
 
 def openbmi(folder, kind):
     names = np.array(["C3", "Cz", "C4", "Pz"], dtype=object)
-    phase = {"x": RANDOM.normal(0, 20, (20000, 4)), "t": [2000, 8000, 14000], "y_dec": [1, 2, 2], "fs": 1000, "chan": names}
+    phase = {
+        "x": RANDOM.normal(0, 20, (20000, 4)),
+        "t": [2000, 8000, 14000],
+        "y_dec": [1, 2, 2],
+        "fs": 1000,
+        "chan": names,
+    }
     scipy.io.savemat(folder / f"sess01_subj01_EEG_{kind}.mat", {f"EEG_{kind}_train": phase})
     return [1, 0, 0], (4, 100) if kind == "ERP" else (3, 1120)
 

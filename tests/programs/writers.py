@@ -19,7 +19,17 @@ def write_edf(path, rows, sfreq, names=NAMES, events=(), starts=None, unit="uV",
     kind, top = "BDF" if bdf else "EDF", 2 ** (8 * width - 1) - 1
     signals = [(name, "", unit, -top, top, -top, top, "", rate, "") for name, rate in zip(names, rates, strict=True)]
     signals.append((f"{kind} Annotations", "", "", -1, 1, -top, top, "", 60, ""))
-    fixed = ["X", "X", "01.01.20", "00.00.00", 256 * (len(signals) + 1), kind + ("+D" if starts else "+C"), count, 1, len(signals)]
+    fixed = [
+        "X",
+        "X",
+        "01.01.20",
+        "00.00.00",
+        256 * (len(signals) + 1),
+        kind + ("+D" if starts else "+C"),
+        count,
+        1,
+        len(signals),
+    ]
     text = "".join(str(value).ljust(size) for value, size in zip(fixed, [80, 80, 8, 8, 8, 44, 8, 8, 4], strict=True))
     for field, size in enumerate([16, 80, 8, 8, 8, 8, 8, 80, 8, 32]):
         text += "".join(str(signal[field]).ljust(size) for signal in signals)
@@ -40,7 +50,16 @@ def write_gdf(path, rows, sfreq, names=NAMES, events=()):
     struct.pack_into("<q", fixed, 184, 256 * (count + 1))
     struct.pack_into("<qIII", fixed, 236, samples, 1, sfreq, count)
     fields = b"".join(name.encode().ljust(16) for name in names) + b" " * 80 * count + b"uV      " * count
-    for code, value in [("d", -32767), ("d", 32767), ("q", -32767), ("q", 32767), ("80s", b""), ("I", 1), ("I", 3), ("32s", b"")]:
+    for code, value in [
+        ("d", -32767),
+        ("d", 32767),
+        ("q", -32767),
+        ("q", 32767),
+        ("80s", b""),
+        ("I", 1),
+        ("I", 3),
+        ("32s", b""),
+    ]:
         fields += struct.pack("<" + code, value) * count
     table = b"\1" + sfreq.to_bytes(3, "little") + struct.pack("<I", len(events))
     table += b"".join(struct.pack("<I", round(onset * sfreq) + 1) for onset, _ in events)
@@ -59,15 +78,21 @@ def write_brainvision(path, rows, sfreq, names=NAMES, events=(), kind="IEEE_FLOA
         f"MarkerFile={path.stem}.vmrk\nDataFormat=BINARY\nDataOrientation={orientation}\nNumberOfChannels={len(rows)}\n"
         f"SamplingInterval={1e6 / sfreq}\n[Binary Infos]\nBinaryFormat={kind}\n[Channel Infos]\n{channels}"
     )
-    marks = "".join(f"Mk{i + 1}=Stimulus,S{code:>3},{round(onset * sfreq) + 1},1,0\n" for i, (onset, code) in enumerate(events))
-    path.with_suffix(".vmrk").write_text(f"Brain Vision Data Exchange Marker File, Version 1.0\n[Marker Infos]\n{marks}")
+    marks = "".join(
+        f"Mk{i + 1}=Stimulus,S{code:>3},{round(onset * sfreq) + 1},1,0\n" for i, (onset, code) in enumerate(events)
+    )
+    path.with_suffix(".vmrk").write_text(
+        f"Brain Vision Data Exchange Marker File\n[Marker Infos]\n{marks}"
+    )
     return path
 
 
 def write_eeglab(path, rows, sfreq, names=NAMES, events=()):
     fields = {"data": rows, "srate": float(sfreq), "nbchan": len(rows), "pnts": rows.shape[1], "trials": 1, "xmin": 0.0}
     fields["chanlocs"] = np.array([(name,) for name in names], dtype=[("labels", "O")])
-    fields["event"] = np.array([(code, onset * sfreq + 1.0) for onset, code in events], dtype=[("type", "O"), ("latency", "O")])
+    fields["event"] = np.array(
+        [(code, onset * sfreq + 1.0) for onset, code in events], dtype=[("type", "O"), ("latency", "O")]
+    )
     scipy.io.savemat(path, {"EEG": fields}, appendmat=False)
     return path
 
@@ -92,7 +117,9 @@ def write_xdf(path, rows, sfreq, names=NAMES, events=()):
     content += header(1, "EEG", len(rows), sfreq, "float32", f"<desc><channels>{labels}</channels></desc>")
     content += header(2, "Markers", 1, 0, "string") + chunk(4, 2, struct.pack("<dd", 50, 50))
     content += samples(1, [(100 + t / sfreq, column.astype("<f4").tobytes()) for t, column in enumerate(rows.T)])
-    path.write_bytes(content + samples(2, [(50 + onset, bytes([1, len(code)]) + code.encode()) for onset, code in events]))
+    path.write_bytes(
+        content + samples(2, [(50 + onset, bytes([1, len(code)]) + code.encode()) for onset, code in events])
+    )
     return path
 
 

@@ -10,7 +10,8 @@ int main(int argc, char** argv) {
     evoke::applyTheme(arguments.contains("dark"));
     evoke::applyLanguage(arguments.contains("zh_CN") ? "zh_CN" : "en");
     evoke::WindowDriver user;
-    if (const QStringList size = arguments.value(3).split('x'); size.size() == 2) user.window.resize(size[0].toInt(), size[1].toInt());
+    if (const QStringList size = arguments.value(3).split('x'); size.size() == 2)
+        user.window.resize(size[0].toInt(), size[1].toInt());
     const auto save = [&](QWidget* widget, const QString& name, int pause) {
         QTest::qWait(pause);
         widget->grab().save(QDir(arguments[2]).filePath(name + ".png"));

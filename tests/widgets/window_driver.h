@@ -55,7 +55,8 @@ public:
     /// Clicks an entry of the list on the left, and waits for its figure or message.
     const Figure* view(const QString& name) {
         auto* list = find<QListWidget>("navigation");
-        const QModelIndex entry = list->model()->match(list->model()->index(0, 0), Qt::UserRole, name, 1, Qt::MatchExactly).first();
+        const QModelIndex entry =
+            list->model()->match(list->model()->index(0, 0), Qt::UserRole, name, 1, Qt::MatchExactly).first();
         list->scrollTo(entry);
         QTest::mouseClick(list->viewport(), Qt::LeftButton, {}, list->visualRect(entry).center());
         return settle();
@@ -92,7 +93,8 @@ public:
 
 /// Keeps settings, examples and the cache out of the user's own folders.
 inline void isolateApplication(const QTemporaryDir& home) {
-    for (const char* variable : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "EVOKE_CACHE"}) qputenv(variable, home.filePath(variable).toUtf8());
+    for (const char* variable : {"XDG_CONFIG_HOME", "XDG_DATA_HOME", "EVOKE_CACHE"})
+        qputenv(variable, home.filePath(variable).toUtf8());
     QApplication::setAttribute(Qt::AA_DontUseNativeDialogs);
     setUpApplication();
 }

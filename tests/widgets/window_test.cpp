@@ -32,7 +32,13 @@ class WindowTest : public QObject {
 private Q_SLOTS:
     void initTestCase() {
         isolateApplication(home_);
-        study_ = simulate({.kind = "planted", .subjects = 3, .trials = 120, .effect = 2, .plantedSeconds = 0.4, .plantedChannel = "Pz"}, path({}));
+        study_ = simulate({.kind = "planted",
+                           .subjects = 3,
+                           .trials = 120,
+                           .effect = 2,
+                           .plantedSeconds = 0.4,
+                           .plantedChannel = "Pz"},
+                          path({}));
         Study study = readStudy(study_);
         study.models = {{"lda", "lda"}};
         writeFile(study_, studyToToml(study));
@@ -91,7 +97,8 @@ private Q_SLOTS:
         const Figure* figure = user.settle();
         const double salient = figure->rows[1][1].series[1].x[0];
         QVERIFY(std::abs(salient - 0.4) < 0.05);
-        const QJsonObject said = parseJson(outputOf(programPath("evoke"), {"explain", path("run-1"), "--model", "mvcldg", "--method", "occlusion", "--json"}));
+        const QJsonObject said = parseJson(outputOf(
+            programPath("evoke"), {"explain", path("run-1"), "--model", "mvcldg", "--method", "occlusion", "--json"}));
         QCOMPARE(said["classes"]["present"]["salient_time_s"].toDouble(), salient);
 
         user.clickFigure(2, 0.25, 0);
@@ -112,10 +119,12 @@ private Q_SLOTS:
         user.settle();
         for (const FigureKind& kind : figureKinds()) QCOMPARE(user.view(kind.name) == nullptr, kind.name == "curves");
         user.view("scores");
-        for (const char* name : {"scores.pdf", "scores.svg", "scores.png", "scores.tif", "scores.csv"}) exportFigure(user, name);
+        for (const char* name : {"scores.pdf", "scores.svg", "scores.png", "scores.tif", "scores.csv"})
+            exportFigure(user, name);
         QVERIFY(outputOf("pdftotext", {path("scores.pdf"), "-"}).contains("simulated data"));
         QVERIFY(readFile(path("scores.svg")).contains(">mvcldg</text>"));
-        for (const char* name : {"scores.png", "scores.tif"}) QCOMPARE(QImage(path(name)).width(), qRound(183 / 25.4 * 300));
+        for (const char* name : {"scores.png", "scores.tif"})
+            QCOMPARE(QImage(path(name)).width(), qRound(183 / 25.4 * 300));
         outputOf(programPath("evoke"), {"figure", path("run-1"), "scores", "-o", path("same.csv")});
         QCOMPARE(readFile(path("scores.csv")), readFile(path("same.csv")));
         user.trigger("copy");

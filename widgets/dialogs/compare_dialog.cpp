@@ -28,14 +28,18 @@ public:
     }
 
 private:
-    static std::array<std::pair<const Indices*, Index>, 4> roles(const Fold& fold) { return {{{&fold.train, 5}, {&fold.validation, 0}, {&fold.test, 1}, {&fold.calibration, 2}}}; }
+    static std::array<std::pair<const Indices*, Index>, 4> roles(const Fold& fold) {
+        return {{{&fold.train, 5}, {&fold.validation, 0}, {&fold.test, 1}, {&fold.calibration, 2}}};
+    }
 
     void paintEvent(QPaintEvent* /*event*/) override {
         QPainter painter(this);
         const int legend = 2 * fontMetrics().height() + 4;
         const double each = 1.0 * (height() - legend) / std::max(1, roles_.height());
-        for (int row = 0; row < roles_.height(); ++row) painter.drawImage(QRectF(0, row * each, width(), each * 0.8), roles_, QRectF(0, row, roles_.width(), 1));
-        const QStringList names{Text::tr("Training"), Text::tr("Validation"), Text::tr("Test"), Text::tr("Calibration")};
+        for (int row = 0; row < roles_.height(); ++row)
+            painter.drawImage(QRectF(0, row * each, width(), each * 0.8), roles_, QRectF(0, row, roles_.width(), 1));
+        const QStringList names{Text::tr("Training"), Text::tr("Validation"), Text::tr("Test"),
+                                Text::tr("Calibration")};
         for (int i = 0; i < 4; ++i) {
             const QPoint corner(i % 2 * width() / 2, height() - legend + i / 2 * legend / 2 + 4);
             painter.fillRect(QRect(corner, QSize(10, 10)), FigureTheme().colour(roles({})[i].second));
@@ -47,19 +51,26 @@ private:
 };
 
 CompareDialog::CompareDialog(Workspace& workspace, QWidget* parent)
-    : QDialog(parent), workspace_(workspace), picker_(new ModelPicker(workspace.study())), picture_(new FoldPicture),
+    : QDialog(parent),
+      workspace_(workspace),
+      picker_(new ModelPicker(workspace.study())),
+      picture_(new FoldPicture),
       start_(button(tr("Start"), "start", this, [this] { accept(); }, true)) {
     setWindowTitle(tr("Compare models"));
     // A folder that is new, so that changed settings never collide with an earlier run.
-    const QString base = workspace.path().isEmpty() && !workspace.runFolder().isEmpty() ? QFileInfo(workspace.runFolder()).path()
-                         : workspace.path().isEmpty()                                  ? workspace.study().folder
-                                                                                       : QFileInfo(workspace.path()).absolutePath();
+    const QString base = workspace.path().isEmpty() && !workspace.runFolder().isEmpty()
+                             ? QFileInfo(workspace.runFolder()).path()
+                         : workspace.path().isEmpty() ? workspace.study().folder
+                                                      : QFileInfo(workspace.path()).absolutePath();
     const QDir home(QFileInfo(base).isWritable() ? base : QDir::homePath());
-    for (int number = 1; number == 1 || QFileInfo::exists(folder_->text()) || QFileInfo::exists(folder_->text() + ".toml"); ++number) folder_->setText(home.filePath(formatted("run-%1", number)));
+    for (int number = 1;
+         number == 1 || QFileInfo::exists(folder_->text()) || QFileInfo::exists(folder_->text() + ".toml"); ++number)
+        folder_->setText(home.filePath(formatted("run-%1", number)));
     command_->setReadOnly(true);
     verdict_->setObjectName("verdict");
     auto* browse = button(tr("Choose…"), "chooseRunFolder", this, [this] {
-        const QString chosen = QFileDialog::getExistingDirectory(this, tr("An empty folder, or a run to add to"), QFileInfo(folder()).path());
+        const QString chosen = QFileDialog::getExistingDirectory(this, tr("An empty folder, or a run to add to"),
+                                                                 QFileInfo(folder()).path());
         if (!chosen.isEmpty()) folder_->setText(chosen);
     });
     auto* top = new QHBoxLayout;
@@ -83,16 +94,23 @@ CompareDialog::CompareDialog(Workspace& workspace, QWidget* parent)
     connect(&pause_, &QTimer::timeout, this, &CompareDialog::estimate);
     connect(&estimator_, &Background::failed, this, [this](const QString& message) { showVerdict(message, true); });
     connect(picker_, &ModelPicker::changed, this, &CompareDialog::refresh);
-    for (QComboBox* box : {protocol_, device_}) connect(box, &QComboBox::currentIndexChanged, this, &CompareDialog::refresh);
+    for (QComboBox* box : {protocol_, device_})
+        connect(box, &QComboBox::currentIndexChanged, this, &CompareDialog::refresh);
     for (QSpinBox* box : {folds_, repeats_}) connect(box, &QSpinBox::valueChanged, this, &CompareDialog::refresh);
-    for (QLineEdit* edit : {shots_, windows_, folder_}) connect(edit, &QLineEdit::textChanged, this, &CompareDialog::refresh);
+    for (QLineEdit* edit : {shots_, windows_, folder_})
+        connect(edit, &QLineEdit::textChanged, this, &CompareDialog::refresh);
     refresh();
 }
 
 QLayout* CompareDialog::protocolForm() {
     const Evaluation& plan = workspace_.study().evaluation;
-    setChoices(protocol_, {{tr("Leave one subject out"), "leave-one-subject-out"}, {tr("Groups of subjects"), "subject-k-fold"}, {tr("Within each subject"), "within-subject"},
-                           {tr("Across sessions"), "cross-session"}, {tr("Separate test files"), "train-test"}}, plan.protocol);
+    setChoices(protocol_,
+               {{tr("Leave one subject out"), "leave-one-subject-out"},
+                {tr("Groups of subjects"), "subject-k-fold"},
+                {tr("Within each subject"), "within-subject"},
+                {tr("Across sessions"), "cross-session"},
+                {tr("Separate test files"), "train-test"}},
+               plan.protocol);
     setChoices(device_, {{tr("Automatic"), "auto"}, {"CPU", "cpu"}, {"CUDA", "cuda"}}, "auto");
     folds_->setRange(2, 1000);
     folds_->setValue(static_cast<int>(plan.folds));
@@ -133,17 +151,24 @@ Study CompareDialog::edited() const {
     return study;
 }
 
-QString CompareDialog::folder() const { return QDir::cleanPath(QDir(workspace_.study().folder).absoluteFilePath(folder_->text().trimmed())); }
+QString CompareDialog::folder() const {
+    return QDir::cleanPath(QDir(workspace_.study().folder).absoluteFilePath(folder_->text().trimmed()));
+}
 
 QString CompareDialog::studyPath() const {
     const Study study = edited();
-    if (!workspace_.path().isEmpty() && workspace_.history().isClean() && studyToToml(study) == studyToToml(workspace_.study())) return workspace_.path();
+    if (!workspace_.path().isEmpty() && workspace_.history().isClean() &&
+        studyToToml(study) == studyToToml(workspace_.study()))
+        return workspace_.path();
     QString path = folder() + ".toml";
-    for (int number = 2; QFileInfo::exists(path) && readFile(path) != studyToToml(study.withAbsolutePaths()); ++number) path = formatted("%1-%2.toml", folder(), number);
+    for (int number = 2; QFileInfo::exists(path) && readFile(path) != studyToToml(study.withAbsolutePaths()); ++number)
+        path = formatted("%1-%2.toml", folder(), number);
     return path;
 }
 
-QStringList CompareDialog::arguments() const { return {"run", studyPath(), "--out", folder(), "--device", device_->currentData().toString()}; }
+QStringList CompareDialog::arguments() const {
+    return {"run", studyPath(), "--out", folder(), "--device", device_->currentData().toString()};
+}
 
 void CompareDialog::showVerdict(const QString& text, bool isProblem) {
     verdict_->setText(text);
@@ -153,8 +178,10 @@ void CompareDialog::showVerdict(const QString& text, bool isProblem) {
 }
 
 void CompareDialog::refresh() {
-    const QStringList meanings{tr("Each person is tested by a model that never saw them."), tr("People are split into groups, and each group is tested by a model of the others."),
-                               tr("Each person has their own model, tested on runs or blocks that it never saw."), tr("Each session is tested by a model of the same person's other sessions."),
+    const QStringList meanings{tr("Each person is tested by a model that never saw them."),
+                               tr("People are split into groups, and each group is tested by a model of the others."),
+                               tr("Each person has their own model, tested on runs or blocks that it never saw."),
+                               tr("Each session is tested by a model of the same person's other sessions."),
                                tr("One model is trained on the files and tested on the study's test files.")};
     meaning_->setText(meanings[protocol_->currentIndex()]);
     folds_->setEnabled(protocol_->currentIndex() == 1 || protocol_->currentIndex() == 2);
@@ -175,24 +202,36 @@ void CompareDialog::refresh() {
 
 void CompareDialog::estimate() {
     const auto dataset = workspace_.source().dataset;
-    estimator_.start([study = edited(), dataset](const Reporter&) { return std::pair(ModelCatalog().resolve(study), makeFolds(dataset->epochs, study)); },
-                     [this, dataset](const std::pair<Study, std::vector<Fold>>& plan) {
-        const Study& study = plan.first;
-        picture_->setFolds(plan.second, dataset->epochs.count());
-        double trials = 0;
-        for (const Fold& fold : plan.second) trials += fold.train.size();
-        const Index tasks = std::ssize(plan.second) * study.evaluation.repeats * std::max<Index>(1, std::ssize(study.evaluation.windows));
-        const double trialsEach = trials / plan.second.size();
-        estimator_.start([study, dataset, device = device_->currentData().toString()](const Reporter& reporter) { return checkModels(study, dataset->epochs, device, true, reporter); },
-                         [=, this](const QJsonObject& report) {
-            constexpr double startSeconds = 2;
-            double seconds = 0;
-            for (const QJsonValue perTrial : report["seconds"].toObject()) seconds += tasks * (startSeconds + perTrial.toDouble() * trialsEach);
-            const int cores = QThread::idealThreadCount();
-            const QString devices = report["gpus"].toInt() > 0 ? formatted(tr("%1 GPU(s)"), report["gpus"].toInt()) : formatted(tr("%1 CPU cores"), cores);
-            showVerdict(formatted(tr("%1 tasks on %2. Without early stopping, about %3 on the CPU."), tasks * study.models.size(), devices, roughDuration(seconds / cores)), false);
+    estimator_.start(
+        [study = edited(), dataset](const Reporter&) {
+            return std::pair(ModelCatalog().resolve(study), makeFolds(dataset->epochs, study));
+        },
+        [this, dataset](const std::pair<Study, std::vector<Fold>>& plan) {
+            const Study& study = plan.first;
+            picture_->setFolds(plan.second, dataset->epochs.count());
+            double trials = 0;
+            for (const Fold& fold : plan.second) trials += fold.train.size();
+            const Index tasks = std::ssize(plan.second) * study.evaluation.repeats *
+                                std::max<Index>(1, std::ssize(study.evaluation.windows));
+            const double trialsEach = trials / plan.second.size();
+            estimator_.start(
+                [study, dataset, device = device_->currentData().toString()](const Reporter& reporter) {
+                    return checkModels(study, dataset->epochs, device, true, reporter);
+                },
+                [=, this](const QJsonObject& report) {
+                    constexpr double startSeconds = 2;
+                    double seconds = 0;
+                    for (const QJsonValue perTrial : report["seconds"].toObject())
+                        seconds += tasks * (startSeconds + perTrial.toDouble() * trialsEach);
+                    const int cores = QThread::idealThreadCount();
+                    const QString devices = report["gpus"].toInt() > 0
+                                                ? formatted(tr("%1 GPU(s)"), report["gpus"].toInt())
+                                                : formatted(tr("%1 CPU cores"), cores);
+                    showVerdict(formatted(tr("%1 tasks on %2. Without early stopping, about %3 on the CPU."),
+                                          tasks * study.models.size(), devices, roughDuration(seconds / cores)),
+                                false);
+                });
         });
-    });
 }
 
 void CompareDialog::accept() {

@@ -5,12 +5,16 @@
 
 namespace evoke {
 
-ModelPicker::ModelPicker(const Study& study) : paradigm_(study.paradigm), list_(named(new QListWidget, "models", tr("Models"))), details_(scrolling(new QVBoxLayout)) {
+ModelPicker::ModelPicker(const Study& study)
+    : paradigm_(study.paradigm),
+      list_(named(new QListWidget, "models", tr("Models"))),
+      details_(scrolling(new QVBoxLayout)) {
     for (const ModelSpec& spec : study.models) addModel(spec, true);
     QStringList names = catalog_.names("decoder") + catalog_.names("network") + catalog_.names("method");
     if (names.removeOne("auto")) names.prepend("auto");
     for (const QString& name : names) {
-        if (catalog_.model(name).suits(paradigm_) && !study.modelLabels().contains(name)) addModel({name, name}, name == "auto" && study.models.empty());
+        if (catalog_.model(name).suits(paradigm_) && !study.modelLabels().contains(name))
+            addModel({name, name}, name == "auto" && study.models.empty());
     }
     list_->setFixedWidth(190);
     auto* layout = new QGridLayout(this);
@@ -33,7 +37,8 @@ void ModelPicker::addModel(const ModelSpec& spec, bool ticked) {
 void ModelPicker::addVariant() {
     if (list_->currentRow() < 0) return;
     ModelSpec variant = specs_[list_->currentRow()];
-    for (int number = 2; number == 2 || !list_->findItems(variant.label, Qt::MatchExactly).isEmpty(); ++number) variant.label = formatted("%1-%2", variant.name, number);
+    for (int number = 2; number == 2 || !list_->findItems(variant.label, Qt::MatchExactly).isEmpty(); ++number)
+        variant.label = formatted("%1-%2", variant.name, number);
     addModel(variant, true);
     list_->setCurrentRow(list_->count() - 1);
     Q_EMIT changed();
@@ -95,7 +100,8 @@ void ModelPicker::showModel() {
         form->addRow(plainLabel(info.json["citation"].toString(), "hint"));
         if (info.kind() == "method") {
             auto* networks = named(new QComboBox, "network", tr("Network"));
-            setChoices(networks, choicesOf(catalog_.names("network")), spec.network.isEmpty() ? info.json["network"].toString("eegnet") : spec.network);
+            setChoices(networks, choicesOf(catalog_.names("network")),
+                       spec.network.isEmpty() ? info.json["network"].toString("eegnet") : spec.network);
             connect(networks, &QComboBox::currentTextChanged, this, [this, &spec](const QString& network) {
                 spec = {spec.name, spec.label, network};
                 QMetaObject::invokeMethod(this, &ModelPicker::showModel, Qt::QueuedConnection);
@@ -109,7 +115,7 @@ void ModelPicker::showModel() {
             editor->setAccessibleDescription(declared["help"].toString());
             editor->setFixedWidth(120);
             auto* line = inLine({editor});
-line->addSpacing(8);
+            line->addSpacing(8);
             line->addWidget(plainLabel(declared["help"].toString(), "hint"), 1);
             form->addRow(name, line);
         }

@@ -15,7 +15,8 @@ QRgb blend(QRgb a, QRgb b, double share, double light) {
 } // namespace
 
 QColor FigureTheme::colour(Index index) const {
-    constexpr std::array<QRgb, 12> palette{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x882255, 0x999933, 0x6654c4, 0x44aa99, 0x8c6d4f, 0x777777};
+    constexpr std::array<QRgb, 12> palette{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9,
+                                           0x882255, 0x999933, 0x6654c4, 0x44aa99, 0x8c6d4f, 0x777777};
     if (index < 0) return index == inkColour ? ink : muted;
     return QColor(palette[index % palette.size()]).lighter(paper.lightness() < 128 ? 125 : 100);
 }
@@ -24,12 +25,14 @@ QImage colourise(const Image& image) {
     const Matrix& values = image.values;
     const Stops& stops = image.scale.diverging ? blueRed : viridis;
     const auto [low, high] = image.scale.range;
-    QImage pixels(static_cast<int>(values.cols()), static_cast<int>(values.rows()), QImage::Format_ARGB32_Premultiplied);
+    QImage pixels(static_cast<int>(values.cols()), static_cast<int>(values.rows()),
+                  QImage::Format_ARGB32_Premultiplied);
     for (int row = 0; row < pixels.height(); ++row) {
         auto* line = reinterpret_cast<QRgb*>(pixels.scanLine(pixels.height() - 1 - row));
         for (int column = 0; column < pixels.width(); ++column) {
             const double light = image.light.size() > 0 ? image.light(row, column) : 1;
-            const double place = std::clamp((values(row, column) - low) / (high - low), 0.0, 0.9999) * (stops.size() - 1);
+            const double place =
+                std::clamp((values(row, column) - low) / (high - low), 0.0, 0.9999) * (stops.size() - 1);
             if (!std::isnan(place)) {
                 const auto stop = static_cast<std::size_t>(place);
                 line[column] = blend(stops[stop], stops[stop + 1], place - stop, light);

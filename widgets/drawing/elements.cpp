@@ -13,7 +13,8 @@ QPen penOf(const Series& series, const FigureTheme& theme) {
     using enum Series::Style;
     if (series.style == Dots || series.style == Crosses) return Qt::NoPen;
     const double width = series.style == Thin ? 1 : series.style == Line || series.style == Marked ? 1.6 : 1.2;
-    return {theme.colour(series.colour), width, series.style == Dashed ? Qt::DashLine : Qt::SolidLine, Qt::FlatCap, Qt::BevelJoin};
+    return {theme.colour(series.colour), width, series.style == Dashed ? Qt::DashLine : Qt::SolidLine, Qt::FlatCap,
+            Qt::BevelJoin};
 }
 
 QCPScatterStyle markerOf(const Series& series, const FigureTheme& theme) {
@@ -21,10 +22,12 @@ QCPScatterStyle markerOf(const Series& series, const FigureTheme& theme) {
     if (series.style == Series::Style::Marked) return {QCPScatterStyle::ssCircle, QPen(colour), colour, 6};
     colour.setAlphaF(0.75F);
     if (series.style == Series::Style::Dots) return {QCPScatterStyle::ssCircle, QPen(Qt::NoPen), colour, 6};
-    return series.style == Series::Style::Crosses ? QCPScatterStyle(QCPScatterStyle::ssCross, colour, 5) : QCPScatterStyle();
+    return series.style == Series::Style::Crosses ? QCPScatterStyle(QCPScatterStyle::ssCross, colour, 5)
+                                                  : QCPScatterStyle();
 }
 
-TextBlock::TextBlock(QCustomPlot* plot, QString text, const QFont& font, const QColor& colour) : QCPLayoutElement(plot), text_(std::move(text)), font_(font), colour_(colour) {}
+TextBlock::TextBlock(QCustomPlot* plot, QString text, const QFont& font, const QColor& colour)
+    : QCPLayoutElement(plot), text_(std::move(text)), font_(font), colour_(colour) {}
 
 QSize TextBlock::minimumOuterSizeHint() const {
     const QRect room(0, 0, mParentPlot->viewport().width() - figureMargins - 12, 0);
@@ -37,12 +40,15 @@ void TextBlock::draw(QCPPainter* painter) {
     painter->drawText(mRect, Qt::TextWordWrap | Qt::TextDontClip, text_);
 }
 
-FlowLegend::FlowLegend(QCustomPlot* plot, const Figure& figure, const FigureTheme& theme) : QCPLayoutElement(plot), theme_(theme) {
-    for (const auto& row : figure.rows) for (const Panel& panel : row) {
-        for (const Series& series : panel.series) {
-            if (!series.name.isEmpty() && std::ranges::count(entries_, series.name, &Series::name) == 0) entries_.push_back({series.name, {}, {}, series.colour, series.style});
+FlowLegend::FlowLegend(QCustomPlot* plot, const Figure& figure, const FigureTheme& theme)
+    : QCPLayoutElement(plot), theme_(theme) {
+    for (const auto& row : figure.rows)
+        for (const Panel& panel : row) {
+            for (const Series& series : panel.series) {
+                if (!series.name.isEmpty() && std::ranges::count(entries_, series.name, &Series::name) == 0)
+                    entries_.push_back({series.name, {}, {}, series.colour, series.style});
+            }
         }
-    }
 }
 
 QList<QPoint> FlowLegend::places() const {
@@ -50,7 +56,8 @@ QList<QPoint> FlowLegend::places() const {
     QPoint next;
     for (const Series& entry : entries_) {
         const int width = swatchWidth + QFontMetrics(mParentPlot->font()).horizontalAdvance(entry.name);
-        if (next.x() > 0 && next.x() + width > mParentPlot->viewport().width() - figureMargins) next = {0, next.y() + legendLine};
+        if (next.x() > 0 && next.x() + width > mParentPlot->viewport().width() - figureMargins)
+            next = {0, next.y() + legendLine};
         found << next;
         next.rx() += width + 18;
     }

@@ -15,7 +15,9 @@ class TextBlock final : public QCPLayoutElement {
 public:
     TextBlock(QCustomPlot* plot, QString text, const QFont& font, const QColor& colour);
     [[nodiscard]] QSize minimumOuterSizeHint() const override;
-    [[nodiscard]] QSize maximumOuterSizeHint() const override { return {QWIDGETSIZE_MAX, minimumOuterSizeHint().height()}; }
+    [[nodiscard]] QSize maximumOuterSizeHint() const override {
+        return {QWIDGETSIZE_MAX, minimumOuterSizeHint().height()};
+    }
 
 private:
     void draw(QCPPainter* painter) override;
@@ -30,7 +32,9 @@ class FlowLegend final : public QCPLayoutElement {
 public:
     FlowLegend(QCustomPlot* plot, const Figure& figure, const FigureTheme& theme);
     [[nodiscard]] QSize minimumOuterSizeHint() const override;
-    [[nodiscard]] QSize maximumOuterSizeHint() const override { return {QWIDGETSIZE_MAX, minimumOuterSizeHint().height()}; }
+    [[nodiscard]] QSize maximumOuterSizeHint() const override {
+        return {QWIDGETSIZE_MAX, minimumOuterSizeHint().height()};
+    }
 
 private:
     void draw(QCPPainter* painter) override;
@@ -47,7 +51,9 @@ public:
     PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& theme);
 
     [[nodiscard]] const Panel& panel() const { return panel_; }
-    [[nodiscard]] QPointF pixelOf(double x, double y) const { return {axis(QCPAxis::atBottom)->coordToPixel(x), axis(QCPAxis::atLeft)->coordToPixel(y)}; }
+    [[nodiscard]] QPointF pixelOf(double x, double y) const {
+        return {axis(QCPAxis::atBottom)->coordToPixel(x), axis(QCPAxis::atLeft)->coordToPixel(y)};
+    }
     void update(UpdatePhase phase) override;
     /// Called above the series.
     void drawAnnotations(QCPPainter* painter) const;

@@ -22,10 +22,14 @@ struct Canvas {
         const double width = settings.widthMillimetres * unitsPerMillimetre;
         double height = width * std::min(1.0, 0.42 + 0.13 * figure.rows.size());
         for (const auto& row : figure.rows) {
-            for (const Panel& panel : row) height = std::max(height, 100.0 + (panel.yTicks.size() > 24 || panel.image ? 11 : 34) * panel.yTicks.size());
+            for (const Panel& panel : row)
+                height =
+                    std::max(height, 100.0 + (panel.yTicks.size() > 24 || panel.image ? 11 : 34) * panel.yTicks.size());
         }
         for (const QString& note : figure.notes) height += 13 * std::ceil(note.size() * 5.5 / width);
-        units = QSizeF(width, settings.heightMillimetres > 0 ? settings.heightMillimetres * unitsPerMillimetre : height + 30).toSize();
+        units = QSizeF(width,
+                       settings.heightMillimetres > 0 ? settings.heightMillimetres * unitsPerMillimetre : height + 30)
+                    .toSize();
     }
 
     [[nodiscard]] QSizeF points() const { return QSizeF(units) * pointsPerUnit; }
@@ -41,9 +45,12 @@ void paint(const Figure& figure, QPaintDevice* device, QSize size, double scale)
 
 QImage figureImage(const Figure& figure, const ExportSettings& settings) {
     const Canvas canvas(figure, settings);
-    const QSize pixels(qRound(settings.widthMillimetres / millimetresPerInch * settings.dpi), qRound(canvas.points().height() / 72 * settings.dpi));
+    const QSize pixels(qRound(settings.widthMillimetres / millimetresPerInch * settings.dpi),
+                       qRound(canvas.points().height() / 72 * settings.dpi));
     QImage image = 1.0 * pixels.width() * pixels.height() < 2e8 ? QImage(pixels, QImage::Format_RGB32) : QImage();
-    if (image.isNull()) refuse(Text::tr("An image of %1 by %2 pixels is too large. Lower the resolution or the size."), pixels.width(), pixels.height());
+    if (image.isNull())
+        refuse(Text::tr("An image of %1 by %2 pixels is too large. Lower the resolution or the size."), pixels.width(),
+               pixels.height());
     image.fill(Qt::white);
     paint(figure, &image, canvas.units, 1.0 * pixels.width() / canvas.units.width());
     image.setDotsPerMeterX(qRound(settings.dpi * 1000 / millimetresPerInch));
@@ -82,7 +89,8 @@ QByteArray figureBytes(const Figure& figure, const QString& format, const Export
 
 QString figureFormat(const QString& path) {
     const QString ending = QFileInfo(path).suffix().toLower();
-    if (!QStringList{"pdf", "svg", "png", "tif", "tiff", "csv"}.contains(ending)) refuse(Text::tr("%1: a figure's name must end in .pdf, .svg, .png, .tif or .csv."), path);
+    if (!QStringList{"pdf", "svg", "png", "tif", "tiff", "csv"}.contains(ending))
+        refuse(Text::tr("%1: a figure's name must end in .pdf, .svg, .png, .tif or .csv."), path);
     return ending;
 }
 

@@ -73,7 +73,8 @@ void FigureView::build(const FigureTheme& theme) {
                 axis->grid()->setLayer("grid");
             }
             // Wider by about its colour bar and label, so that the contents of a row are alike in size.
-            row->setColumnStretchFactor(static_cast<int>(c), 900.0 / count + (panel.colourBar ? 66 : 0) + (panel.picture && !panel.yLabel.isEmpty() ? 20 : 0));
+            row->setColumnStretchFactor(static_cast<int>(c), 900.0 / count + (panel.colourBar ? 66 : 0) +
+                                                                 (panel.picture && !panel.yLabel.isEmpty() ? 20 : 0));
             if (panel.picture) continue;
             QCPMarginGroup*& group = columns[{count, c}];
             if (group == nullptr) group = new QCPMarginGroup(plot_);
@@ -83,7 +84,8 @@ void FigureView::build(const FigureTheme& theme) {
     for (int r = 0; r + 1 < page->rowCount(); ++r) {
         auto* upper = qobject_cast<QCPLayoutGrid*>(page->element(r, 0));
         auto* lower = qobject_cast<QCPLayoutGrid*>(page->element(r + 1, 0));
-        if (upper != nullptr && lower != nullptr && upper->columnCount() == lower->columnCount()) lower->setColumnStretchFactors(upper->columnStretchFactors());
+        if (upper != nullptr && lower != nullptr && upper->columnCount() == lower->columnCount())
+            lower->setColumnStretchFactors(upper->columnStretchFactors());
     }
     QFont small = plot_->font();
     small.setPixelSize(11);
@@ -112,7 +114,8 @@ QPoint FigureView::pixelOf(Index panel, double x, double y) const { return panel
 void FigureView::pick(QPoint pixel, std::optional<QPoint> moved) {
     if (pressedPanel_ < 0 || pressedPanel_ >= std::ssize(panels_) || panels_[pressedPanel_]->width() <= 0) return;
     const PanelRect& rect = *panels_[pressedPanel_];
-    Pick found{rect.axis(QCPAxis::atBottom)->pixelToCoord(pixel.x()), rect.axis(QCPAxis::atLeft)->pixelToCoord(pixel.y()), rect.panel().cursor.has_value(), -1, moved};
+    Pick found{rect.axis(QCPAxis::atBottom)->pixelToCoord(pixel.x()),
+               rect.axis(QCPAxis::atLeft)->pixelToCoord(pixel.y()), rect.panel().cursor.has_value(), -1, moved};
     double nearest = 8;
     for (const Series& series : rect.panel().series) {
         for (std::size_t i = 0; i < series.trials.size(); ++i) {
@@ -131,7 +134,9 @@ void FigureView::changeEvent(QEvent* event) {
 }
 
 void FigureView::mousePressEvent(QMouseEvent* event) {
-    pressedPanel_ = std::ranges::find_if(panels_, [&](const PanelRect* rect) { return rect->rect().contains(event->pos()); }) - panels_.begin();
+    pressedPanel_ =
+        std::ranges::find_if(panels_, [&](const PanelRect* rect) { return rect->rect().contains(event->pos()); }) -
+        panels_.begin();
     if (event->button() == Qt::LeftButton) pick(event->pos(), {});
 }
 
@@ -139,6 +144,8 @@ void FigureView::mouseMoveEvent(QMouseEvent* event) {
     if (event->buttons().testFlag(Qt::LeftButton)) pick(event->pos(), event->pos() - lastPixel_);
 }
 
-void FigureView::wheelEvent(QWheelEvent* event) { Q_EMIT scrolled((event->angleDelta().y() + event->angleDelta().x()) / 120.0, event->modifiers()); }
+void FigureView::wheelEvent(QWheelEvent* event) {
+    Q_EMIT scrolled((event->angleDelta().y() + event->angleDelta().x()) / 120.0, event->modifiers());
+}
 
 } // namespace evoke

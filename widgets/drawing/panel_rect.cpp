@@ -9,7 +9,9 @@ constexpr int colourBarRoom = 74;
 
 class Annotations final : public QCPLayerable {
 public:
-    explicit Annotations(PanelRect* panel) : QCPLayerable(panel->parentPlot(), "legend", panel), panel_(panel) { setParent(panel); }
+    explicit Annotations(PanelRect* panel) : QCPLayerable(panel->parentPlot(), "legend", panel), panel_(panel) {
+        setParent(panel);
+    }
 
 private:
     void applyDefaultAntialiasingHint(QCPPainter* painter) const override { painter->setAntialiasing(true); }
@@ -29,7 +31,8 @@ Interval extentOf(const Panel& panel, std::initializer_list<Numbers Series::*> c
         }
     }
     if (extent.from > extent.to) return {0, 1};
-    const double room = extent.to > extent.from ? padding * (extent.to - extent.from) : std::max(0.05 * std::abs(extent.from), 0.5);
+    const double room =
+        extent.to > extent.from ? padding * (extent.to - extent.from) : std::max(0.05 * std::abs(extent.from), 0.5);
     return {extent.from - room, extent.to + room};
 }
 
@@ -43,9 +46,15 @@ QFont smaller(QFont font) {
 } // namespace
 
 PanelRect::PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& theme)
-    : QCPAxisRect(plot, true), panel_(panel), theme_(theme),
-      x_(panel.x ? *panel.x : panel.image ? panel.image->x : extentOf(panel, {&Series::x}, panel.cursor ? 0 : 0.04)),
-      y_(panel.y ? *panel.y : panel.image ? panel.image->y : extentOf(panel, {&Series::y, &Series::low, &Series::high}, 0.05)) {
+    : QCPAxisRect(plot, true),
+      panel_(panel),
+      theme_(theme),
+      x_(panel.x       ? *panel.x
+         : panel.image ? panel.image->x
+                       : extentOf(panel, {&Series::x}, panel.cursor ? 0 : 0.04)),
+      y_(panel.y       ? *panel.y
+         : panel.image ? panel.image->y
+                       : extentOf(panel, {&Series::y, &Series::low, &Series::high}, 0.05)) {
     setMinimumSize(10, 10);
     setMinimumMargins({});
     setUpAxis(axis(QCPAxis::atBottom), panel.xLabel, panel.xTicks);
@@ -115,11 +124,13 @@ void PanelRect::addSeries(const Series& series) {
 int PanelRect::calculateAutoMargin(QCP::MarginSide side) {
     if (side == QCP::msRight) return panel_.colourBar && panel_.image ? colourBarRoom : panel_.picture ? 2 : 14;
     if (side != QCP::msTop) return QCPAxisRect::calculateAutoMargin(side);
-    return (panel_.title.isEmpty() ? 8 : titleHeight) + (spanLines_.empty() ? 0 : (std::ranges::max(spanLines_) + 1) * spanHeight);
+    return (panel_.title.isEmpty() ? 8 : titleHeight) +
+           (spanLines_.empty() ? 0 : (std::ranges::max(spanLines_) + 1) * spanHeight);
 }
 
 void PanelRect::thinTicks() {
-    for (const auto& [side, ticks, room] : {std::tuple(QCPAxis::atLeft, &panel_.yTicks, height() / 10), {QCPAxis::atBottom, &panel_.xTicks, width() / 14}}) {
+    for (const auto& [side, ticks, room] : {std::tuple(QCPAxis::atLeft, &panel_.yTicks, height() / 10),
+                                            {QCPAxis::atBottom, &panel_.xTicks, width() / 14}}) {
         const auto ticker = axis(side)->ticker().dynamicCast<QCPAxisTickerText>();
         if (!ticker) {
             axis(side)->ticker()->setTickCount(std::clamp(room / 5, 2, 8));
@@ -136,7 +147,8 @@ void PanelRect::thinTicks() {
 void PanelRect::update(UpdatePhase phase) {
     QCPAxisRect::update(phase);
     if (phase != upLayout || width() <= 0 || height() <= 0) return;
-    if (const int spare = (width() - height()) / 2; panel_.square && spare > 0) setMargins(margins() + QMargins(spare, 0, spare, 0));
+    if (const int spare = (width() - height()) / 2; panel_.square && spare > 0)
+        setMargins(margins() + QMargins(spare, 0, spare, 0));
     thinTicks();
     if (!panel_.picture) return;
     const double unitsPerPixel = std::max((x_.to - x_.from) / width(), (y_.to - y_.from) / height());
@@ -152,7 +164,8 @@ void PanelRect::draw(QCPPainter* painter) {
     // PDF and SVG viewers smooth what they enlarge, so cells are enlarged here.
     const bool exported = painter->modes().testFlag(QCPPainter::pmNoCaching);
     const int cell = exported ? 600 : 0;
-    pixels = pixels.scaled(pixels.width() * (cell / pixels.width() + 1), pixels.height() * (cell / pixels.height() + 1), Qt::IgnoreAspectRatio, image.smooth ? Qt::SmoothTransformation : Qt::FastTransformation);
+    pixels = pixels.scaled(pixels.width() * (cell / pixels.width() + 1), pixels.height() * (cell / pixels.height() + 1),
+                           Qt::IgnoreAspectRatio, image.smooth ? Qt::SmoothTransformation : Qt::FastTransformation);
     painter->setRenderHint(QPainter::SmoothPixmapTransform, image.smooth);
     painter->drawImage(target, pixels);
 }
@@ -161,7 +174,9 @@ void PanelRect::drawColourBar(QCPPainter* painter, const ColourScale& scale) con
     const QRectF content(pixelOf(x_.from, y_.to), pixelOf(x_.to, y_.from));
     const double length = std::min(content.height() - 10, 220.0);
     const QRectF bar(content.right() + 8, content.center().y() - length / 2, 9, length);
-    painter->drawImage(bar, colourise({.values = Vector::LinSpaced(128, scale.range.from, scale.range.to), .scale = scale}).scaled(8, 128));
+    painter->drawImage(
+        bar,
+        colourise({.values = Vector::LinSpaced(128, scale.range.from, scale.range.to), .scale = scale}).scaled(8, 128));
     int widest = 0;
     // Round values within the range, so that each label is exact.
     const double decade = std::pow(10, std::floor(std::log10(scale.range.to)));
@@ -188,9 +203,13 @@ void PanelRect::drawLabels(QCPPainter* painter) const {
         const QColor colour = !label.onDark ? theme_.ink : *label.onDark ? QColor(Qt::white) : FigureTheme().ink;
         const QSizeF size = painter->fontMetrics().size(0, label.text);
         const double left = label.anchor.testFlag(Qt::AlignLeft) ? 0 : size.width() / 2;
-        const double above = label.anchor.testFlag(Qt::AlignTop) ? 0 : label.anchor.testFlag(Qt::AlignBottom) ? size.height() + 2 : size.height() / 2;
+        const double above = label.anchor.testFlag(Qt::AlignTop)      ? 0
+                             : label.anchor.testFlag(Qt::AlignBottom) ? size.height() + 2
+                                                                      : size.height() / 2;
         const QRectF box(at - QPointF(left, above), size);
-        const bool collides = box.right() > mOuterRect.right() || std::ranges::any_of(taken, [&](const QRectF& other) { return other.intersects(box.adjusted(0, 2, 0, -2)); });
+        const bool collides = box.right() > mOuterRect.right() || std::ranges::any_of(taken, [&](const QRectF& other) {
+                                  return other.intersects(box.adjusted(0, 2, 0, -2));
+                              });
         if (label.text != "·" && !collides) {
             painter->setPen(colour);
             painter->drawText(taken.emplace_back(box), Qt::AlignCenter | Qt::TextDontClip, label.text);
@@ -207,7 +226,8 @@ void PanelRect::drawAnnotations(QCPPainter* painter) const {
     painter->setFont(mParentPlot->font());
     const double top = panel_.picture ? pixelOf(0, y_.to).y() - titleHeight : mRect.top() - titleHeight;
     const QString title = painter->fontMetrics().elidedText(panel_.title, Qt::ElideRight, mOuterRect.width());
-    painter->drawText(QRectF(mRect.left(), top, mRect.width(), titleHeight - 2), Qt::AlignCenter | Qt::TextDontClip, title);
+    painter->drawText(QRectF(mRect.left(), top, mRect.width(), titleHeight - 2), Qt::AlignCenter | Qt::TextDontClip,
+                      title);
     if (panel_.picture) painter->setFont(smaller(mParentPlot->font()));
     drawLabels(painter);
     painter->setPen(theme_.ink);
@@ -218,14 +238,18 @@ void PanelRect::drawAnnotations(QCPPainter* painter) const {
     for (std::size_t i = 0; i < spanLines_.size(); ++i) {
         const auto& [name, span] = panel_.spans[i];
         const double left = pixelOf(std::max(span.from, x_.from), 0).x();
-        const QRectF bar(left + 0.5, mRect.top() - (spanLines_[i] + 1) * spanHeight, pixelOf(std::min(span.to, x_.to), 0).x() - left - 1, spanHeight - 1);
+        const QRectF bar(left + 0.5, mRect.top() - (spanLines_[i] + 1) * spanHeight,
+                         pixelOf(std::min(span.to, x_.to), 0).x() - left - 1, spanHeight - 1);
         if (bar.width() <= 0) continue;
         painter->fillRect(bar, shade);
         painter->drawText(bar, Qt::AlignCenter | Qt::TextDontClip, name);
     }
     if (!panel_.cursor || std::isnan(*panel_.cursor)) return;
     const double x = pixelOf(*panel_.cursor, 0).x();
-    painter->setPen(QPen(panel_.image && !panel_.image->scale.diverging ? QColor(Qt::white) : panel_.image ? FigureTheme().ink : theme_.ink, 1.01, Qt::DotLine));
+    painter->setPen(QPen(panel_.image && !panel_.image->scale.diverging ? QColor(Qt::white)
+                         : panel_.image                                 ? FigureTheme().ink
+                                                                        : theme_.ink,
+                         1.01, Qt::DotLine));
     painter->drawLine(QLineF(x, mRect.top(), x, mRect.bottom()));
 }
 

@@ -12,21 +12,27 @@ namespace {
 
 QStringList preprocessingSteps(const Preprocessing& steps) {
     QStringList done;
-    if (!steps.badChannels.isEmpty() || steps.detectBadChannels) done << "cleared of bad channels by spherical-spline interpolation";
+    if (!steps.badChannels.isEmpty() || steps.detectBadChannels)
+        done << "cleared of bad channels by spherical-spline interpolation";
     if (!steps.reference.isEmpty()) done << formatted("re-referenced (%1)", steps.reference);
     for (const double frequency : steps.notch) done << formatted("notch-filtered at %1 Hz", frequency);
     if (steps.bandpass) {
-        const QString filter = steps.filter == "fir" ? "Hamming-windowed FIR" : formatted("Butterworth of order %1, forwards and backwards", steps.filterOrder);
-        done << (std::isinf(steps.bandpass->to) ? formatted("high-passed at %1 Hz (%2)", steps.bandpass->from, filter)
-                                                : formatted("filtered from %1 to %2 Hz (%3)", steps.bandpass->from, steps.bandpass->to, filter));
+        const QString filter = steps.filter == "fir"
+                                   ? "Hamming-windowed FIR"
+                                   : formatted("Butterworth of order %1, forwards and backwards", steps.filterOrder);
+        done << (std::isinf(steps.bandpass->to)
+                     ? formatted("high-passed at %1 Hz (%2)", steps.bandpass->from, filter)
+                     : formatted("filtered from %1 to %2 Hz (%3)", steps.bandpass->from, steps.bandpass->to, filter));
     }
     if (steps.resample) done << formatted("resampled to %1 Hz", *steps.resample);
     if (steps.ica) done << "cleared of eye components by FastICA";
     if (steps.normalize == "running") done << "standardised with exponential running statistics";
     if (steps.epoch) done << formatted("cut into epochs from %1 to %2 s", steps.epoch->from, steps.epoch->to);
-    if (steps.baseline) done << formatted("corrected for the baseline from %1 to %2 s", steps.baseline->from, steps.baseline->to);
+    if (steps.baseline)
+        done << formatted("corrected for the baseline from %1 to %2 s", steps.baseline->from, steps.baseline->to);
     if (steps.rejectMicrovolts) done << formatted("screened at %1 µV", *steps.rejectMicrovolts);
-    if (steps.align == "euclidean") done << "aligned by each session's mean covariance, which uses the test person's unlabelled trials";
+    if (steps.align == "euclidean")
+        done << "aligned by each session's mean covariance, which uses the test person's unlabelled trials";
     if (steps.normalize == "trial") done << "standardised in each trial and channel";
     return done;
 }
@@ -39,25 +45,38 @@ QString methodsParagraph(const FigureSource& source) {
     const Epochs& epochs = source.epochs();
     int found = 0;
     for (const QJsonValue row : source.dataset->counts) found += row["found"].toInt();
-    QStringList sentences{formatted("%1 of %2 people (%3 channels; classes: %4) were analysed with Evoke %5.", study.simulated ? "Simulated EEG data" : "EEG data",
-                                    epochs.subjects().size(), epochs.channels.size(), epochs.classes, readJson(run.folder.file("run.json")).value("evoke").toString())};
-    if (const QStringList steps = preprocessingSteps(study.preprocess); !steps.isEmpty()) sentences << formatted("The signals were %1.", steps.join("; "));
+    QStringList sentences{formatted("%1 of %2 people (%3 channels; classes: %4) were analysed with Evoke %5.",
+                                    study.simulated ? "Simulated EEG data" : "EEG data", epochs.subjects().size(),
+                                    epochs.channels.size(), epochs.classes,
+                                    readJson(run.folder.file("run.json")).value("evoke").toString())};
+    if (const QStringList steps = preprocessingSteps(study.preprocess); !steps.isEmpty())
+        sentences << formatted("The signals were %1.", steps.join("; "));
     sentences << formatted("Of %1 trials, %2 were kept.", found, epochs.count());
     const ModelCatalog catalog;
     QStringList models;
     for (const ModelSpec& spec : study.models) {
         if (!run.folder.hasResults(spec.label)) continue;
-        const QString citation = catalog.names().contains(spec.name) ? catalog.model(spec.name).json["citation"].toString() : QString();
-        models << spec.label + (spec.network.isEmpty() ? QString() : " on " + spec.network) + (citation.isEmpty() ? QString() : " (" + citation + ')');
+        const QString citation =
+            catalog.names().contains(spec.name) ? catalog.model(spec.name).json["citation"].toString() : QString();
+        models << spec.label + (spec.network.isEmpty() ? QString() : " on " + spec.network) +
+                      (citation.isEmpty() ? QString() : " (" + citation + ')');
     }
     sentences << formatted("The models were %1.", models.join("; "))
-              << formatted("All were evaluated on the same %1 folds (%2) with %3 seed(s).", run.folder.folds().size(), study.evaluation.protocol, study.evaluation.repeats)
-              << "Checkpoints and parameter grids were decided on validation trials that were set aside from the training data.";
+              << formatted("All were evaluated on the same %1 folds (%2) with %3 seed(s).", run.folder.folds().size(),
+                           study.evaluation.protocol, study.evaluation.repeats)
+              << "Checkpoints and parameter grids were decided on validation trials that were set aside from the "
+                 "training data.";
     if (study.evaluation.shots.back() > 0) {
-        sentences << formatted("Each test person's first trials, up to %1 of each class, served for calibration and were left out of all scores.", study.evaluation.shots.back());
+        sentences << formatted(
+            "Each test person's first trials, up to %1 of each class, served for calibration and were left out of all "
+            "scores.",
+            study.evaluation.shots.back());
     }
     if (!run.summary["comparisons"].toArray().isEmpty()) {
-        sentences << formatted("Models were compared over people on %1 by two-sided paired t, Wilcoxon and permutation tests with Holm's correction.", scoreTitle(study.mainScore()));
+        sentences << formatted(
+            "Models were compared over people on %1 by two-sided paired t, Wilcoxon and permutation tests with Holm's "
+            "correction.",
+            scoreTitle(study.mainScore()));
     }
     return sentences.join(' ');
 }
@@ -85,13 +104,17 @@ std::vector<Figure> reportFigures(const FigureSource& source, const Reporter& re
 QByteArray reportPage(const FigureSource& source, const std::vector<Figure>& figures) {
     const RunResults& run = source.results();
     const QString name = (source.study.name + (source.study.simulated ? " (simulated data)" : "")).toHtmlEscaped();
-    QString page = formatted("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>%1</title>\n<style>"
-                             "body{font:15px/1.5 sans-serif;max-width:56em;margin:2em auto;padding:0 1em;color:#20242b}"
-                             "table{border-collapse:collapse}th,td{padding:.25em .7em;border-bottom:1px solid #d5d8de;text-align:left}"
-                             "img{width:100%;margin:1em 0}pre{white-space:pre-wrap}</style></head>\n<body><h1>%1</h1>\n<h2>Methods</h2><p>%2</p>\n",
-                             name, methodsParagraph(source).toHtmlEscaped());
+    QString page = formatted(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>%1</title>\n<style>"
+        "body{font:15px/1.5 sans-serif;max-width:56em;margin:2em auto;padding:0 1em;color:#20242b}"
+        "table{border-collapse:collapse}th,td{padding:.25em .7em;border-bottom:1px solid #d5d8de;text-align:left}"
+        "img{width:100%;margin:1em "
+        "0}pre{white-space:pre-wrap}</style></head>\n<body><h1>%1</h1>\n<h2>Methods</h2><p>%2</p>\n",
+        name, methodsParagraph(source).toHtmlEscaped());
     QStringList remarks = toStrings(run.summary["warnings"]);
-    for (const QJsonValue failure : run.summary["failures"].toArray()) remarks << formatted("%1 failed on fold %2: %3", failure["model"].toString(), failure["fold"].toInt(), failure["reason"].toString());
+    for (const QJsonValue failure : run.summary["failures"].toArray())
+        remarks << formatted("%1 failed on fold %2: %3", failure["model"].toString(), failure["fold"].toInt(),
+                             failure["reason"].toString());
     for (const QJsonValue model : run.summary["models"].toArray()) {
         for (const QString& choice : toStrings(model["choices"])) remarks << model["label"].toString() + ". " + choice;
     }
@@ -104,9 +127,12 @@ QByteArray reportPage(const FigureSource& source, const std::vector<Figure>& fig
     for (const QString& remark : remarks) page += "<p>" + remark.toHtmlEscaped() + "</p>\n";
     page += "<h2>Figures</h2>\n";
     for (const Figure& figure : figures) {
-        page += formatted("<img alt=\"%1\" src=\"data:image/svg+xml;base64,%2\">\n", figure.title.toHtmlEscaped(), figureBytes(figure, "svg", {}).toBase64());
+        page += formatted("<img alt=\"%1\" src=\"data:image/svg+xml;base64,%2\">\n", figure.title.toHtmlEscaped(),
+                          figureBytes(figure, "svg", {}).toBase64());
     }
-    return (page + "<h2>Study file</h2><pre>" + QString(studyToToml(run.folder.study())).toHtmlEscaped() + "</pre></body></html>\n").toUtf8();
+    return (page + "<h2>Study file</h2><pre>" + QString(studyToToml(run.folder.study())).toHtmlEscaped() +
+            "</pre></body></html>\n")
+        .toUtf8();
 }
 
 } // namespace evoke

@@ -19,7 +19,9 @@ ClassAverage averageOf(const Epochs& epochs, const Indices& trials, bool overPeo
         average.mean += own / count;
         squares += own.cwiseAbs2() / count;
     }
-    if (count > 1) average.margin = ((squares - average.mean.cwiseAbs2()).cwiseMax(0) / (count - 1)).cwiseSqrt() * tFactor95(count);
+    if (count > 1)
+        average.margin =
+            ((squares - average.mean.cwiseAbs2()).cwiseMax(0) / (count - 1)).cwiseSqrt() * tFactor95(count);
     return average;
 }
 
@@ -33,7 +35,8 @@ ColourScale scaleOf(const std::vector<std::pair<QString, Matrix>>& maps) {
 std::vector<Panel> scalpRow(const FigureSource& source, const FigureRequest& request, bool named, Figure& figure) {
     const auto maps = shownAverages(source, request, 4, figure);
     std::vector<Panel> row;
-    for (const auto& [name, values] : maps) row.push_back(scalpPanel(source, values.col(sampleOf(source, request)), scaleOf(maps), name, named));
+    for (const auto& [name, values] : maps)
+        row.push_back(scalpPanel(source, values.col(sampleOf(source, request)), scaleOf(maps), name, named));
     row.back().colourBar = true;
     figure.notes << scalpNotes(source.epochs());
     return row;
@@ -42,7 +45,9 @@ std::vector<Panel> scalpRow(const FigureSource& source, const FigureRequest& req
 /// The spread over channels at each moment: a time axis on which to drag the cursor.
 Panel fieldPower(const FigureSource& source, const FigureRequest& request) {
     const Epochs& epochs = source.epochs();
-    Panel panel{.xLabel = Text::tr("Time (s)"), .yLabel = Text::tr("RMS (µV)"), .cursor = epochs.secondsAt(sampleOf(source, request))};
+    Panel panel{.xLabel = Text::tr("Time (s)"),
+                .yLabel = Text::tr("RMS (µV)"),
+                .cursor = epochs.secondsAt(sampleOf(source, request))};
     Figure unused;
     for (const Index k : source.classesOf(request, 4, unused)) {
         const Vector power = averagesOf(source, request)->classes[k].mean.cwiseAbs2().colwise().mean().cwiseSqrt();
@@ -60,7 +65,8 @@ std::shared_ptr<const Averages> averagesOf(const FigureSource& source, const Fig
         Matrix sums = Matrix::Zero(epochs.channels.size(), epochs.length);
         Matrix squares = sums;
         for (Index k = 0; k < epochs.classes.size(); ++k) {
-            const Matrix& mean = averages.classes.emplace_back(averageOf(epochs, source.trialsOf(request, k), averages.overPeople)).mean;
+            const Matrix& mean =
+                averages.classes.emplace_back(averageOf(epochs, source.trialsOf(request, k), averages.overPeople)).mean;
             sums += mean;
             squares += mean.cwiseAbs2();
         }
@@ -72,18 +78,24 @@ std::shared_ptr<const Averages> averagesOf(const FigureSource& source, const Fig
 Index channelOf(const FigureSource& source, const FigureRequest& request) {
     if (request.channel.isEmpty()) return averagesOf(source, request)->channel;
     const Index channel = findChannel(source.epochs().channels, request.channel);
-    if (channel < 0) refuse("there is no channel '%1'. %2", request.channel, suggestion(request.channel, source.epochs().channels));
+    if (channel < 0)
+        refuse("there is no channel '%1'. %2", request.channel, suggestion(request.channel, source.epochs().channels));
     return channel;
 }
 
 Index sampleOf(const FigureSource& source, const FigureRequest& request) {
-    return request.seconds ? std::clamp<Index>(source.epochs().sampleAt(*request.seconds), 0, source.epochs().length - 1) : averagesOf(source, request)->sample;
+    return request.seconds
+               ? std::clamp<Index>(source.epochs().sampleAt(*request.seconds), 0, source.epochs().length - 1)
+               : averagesOf(source, request)->sample;
 }
 
-std::vector<std::pair<QString, Matrix>> shownAverages(const FigureSource& source, const FigureRequest& request, Index most, Figure& figure) {
+std::vector<std::pair<QString, Matrix>> shownAverages(const FigureSource& source, const FigureRequest& request,
+                                                      Index most, Figure& figure) {
     std::vector<std::pair<QString, Matrix>> maps;
-    for (const Index k : source.classesOf(request, most, figure)) maps.emplace_back(source.epochs().classes[k], averagesOf(source, request)->classes[k].mean);
-    if (maps.size() == 2) maps.emplace_back(maps[1].first + " − " + maps[0].first, Matrix(maps[1].second - maps[0].second));
+    for (const Index k : source.classesOf(request, most, figure))
+        maps.emplace_back(source.epochs().classes[k], averagesOf(source, request)->classes[k].mean);
+    if (maps.size() == 2)
+        maps.emplace_back(maps[1].first + " − " + maps[0].first, Matrix(maps[1].second - maps[0].second));
     return maps;
 }
 
@@ -92,26 +104,33 @@ Figure averageFigure(const FigureSource& source, const FigureRequest& request) {
     const auto averages = averagesOf(source, request);
     const Index channel = channelOf(source, request);
     const double seconds = epochs.secondsAt(sampleOf(source, request));
-    Figure figure{.title = formatted(Text::tr("Class averages at %1, and the scalp at %2"), epochs.channels[channel], milliseconds(seconds)), .heights = {3, 2}};
-    figure.notes << (averages->overPeople ? Text::tr("Bands are 95% confidence intervals over people.") : Text::tr("Bands are 95% confidence intervals over trials."));
+    Figure figure{.title = formatted(Text::tr("Class averages at %1, and the scalp at %2"), epochs.channels[channel],
+                                     milliseconds(seconds)),
+                  .heights = {3, 2}};
+    figure.notes << (averages->overPeople ? Text::tr("Bands are 95% confidence intervals over people.")
+                                          : Text::tr("Bands are 95% confidence intervals over trials."));
     Panel waves{.xLabel = Text::tr("Time (s)"), .yLabel = Text::tr("Amplitude (µV)"), .cursor = seconds};
     Figure unused;
     for (const Index k : source.classesOf(request, 4, unused)) {
         const Vector mean = averages->classes[k].mean.row(channel);
         const Vector margin = averages->classes[k].margin.row(channel);
-        waves.series.push_back({formatted("%1 (n = %2)", epochs.classes[k], averages->classes[k].trials), source.times(), toNumbers(mean), k, Series::Style::Line,
+        waves.series.push_back({formatted("%1 (n = %2)", epochs.classes[k], averages->classes[k].trials),
+                                source.times(), toNumbers(mean), k, Series::Style::Line,
                                 toNumbers(Vector(mean - margin)), toNumbers(Vector(mean + margin))});
     }
     if (waves.series.size() == 2) {
         const Vector difference = toVector(waves.series[1].y) - toVector(waves.series[0].y);
-        waves.series.push_back({Text::tr("Difference"), source.times(), toNumbers(difference), inkColour, Series::Style::Dashed});
+        waves.series.push_back(
+            {Text::tr("Difference"), source.times(), toNumbers(difference), inkColour, Series::Style::Dashed});
     }
     figure.rows = {{waves}, scalpRow(source, request, false, figure)};
     return figure;
 }
 
 Figure topographyFigure(const FigureSource& source, const FigureRequest& request) {
-    Figure figure{.title = formatted(Text::tr("The scalp at %1"), milliseconds(source.epochs().secondsAt(sampleOf(source, request)))), .heights = {5, 2}};
+    Figure figure{.title = formatted(Text::tr("The scalp at %1"),
+                                     milliseconds(source.epochs().secondsAt(sampleOf(source, request)))),
+                  .heights = {5, 2}};
     figure.rows = {scalpRow(source, request, true, figure), {fieldPower(source, request)}};
     return figure;
 }
@@ -125,7 +144,8 @@ Figure topographySeriesFigure(const FigureSource& source, const FigureRequest& r
         std::vector<Panel>& row = figure.rows.emplace_back();
         for (Index i = 1; i <= moments; ++i) {
             const Index sample = i * epochs.length / (moments + 2);
-            row.push_back(scalpPanel(source, values.col(sample), scaleOf(maps), milliseconds(epochs.secondsAt(sample))));
+            row.push_back(
+                scalpPanel(source, values.col(sample), scaleOf(maps), milliseconds(epochs.secondsAt(sample))));
             for (Label& label : row.back().labels) label.text = "·";
         }
         row.front().yLabel = name;
@@ -144,16 +164,21 @@ Figure headFigure(const FigureSource& source, const FigureRequest& request) {
         const auto explanation = explanationOf(source, request, source.preferredModel(request));
         const Index label = source.classesOf(request, epochs.classes.size(), figure).back();
         const ClassMap map = classMap(*explanation, epochs, label, request.subject);
-        if (map.trials.empty()) refuse(Text::tr("No trial of this choice was explained. Lower the confidence, or choose everyone."));
+        if (map.trials.empty())
+            refuse(Text::tr("No trial of this choice was explained. Lower the confidence, or choose everyone."));
         own.seconds = request.seconds.value_or(epochs.secondsAt(map.salientSample));
         const double reach = std::max(1e-12, map.electrodes.cwiseAbs().maxCoeff());
-        const ColourScale scale = map.electrodes.minCoeff() < 0 ? ColourScale::around(reach, Text::tr("Importance")) : ColourScale{{0, reach}, false, Text::tr("Importance")};
+        const ColourScale scale = map.electrodes.minCoeff() < 0
+                                      ? ColourScale::around(reach, Text::tr("Importance"))
+                                      : ColourScale{{0, reach}, false, Text::tr("Importance")};
         head = headPanel(source, map.electrodesAt(sampleOf(source, own)), scale, request.turn, request.tilt);
-        figure.title = formatted("%1, %2: %3", methodTitle(request.method), source.preferredModel(request), epochs.classes[label]);
+        figure.title =
+            formatted("%1, %2: %3", methodTitle(request.method), source.preferredModel(request), epochs.classes[label]);
         figure.notes << checksInWords(explanation->facts["checks"][label].toObject()).first();
     } else {
         const auto maps = shownAverages(source, request, 2, figure);
-        head = headPanel(source, maps.back().second.col(sampleOf(source, request)), scaleOf(maps), request.turn, request.tilt);
+        head = headPanel(source, maps.back().second.col(sampleOf(source, request)), scaleOf(maps), request.turn,
+                         request.tilt);
         figure.title = maps.back().first;
     }
     figure.title += ", " + milliseconds(epochs.secondsAt(sampleOf(source, own)));

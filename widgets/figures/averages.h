@@ -24,6 +24,8 @@ struct Averages {
 [[nodiscard]] Index channelOf(const FigureSource& source, const FigureRequest& request);
 [[nodiscard]] Index sampleOf(const FigureSource& source, const FigureRequest& request);
 /// The means of the classes that the request shows and, if there are two, their difference.
-[[nodiscard]] std::vector<std::pair<QString, Matrix>> shownAverages(const FigureSource& source, const FigureRequest& request, Index most, Figure& figure);
+[[nodiscard]] std::vector<std::pair<QString, Matrix>> shownAverages(const FigureSource& source,
+                                                                    const FigureRequest& request, Index most,
+                                                                    Figure& figure);
 
 } // namespace evoke

@@ -38,7 +38,8 @@ Embedding rawFeatures(const Epochs& epochs) {
     Matrix rows(std::ssize(features.trials), epochs.valuesPerTrial());
     Indices labels;
     for (Index i = 0; i < rows.rows(); ++i) {
-        rows.row(i) = Eigen::Map<const Eigen::RowVectorXf>(epochs.trial(features.trials[i]).data(), rows.cols()).cast<double>();
+        rows.row(i) =
+            Eigen::Map<const Eigen::RowVectorXf>(epochs.trial(features.trials[i]).data(), rows.cols()).cast<double>();
         labels.push_back(epochs.trials[features.trials[i]].label);
     }
     const Matrix gram = timesTransposed(rows, rows);
@@ -49,7 +50,8 @@ Embedding rawFeatures(const Epochs& epochs) {
     return features;
 }
 
-Panel scatter(const FigureSource& source, const FigureRequest& request, const Embedding& embedding, const QString& model) {
+Panel scatter(const FigureSource& source, const FigureRequest& request, const Embedding& embedding,
+              const QString& model) {
     const Epochs& epochs = source.epochs();
     std::map<Index, Index> predicted;
     if (request.colourBy == "correctness" && !model.isEmpty()) {
@@ -60,7 +62,10 @@ Panel scatter(const FigureSource& source, const FigureRequest& request, const Em
         }
     }
     const QStringList subjects = epochs.subjects();
-    const QStringList names = request.colourBy == "subject" ? subjects : request.colourBy == "class" ? epochs.classes : QStringList{Text::tr("Right"), Text::tr("Wrong"), Text::tr("Not tested")};
+    const QStringList names = request.colourBy == "subject" ? subjects
+                              : request.colourBy == "class"
+                                  ? epochs.classes
+                                  : QStringList{Text::tr("Right"), Text::tr("Wrong"), Text::tr("Not tested")};
     const QStringList roles{"%1", Text::tr("%1, training"), Text::tr("%1, mirrored")};
     std::map<std::pair<Index, Index>, Series> groups;
     for (Index row = 0; row < embedding.points.rows(); ++row) {
@@ -68,15 +73,26 @@ Panel scatter(const FigureSource& source, const FigureRequest& request, const Em
         const Trial& trial = epochs.trials[index];
         const Index role = embedding.roles[row];
         Index colour = request.colourBy == "subject" ? subjects.indexOf(trial.subject) : trial.label;
-        if (request.colourBy == "correctness") colour = role != 0 || !predicted.contains(index) ? 2 : predicted[index] == trial.label ? 0 : 1;
-        Series& group = groups.try_emplace({-role, colour}, Series{formatted(roles[role], names[colour]), {}, {}, colour, role == 0 ? Series::Style::Dots : Series::Style::Crosses}).first->second;
+        if (request.colourBy == "correctness")
+            colour = role != 0 || !predicted.contains(index) ? 2 : predicted[index] == trial.label ? 0 : 1;
+        Series& group =
+            groups
+                .try_emplace({-role, colour}, Series{formatted(roles[role], names[colour]),
+                                                     {},
+                                                     {},
+                                                     colour,
+                                                     role == 0 ? Series::Style::Dots : Series::Style::Crosses})
+                .first->second;
         group.x.push_back(embedding.points(row, 0));
         group.y.push_back(embedding.points.cols() > 1 ? embedding.points(row, 1) : 0);
         group.trials.push_back(index);
     }
     const QString axis = request.kind == "pca" ? Text::tr("Component %1") : "t-SNE %1";
-    Panel panel{.title = formatted(Text::tr("%1: separation ratio %2"), model.isEmpty() ? Text::tr("Raw epochs") : model, QString::number(embedding.separation, 'f', 3)),
-                .xLabel = formatted(axis, 1), .yLabel = formatted(axis, 2)};
+    Panel panel{
+        .title = formatted(Text::tr("%1: separation ratio %2"), model.isEmpty() ? Text::tr("Raw epochs") : model,
+                           QString::number(embedding.separation, 'f', 3)),
+        .xLabel = formatted(axis, 1),
+        .yLabel = formatted(axis, 2)};
     for (auto& [key, group] : groups) panel.series.push_back(std::move(group));
     return panel;
 }
@@ -88,19 +104,31 @@ Figure embeddingFigure(const FigureSource& source, const FigureRequest& request)
     QStringList models{raw ? QString() : source.preferredModel(request)};
     if (!request.secondModel.isEmpty() && request.secondModel != models[0]) models << request.secondModel;
     const QString method = request.kind == "pca" ? "PCA" : "t-SNE";
-    Figure figure{.title = raw ? method : formatted(Text::tr("%1 of the features in fold %2"), method, request.fold), .rows = {{}}};
+    Figure figure{.title = raw ? method : formatted(Text::tr("%1 of the features in fold %2"), method, request.fold),
+                  .rows = {{}}};
     for (const QString& model : models) {
-        if (!model.isEmpty() && request.fold >= std::ssize(source.results().folder.folds())) refuse("the run has no fold %1. Folds count from 0.", request.fold);
-        const QString key = model.isEmpty() ? method : formatted("%1 %2 %3 %4 %5 %6", method, request.fold, request.window, request.trials, model, source.run->folder.path());
+        if (!model.isEmpty() && request.fold >= std::ssize(source.results().folder.folds()))
+            refuse("the run has no fold %1. Folds count from 0.", request.fold);
+        const QString key = model.isEmpty() ? method
+                                            : formatted("%1 %2 %3 %4 %5 %6", method, request.fold, request.window,
+                                                        request.trials, model, source.run->folder.path());
         const auto embedding = source.cache->get("embedding", key, [&] {
-            Embedding features = model.isEmpty() ? rawFeatures(source.epochs()) : modelFeatures(source.run->folder, {model, request.fold, 0, request.window}, request.trials);
-            const auto progress = [&](double fraction) { request.reporter({{"event", "progress"}, {"fraction", fraction}}); };
-            features.points = request.kind == "pca" ? principalComponents(features.points, 2) : tsne(features.points, {.progress = progress});
+            Embedding features =
+                model.isEmpty()
+                    ? rawFeatures(source.epochs())
+                    : modelFeatures(source.run->folder, {model, request.fold, 0, request.window}, request.trials);
+            const auto progress = [&](double fraction) {
+                request.reporter({{"event", "progress"}, {"fraction", fraction}});
+            };
+            features.points = request.kind == "pca" ? principalComponents(features.points, 2)
+                                                    : tsne(features.points, {.progress = progress});
             return features;
         });
         figure.rows[0].push_back(scatter(source, request, *embedding, model));
     }
-    figure.notes << Text::tr("The separation ratio is the mean distance between classes over that within them, in the full feature space; 1 is no separation.");
+    figure.notes << Text::tr(
+        "The separation ratio is the mean distance between classes over that within them, in the full feature space; 1 "
+        "is no separation.");
     return figure;
 }
 

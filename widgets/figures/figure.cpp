@@ -7,13 +7,20 @@ namespace {
 
 QByteArray panelToCsv(const Panel& panel, const QString& name) {
     QByteArray table;
-    const auto place = [](const QMap<double, QString>& ticks, double value) { return ticks.value(value, exactNumber(value)); };
+    const auto place = [](const QMap<double, QString>& ticks, double value) {
+        return ticks.value(value, exactNumber(value));
+    };
     for (const Series& series : panel.series) {
         if (series.style == Series::Style::Outline) continue;
         for (std::size_t i = 0; i < series.x.size(); ++i) {
             const bool ranged = !series.low.empty();
-            table += csvLine({name, series.name, place(panel.xTicks, series.x[i]), place(panel.yTicks, series.y[i]), {},
-                              ranged ? exactNumber(series.low[i]) : QString(), ranged ? exactNumber(series.high[i]) : QString()});
+            table += csvLine({name,
+                              series.name,
+                              place(panel.xTicks, series.x[i]),
+                              place(panel.yTicks, series.y[i]),
+                              {},
+                              ranged ? exactNumber(series.low[i]) : QString(),
+                              ranged ? exactNumber(series.high[i]) : QString()});
         }
     }
     if (!panel.image) return table;
@@ -21,8 +28,13 @@ QByteArray panelToCsv(const Panel& panel, const QString& name) {
     for (Index row = 0; row < values.rows(); ++row) {
         for (Index column = 0; column < values.cols(); ++column) {
             if (std::isnan(values(row, column))) continue;
-            table += csvLine({name, scale.unit, place(panel.xTicks, x.from + (column + 0.5) * (x.to - x.from) / values.cols()),
-                              place(panel.yTicks, y.from + (row + 0.5) * (y.to - y.from) / values.rows()), exactNumber(values(row, column)), {}, {}});
+            table += csvLine({name,
+                              scale.unit,
+                              place(panel.xTicks, x.from + (column + 0.5) * (x.to - x.from) / values.cols()),
+                              place(panel.yTicks, y.from + (row + 0.5) * (y.to - y.from) / values.rows()),
+                              exactNumber(values(row, column)),
+                              {},
+                              {}});
         }
     }
     return table;

@@ -37,7 +37,9 @@ struct ColourScale {
     bool diverging = false;
     QString unit;
 
-    [[nodiscard]] static ColourScale around(double reach, const QString& unit) { return {{-std::max(reach, 1e-12), std::max(reach, 1e-12)}, true, unit}; }
+    [[nodiscard]] static ColourScale around(double reach, const QString& unit) {
+        return {{-std::max(reach, 1e-12), std::max(reach, 1e-12)}, true, unit};
+    }
 };
 
 struct Image {

@@ -18,7 +18,8 @@ std::vector<FigureKind> figureKinds() {
             {"confusion", Text::tr("Confusion"), "results", confusionFigure, "model subject shots window recall"},
             {"curves", Text::tr("Shots, windows, rounds"), "results", sweepFigure, "score"},
             {"training", Text::tr("Training"), "results", trainingFigure, "model window"},
-            {"eigen-cam", Text::tr("Salient moments"), "explain", saliencyFigure, "model second method layer subject class confidence window time explained components"},
+            {"eigen-cam", Text::tr("Salient moments"), "explain", saliencyFigure,
+             "model second method layer subject class confidence window time explained components"},
             {"tsne", Text::tr("t-SNE"), "explain", embeddingFigure, embedding},
             {"pca", Text::tr("PCA"), "explain", embeddingFigure, embedding}};
 }
@@ -36,10 +37,12 @@ FigureKind figureKind(const QString& name) {
 Figure makeFigure(const FigureSource& source, const FigureRequest& request) {
     const FigureKind kind = figureKind(request.kind);
     if (kind.name != "recording" && !request.subject.isEmpty() && source.trialsOf(request).empty()) {
-        refuse("there is no subject '%1'. %2", request.subject, suggestion(request.subject, source.epochs().subjects()));
+        refuse("there is no subject '%1'. %2", request.subject,
+               suggestion(request.subject, source.epochs().subjects()));
     }
     Figure figure = kind.make(source, request);
-    if (!request.subject.isEmpty() && kind.controls.contains("subject")) figure.title = formatted(Text::tr("%1, subject %2"), figure.title, request.subject);
+    if (!request.subject.isEmpty() && kind.controls.contains("subject"))
+        figure.title = formatted(Text::tr("%1, subject %2"), figure.title, request.subject);
     if (source.study.simulated) figure.title = formatted(Text::tr("%1 (simulated data)"), figure.title);
     return figure;
 }

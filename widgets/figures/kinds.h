@@ -22,12 +22,14 @@ struct FigureKind {
 [[nodiscard]] Figure makeFigure(const FigureSource& source, const FigureRequest& request);
 
 [[nodiscard]] std::shared_ptr<const Recording> recordingOf(const FigureSource& source, Index file);
-[[nodiscard]] std::shared_ptr<const Explanation> explanationOf(const FigureSource& source, const FigureRequest& request, const QString& label);
+[[nodiscard]] std::shared_ptr<const Explanation> explanationOf(const FigureSource& source, const FigureRequest& request,
+                                                               const QString& label);
 [[nodiscard]] QString methodTitle(const QString& method);
 /// Loss and validation curves, for one history a fold.
 [[nodiscard]] Figure curvesOf(const QMap<Index, QJsonArray>& histories);
 /// Channels stacked from the top, each shifted to its own line and `microvoltsApart` from the next.
-[[nodiscard]] Panel stackedTraces(const Signal& samples, const QStringList& names, Interval seconds, double microvoltsApart);
+[[nodiscard]] Panel stackedTraces(const Signal& samples, const QStringList& names, Interval seconds,
+                                  double microvoltsApart);
 /// The first seconds of a recording, before and after the study's continuous preprocessing.
 [[nodiscard]] Figure previewFigure(const Recording& recording, const Preprocessing& steps);
 

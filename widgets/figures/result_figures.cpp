@@ -10,7 +10,8 @@ QString scoreOf(const FigureSource& source, const FigureRequest& request) {
     const QJsonObject& summary = source.results().summary;
     const QStringList known = summary["models"][0]["mean"].toObject().keys();
     if (request.score.isEmpty()) return summary["main_score"].toString();
-    if (!known.contains(request.score)) refuse("the run has no score '%1'. %2", request.score, suggestion(request.score, known));
+    if (!known.contains(request.score))
+        refuse("the run has no score '%1'. %2", request.score, suggestion(request.score, known));
     return request.score;
 }
 
@@ -19,11 +20,14 @@ Indices resultsAt(const FigureSource& source, const FigureRequest& request) {
     const ModelResult& first = source.model({}, request);
     const auto& all = source.results().models;
     Indices chosen = sequence(std::ssize(all));
-    std::erase_if(chosen, [&](Index i) { return all[i].shots != first.shots || all[i].windowIndex != first.windowIndex; });
+    std::erase_if(chosen,
+                  [&](Index i) { return all[i].shots != first.shots || all[i].windowIndex != first.windowIndex; });
     return chosen;
 }
 
-QString nameOf(const RunResults& run, const ModelResult& result) { return resultName(run.summary, run.summary["models"][&result - run.models.data()].toObject()); }
+QString nameOf(const RunResults& run, const ModelResult& result) {
+    return resultName(run.summary, run.summary["models"][&result - run.models.data()].toObject());
+}
 
 void addMean(Series& series, double x, const QJsonValue& model, const QString& score) {
     const Index people = model["subjects"].toObject().size();
@@ -35,18 +39,23 @@ void addMean(Series& series, double x, const QJsonValue& model, const QString& s
     series.high.push_back(centre + margin);
 }
 
-Series chanceLine(Interval x, double level) { return {Text::tr("Chance"), {x.from, x.to}, {level, level}, mutedColour, Series::Style::Dashed}; }
+Series chanceLine(Interval x, double level) {
+    return {Text::tr("Chance"), {x.from, x.to}, {level, level}, mutedColour, Series::Style::Dashed};
+}
 
 /// One line a model over `key`, which is "shots" or "window".
 Panel sweepPanel(const RunResults& run, const QString& key, const QString& score) {
     const bool overShots = key == "shots";
-    Panel panel{.xLabel = overShots ? Text::tr("Calibration trials of each class") : Text::tr("Window (s)"), .yLabel = scoreTitle(score)};
+    Panel panel{.xLabel = overShots ? Text::tr("Calibration trials of each class") : Text::tr("Window (s)"),
+                .yLabel = scoreTitle(score)};
     const Study& study = run.folder.study();
     for (const QString& label : study.modelLabels()) {
         Series line{.name = label, .colour = study.modelLabels().indexOf(label), .style = Series::Style::Marked};
         for (Index i = 0; i < std::ssize(run.models); ++i) {
             const ModelResult& result = run.models[i];
-            if (result.label != label || (overShots ? result.windowIndex != 0 : result.shots != study.evaluation.shots[0])) continue;
+            if (result.label != label ||
+                (overShots ? result.windowIndex != 0 : result.shots != study.evaluation.shots[0]))
+                continue;
             const QJsonValue model = run.summary["models"][i];
             line.x.push_back(model[key].toDouble());
             line.y.push_back(model["mean"][score].toDouble(NAN));
@@ -61,7 +70,9 @@ Panel sweepPanel(const RunResults& run, const QString& key, const QString& score
 Panel roundPanel(const RunResults& run, const QString& score, const QString& title) {
     Panel panel{.xLabel = Text::tr("Rounds"), .yLabel = title};
     for (const QJsonValue model : run.summary["models"].toArray()) {
-        Series& line = panel.series.emplace_back(Series{.name = resultName(run.summary, model.toObject()), .colour = std::ssize(panel.series), .style = Series::Style::Marked});
+        Series& line = panel.series.emplace_back(Series{.name = resultName(run.summary, model.toObject()),
+                                                        .colour = std::ssize(panel.series),
+                                                        .style = Series::Style::Marked});
         for (const QJsonValue row : model["selection"]["by_rounds"].toArray()) {
             line.x.push_back(row["rounds"].toDouble());
             line.y.push_back(row[score].toDouble(NAN));
@@ -91,9 +102,14 @@ Figure scoreFigure(const FigureSource& source, const FigureRequest& request) {
         Series mean;
         addMean(mean, 0, model, score);
         const double row = 0.18 - place;
-        means.push_back({.name = Text::tr("Mean and 95% interval"), .x = mean.y, .y = {row}, .colour = 0, .style = Series::Style::Marked});
+        means.push_back({.name = Text::tr("Mean and 95% interval"),
+                         .x = mean.y,
+                         .y = {row},
+                         .colour = 0,
+                         .style = Series::Style::Marked});
         means.push_back({.x = {mean.low[0], mean.high[0]}, .y = {row, row}, .colour = 0});
-        panel.labels.push_back({mean.y[0], row + 0.04, QString::number(mean.y[0], 'f', 3), Qt::AlignHCenter | Qt::AlignBottom});
+        panel.labels.push_back(
+            {mean.y[0], row + 0.04, QString::number(mean.y[0], 'f', 3), Qt::AlignHCenter | Qt::AlignBottom});
     }
     for (const auto& [subject, scores] : people) {
         panel.series.push_back({.x = scores.x, .y = scores.y, .colour = mutedColour, .style = Series::Style::Thin});
@@ -111,27 +127,37 @@ Figure rocFigure(const FigureSource& source, const FigureRequest& request) {
     const Epochs& epochs = source.epochs();
     Figure figure{.title = Text::tr("ROC curves")};
     std::vector<Panel> panels;
-    const Indices classes = epochs.classes.size() == 2 && request.className.isEmpty() ? Indices{1} : source.classesOf(request, 6, figure);
+    const Indices classes =
+        epochs.classes.size() == 2 && request.className.isEmpty() ? Indices{1} : source.classesOf(request, 6, figure);
     for (const Index k : classes) {
-        Panel& panel = panels.emplace_back(Panel{.title = formatted(Text::tr("%1 against the rest"), epochs.classes[k]), .xLabel = Text::tr("False positive rate"),
-                                                 .yLabel = Text::tr("True positive rate"), .x = Interval{0, 1}, .y = Interval{0, 1.005}, .square = true});
+        Panel& panel = panels.emplace_back(Panel{.title = formatted(Text::tr("%1 against the rest"), epochs.classes[k]),
+                                                 .xLabel = Text::tr("False positive rate"),
+                                                 .yLabel = Text::tr("True positive rate"),
+                                                 .x = Interval{0, 1},
+                                                 .y = Interval{0, 1.005},
+                                                 .square = true});
         for (const Index i : resultsAt(source, request)) {
             // The mean of each person's curve, whose area is the mean AUC; pooling would mix their thresholds.
             const Vector grid = Vector::LinSpaced(201, 0, 1);
             Vector sum = Vector::Zero(grid.size());
             Index people = 0;
-            for (const QString& subject : request.subject.isEmpty() ? epochs.subjects() : QStringList{request.subject}) {
+            for (const QString& subject :
+                 request.subject.isEmpty() ? epochs.subjects() : QStringList{request.subject}) {
                 const Predictions own = run.models[i].predictions.of(epochs, subject);
                 const Index positives = std::ranges::count(own.labels, k);
                 if (positives == 0 || positives == std::ssize(own.labels)) continue;
                 const auto [x, y] = rocCurve(own.probabilities, own.labels, k);
                 for (Index g = 0; g < grid.size(); ++g) {
                     const std::size_t next = std::ranges::upper_bound(x, grid[g]) - x.begin();
-                    sum[g] += next == x.size() ? y.back() : std::lerp(y[next - 1], y[next], (grid[g] - x[next - 1]) / (x[next] - x[next - 1]));
+                    sum[g] += next == x.size()
+                                  ? y.back()
+                                  : std::lerp(y[next - 1], y[next], (grid[g] - x[next - 1]) / (x[next] - x[next - 1]));
                 }
                 ++people;
             }
-            if (people > 0) panel.series.push_back({nameOf(run, run.models[i]), toNumbers(grid), toNumbers(Vector(sum / people)), std::ssize(panel.series)});
+            if (people > 0)
+                panel.series.push_back({nameOf(run, run.models[i]), toNumbers(grid), toNumbers(Vector(sum / people)),
+                                        std::ssize(panel.series)});
         }
         panel.series.push_back({Text::tr("Chance"), {0, 1}, {0, 1}, mutedColour, Series::Style::Dashed});
     }
@@ -148,19 +174,29 @@ Figure confusionFigure(const FigureSource& source, const FigureRequest& request)
     const Matrix counts = confusionCounts(own.probabilities, own.labels);
     const Matrix recall = counts.array().colwise() / counts.rowwise().sum().array().max(1);
     const Matrix& shown = request.recall ? recall : counts;
-    const ColourScale scale{{0, request.recall ? 1 : counts.maxCoeff()}, false, request.recall ? Text::tr("Share of the true class") : Text::tr("Trials")};
+    const ColourScale scale{{0, request.recall ? 1 : counts.maxCoeff()},
+                            false,
+                            request.recall ? Text::tr("Share of the true class") : Text::tr("Trials")};
     const double size = counts.rows();
-    Panel panel{.xLabel = Text::tr("Predicted class"), .yLabel = Text::tr("True class"),
-                .image = Image{shown.colwise().reverse(), {-0.5, size - 0.5}, {0.5 - size, 0.5}, scale}, .colourBar = true, .square = true};
+    Panel panel{.xLabel = Text::tr("Predicted class"),
+                .yLabel = Text::tr("True class"),
+                .image = Image{shown.colwise().reverse(), {-0.5, size - 0.5}, {0.5 - size, 0.5}, scale},
+                .colourBar = true,
+                .square = true};
     for (Index row = 0; row < counts.rows(); ++row) {
         panel.xTicks[row] = panel.yTicks[0.0 - row] = epochs.classes[row];
         for (Index column = 0; column < counts.cols() && size <= 16; ++column) {
             const QString count = toText(counts(row, column));
             const QString share = QString::number(100 * recall(row, column), 'f', 0) + '%';
-            panel.labels.push_back({1.0 * column, 0.0 - row, size <= 5 ? count + '\n' + share : request.recall ? share : count, Qt::AlignCenter, shown(row, column) < 0.55 * scale.range.to});
+            panel.labels.push_back({1.0 * column, 0.0 - row,
+                                    size <= 5        ? count + '\n' + share
+                                    : request.recall ? share
+                                                     : count,
+                                    Qt::AlignCenter, shown(row, column) < 0.55 * scale.range.to});
         }
     }
-    return {.title = formatted(Text::tr("Confusion matrix of %1"), nameOf(source.results(), result)), .rows = {{panel}}};
+    return {.title = formatted(Text::tr("Confusion matrix of %1"), nameOf(source.results(), result)),
+            .rows = {{panel}}};
 }
 
 Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
@@ -170,19 +206,26 @@ Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
     std::vector<Panel> panels;
     if (study.evaluation.shots.size() > 1) panels.push_back(sweepPanel(run, "shots", score));
     if (study.evaluation.windows.size() > 1) panels.push_back(sweepPanel(run, "window", score));
-    if (study.evaluation.windows.size() > 1 && study.paradigm != "erp" && score != "itr") panels.push_back(sweepPanel(run, "window", "itr"));
+    if (study.evaluation.windows.size() > 1 && study.paradigm != "erp" && score != "itr")
+        panels.push_back(sweepPanel(run, "window", "itr"));
     if (study.isSpeller()) panels.push_back(roundPanel(run, "accuracy", Text::tr("Selection accuracy")));
     if (study.selection.secondsPerRound) panels.push_back(roundPanel(run, "itr", scoreTitle("itr")));
-    if (panels.empty()) refuse(Text::tr("This run has one shot count and one window, and is no speller. List several shots or windows in Compare models."));
+    if (panels.empty())
+        refuse(
+            Text::tr("This run has one shot count and one window, and is no speller. List several shots or windows in "
+                     "Compare models."));
     return {.title = Text::tr("Mean scores over people"), .rows = inRows(panels, 2)};
 }
 
 Figure curvesOf(const QMap<Index, QJsonArray>& histories) {
     std::vector<Panel> panels;
-    for (const auto& [key, title] : {std::pair("loss", Text::tr("Training loss")), {"validation_loss", Text::tr("Validation loss")}, {"validation_auc", Text::tr("Validation AUC")}}) {
+    for (const auto& [key, title] : {std::pair("loss", Text::tr("Training loss")),
+                                     {"validation_loss", Text::tr("Validation loss")},
+                                     {"validation_auc", Text::tr("Validation AUC")}}) {
         Panel& panel = panels.emplace_back(Panel{.xLabel = Text::tr("Epoch"), .yLabel = title});
         for (const Index fold : histories.keys()) {
-            Series line{.name = histories.size() <= 12 ? formatted(Text::tr("Fold %1"), fold) : QString(), .colour = fold};
+            Series line{.name = histories.size() <= 12 ? formatted(Text::tr("Fold %1"), fold) : QString(),
+                        .colour = fold};
             QJsonValue stage = histories[fold].first()["stage"];
             for (const QJsonValue epoch : histories[fold]) {
                 // A gap between stages, whose losses mean different things.
@@ -202,12 +245,15 @@ Figure trainingFigure(const FigureSource& source, const FigureRequest& request) 
     const ModelResult& result = source.model(source.preferredModel(request), request);
     QMap<Index, QJsonArray> histories;
     for (const QJsonObject& task : result.tasks) {
-        if (!histories.contains(task["fold"].toInt()) && !task["history"].toArray().isEmpty()) histories[task["fold"].toInt()] = task["history"].toArray();
+        if (!histories.contains(task["fold"].toInt()) && !task["history"].toArray().isEmpty())
+            histories[task["fold"].toInt()] = task["history"].toArray();
     }
-    if (histories.isEmpty()) refuse(Text::tr("'%1' is not trained in epochs, so it has no curves. Choose a network."), result.label);
+    if (histories.isEmpty())
+        refuse(Text::tr("'%1' is not trained in epochs, so it has no curves. Choose a network."), result.label);
     Figure figure = curvesOf(histories);
     figure.title = formatted(Text::tr("Training of %1"), result.label);
-    figure.notes << Text::tr("Each fold keeps the weights of its best validation AUC. Test trials play no part in these curves.");
+    figure.notes << Text::tr(
+        "Each fold keeps the weights of its best validation AUC. Test trials play no part in these curves.");
     return figure;
 }
 

@@ -46,9 +46,11 @@ ScalpGrid makeGrid(const EpochLayout& layout) {
     grid.weights = Signal::Zero(gridSize * gridSize, std::ssize(grid.channels));
     for (Index i = 0; i < gridSize * gridSize; ++i) {
         const Index row = i / gridSize;
-        const Eigen::Vector2d point = (Eigen::Vector2d(i % gridSize + 0.5, row + 0.5) * 2 / gridSize - Eigen::Vector2d::Ones()) * grid.radius;
+        const Eigen::Vector2d point =
+            (Eigen::Vector2d(i % gridSize + 0.5, row + 0.5) * 2 / gridSize - Eigen::Vector2d::Ones()) * grid.radius;
         const Position& pixel = pixels.emplace_back(unflatten(point));
-        const auto nearest = std::ranges::max_element(grid.positions, {}, [&](const Position& electrode) { return electrode.dot(pixel); });
+        const auto nearest = std::ranges::max_element(grid.positions, {},
+                                                      [&](const Position& electrode) { return electrode.dot(pixel); });
         grid.weights(i, nearest - grid.positions.begin()) = 1;
         grid.margin(i) = std::min(grid.reach - angleBetween(*nearest, pixel), (grid.radius - point.norm()) * pi / 2);
     }
@@ -70,7 +72,11 @@ Series arc(double x, double radiusX, double radiusY, Interval angles) {
 }
 
 Panel unplaced(const QString& title) {
-    return {.title = title, .x = Interval{-1, 1}, .y = Interval{-1, 1}, .labels = {{0, 0, Text::tr("No electrode positions")}}, .picture = true};
+    return {.title = title,
+            .x = Interval{-1, 1},
+            .y = Interval{-1, 1},
+            .labels = {{0, 0, Text::tr("No electrode positions")}},
+            .picture = true};
 }
 
 bool isDark(double value, const ColourScale& scale) {
@@ -93,13 +99,20 @@ struct Ellipsoid {
 
 } // namespace
 
-Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourScale& scale, const QString& title, bool named) {
+Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourScale& scale, const QString& title,
+                 bool named) {
     const auto grid = gridOf(source);
     if (grid->channels.empty()) return unplaced(title);
     const double edge = std::max(1.14, grid->radius);
     Panel panel{.title = title, .x = Interval{-edge, edge}, .y = Interval{-grid->radius - 0.03, edge}, .picture = true};
-    panel.image = Image{(grid->margin.array() > 0).select(grid->interpolate(values), NAN), {-grid->radius, grid->radius}, {-grid->radius, grid->radius}, scale, true};
-    panel.series = {arc(0, 1, 1, {0, 2 * pi}), arc(1, 0.08, 0.18, {-1.75, 1.75}), arc(-1, -0.08, 0.18, {-1.75, 1.75}),
+    panel.image = Image{(grid->margin.array() > 0).select(grid->interpolate(values), NAN),
+                        {-grid->radius, grid->radius},
+                        {-grid->radius, grid->radius},
+                        scale,
+                        true};
+    panel.series = {arc(0, 1, 1, {0, 2 * pi}),
+                    arc(1, 0.08, 0.18, {-1.75, 1.75}),
+                    arc(-1, -0.08, 0.18, {-1.75, 1.75}),
                     {.x = {-0.13, 0, 0.13}, .y = {0.99, 1.12, 0.99}, .style = Series::Style::Outline}};
     for (std::size_t i = 0; i < grid->channels.size(); ++i) {
         const Eigen::Vector2d point = flatten(grid->positions[i]);
@@ -115,14 +128,19 @@ Panel headPanel(const FigureSource& source, const Vector& values, const ColourSc
     const auto grid = gridOf(source);
     if (grid->channels.empty()) return unplaced({});
     // Scalp, face, neck, nose and ears.
-    const std::vector<Ellipsoid> parts{{{0, 0, 0}, {1, 1, 1}}, {{0, 0.25, -0.5}, {0.72, 0.7, 0.82}}, {{0, -0.12, -0.95}, {0.46, 0.48, 0.48}},
-                                       {{0, 0.95, -0.32}, {0.12, 0.2, 0.26}}, {{0.98, 0, -0.2}, {0.1, 0.16, 0.27}}, {{-0.98, 0, -0.2}, {0.1, 0.16, 0.27}}};
+    const std::vector<Ellipsoid> parts{{{0, 0, 0}, {1, 1, 1}},
+                                       {{0, 0.25, -0.5}, {0.72, 0.7, 0.82}},
+                                       {{0, -0.12, -0.95}, {0.46, 0.48, 0.48}},
+                                       {{0, 0.95, -0.32}, {0.12, 0.2, 0.26}},
+                                       {{0.98, 0, -0.2}, {0.1, 0.16, 0.27}},
+                                       {{-0.98, 0, -0.2}, {0.1, 0.16, 0.27}}};
     const Position eye(std::sin(turn) * std::cos(tilt), std::cos(turn) * std::cos(tilt), std::sin(tilt));
     const Position right(-std::cos(turn), std::sin(turn), 0);
     const Position up = eye.cross(right);
     const Position lamp = (eye + 0.4 * up - 0.3 * right).normalized();
     const Matrix map = grid->interpolate(values);
-    Image image{Matrix::Constant(size, size, NAN), {-edge, edge}, {-edge, edge}, scale, true, Matrix::Constant(size, size, NAN)};
+    Image image{Matrix::Constant(size, size, NAN), {-edge, edge}, {-edge, edge}, scale, true,
+                Matrix::Constant(size, size, NAN)};
     for (Index i = 0; i < size * size; ++i) {
         const Index row = i / size;
         const Position start = (right * (2 * (i % size + 0.5) / size - 1) + up * (2 * (row + 0.5) / size - 1)) * edge;
@@ -130,21 +148,25 @@ Panel headPanel(const FigureSource& source, const Vector& values, const ColourSc
         for (const Ellipsoid& part : parts) {
             const Position from = (start - part.centre).cwiseQuotient(part.radii);
             const Position along = eye.cwiseQuotient(part.radii);
-            const double discriminant = from.dot(along) * from.dot(along) - along.squaredNorm() * (from.squaredNorm() - 1);
+            const double discriminant =
+                from.dot(along) * from.dot(along) - along.squaredNorm() * (from.squaredNorm() - 1);
             if (discriminant < 0) continue;
             const double depth = (std::sqrt(discriminant) - from.dot(along)) / along.squaredNorm();
             if (depth < nearest) continue;
             nearest = depth;
             const Position normal = (from + along * depth).cwiseQuotient(part.radii).normalized();
             image.light(i) = 0.6 + 0.4 * std::max(0.0, normal.dot(lamp));
-            const bool covered = &part == parts.data() && flatten(normal).norm() < grid->radius && bilinear(grid->margin, flatten(normal), grid->radius) > 0;
+            const bool covered = &part == parts.data() && flatten(normal).norm() < grid->radius &&
+                                 bilinear(grid->margin, flatten(normal), grid->radius) > 0;
             image.values(i) = covered ? bilinear(map, flatten(normal), grid->radius) : NAN;
         }
     }
     Panel panel{.x = image.x, .y = image.y, .image = image, .picture = true};
     for (std::size_t i = 0; i < grid->channels.size(); ++i) {
         const Position& place = grid->positions[i];
-        if (place.dot(eye) > 0.45) panel.labels.push_back({place.dot(right), place.dot(up), source.epochs().channels[grid->channels[i]], Qt::AlignCenter, isDark(values[grid->channels[i]], scale)});
+        if (place.dot(eye) > 0.45)
+            panel.labels.push_back({place.dot(right), place.dot(up), source.epochs().channels[grid->channels[i]],
+                                    Qt::AlignCenter, isDark(values[grid->channels[i]], scale)});
     }
     return panel;
 }
@@ -157,7 +179,9 @@ QStringList scalpNotes(const EpochLayout& layout) {
     QStringList notes;
     if (!missing.isEmpty()) notes << formatted(Text::tr("Not on the map, for want of a position: %1."), missing);
     const std::size_t placed = layout.channels.size() - missing.size();
-    if (placed > 0 && placed < fewestForSplines) notes << formatted(Text::tr("%1 electrodes are too few to map the scalp, so each shows only its own value."), placed);
+    if (placed > 0 && placed < fewestForSplines)
+        notes << formatted(Text::tr("%1 electrodes are too few to map the scalp, so each shows only its own value."),
+                           placed);
     return notes;
 }
 

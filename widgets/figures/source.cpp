@@ -36,12 +36,14 @@ FigureSource FigureSource::open(const QString& path) {
 }
 
 const Epochs& FigureSource::epochs() const {
-    if (!dataset) refuse(Text::tr("There are no epochs yet. Open a study, or assign events to classes on the Study page."));
+    if (!dataset)
+        refuse(Text::tr("There are no epochs yet. Open a study, or assign events to classes on the Study page."));
     return dataset->epochs;
 }
 
 const RunResults& FigureSource::results() const {
-    if (!run || run->models.empty()) refuse(Text::tr("There are no results yet. Choose Compare models to start a run, or open a run folder."));
+    if (!run || run->models.empty())
+        refuse(Text::tr("There are no results yet. Choose Compare models to start a run, or open a run folder."));
     return *run;
 }
 
@@ -49,7 +51,9 @@ const ModelResult& FigureSource::model(const QString& label, const FigureRequest
     const RunResults& all = results();
     const Indices& shots = all.folder.study().evaluation.shots;
     for (const ModelResult& result : all.models) {
-        if ((label.isEmpty() || result.label == label) && result.windowIndex == request.window && result.shots == shots.at(request.shots)) return result;
+        if ((label.isEmpty() || result.label == label) && result.windowIndex == request.window &&
+            result.shots == shots.at(request.shots))
+            return result;
     }
     all.folder.requireFinished(label.isEmpty() ? all.models[0].label : label);
     refuse(Text::tr("There are no results for this window."));
@@ -65,19 +69,23 @@ QString FigureSource::preferredModel(const FigureRequest& request) const {
 }
 
 Indices FigureSource::trialsOf(const FigureRequest& request, Index label) const {
-    return epochs().where([&](const Trial& trial) { return (label < 0 || trial.label == label) && (request.subject.isEmpty() || trial.subject == request.subject); });
+    return epochs().where([&](const Trial& trial) {
+        return (label < 0 || trial.label == label) && (request.subject.isEmpty() || trial.subject == request.subject);
+    });
 }
 
 Indices FigureSource::classesOf(const FigureRequest& request, Index most, Figure& figure) const {
     const QStringList& names = epochs().classes;
     if (!request.className.isEmpty()) {
-        if (!names.contains(request.className)) refuse("there is no class '%1'. %2", request.className, suggestion(request.className, names));
+        if (!names.contains(request.className))
+            refuse("there is no class '%1'. %2", request.className, suggestion(request.className, names));
         return {names.indexOf(request.className)};
     }
     Indices present = sequence(names.size());
     std::erase_if(present, [&](Index label) { return trialsOf(request, label).empty(); });
     if (std::ssize(present) > most) {
-        figure.notes << formatted(Text::tr("The first %1 of %2 classes are shown; choose a class to see another."), most, present.size());
+        figure.notes << formatted(Text::tr("The first %1 of %2 classes are shown; choose a class to see another."),
+                                  most, present.size());
         present.resize(most);
     }
     return present;

@@ -84,7 +84,8 @@ struct RunResults {
     /// As results.json.
     QJsonObject summary;
 
-    explicit RunResults(const QString& path) : folder(path), models(collectResults(folder)), summary(summarise(folder, models)) {}
+    explicit RunResults(const QString& path)
+        : folder(path), models(collectResults(folder)), summary(summarise(folder, models)) {}
 };
 
 /// What figures are made from. It is cheap to copy, and what it points to never changes.

@@ -18,7 +18,9 @@ double spacingOf(const Signal& samples) {
     return decade * std::round(wanted / decade);
 }
 
-QString spacingNote(double microvolts) { return formatted(Text::tr("Traces lie %1 µV apart."), QString::number(microvolts, 'g', 3)); }
+QString spacingNote(double microvolts) {
+    return formatted(Text::tr("Traces lie %1 µV apart."), QString::number(microvolts, 'g', 3));
+}
 
 /// Samples [begin, end) after a 1-40 Hz filter that reaches across no gap.
 Signal displayFiltered(const Recording& recording, Index begin, Index end) {
@@ -52,7 +54,8 @@ Panel stackedTraces(const Signal& samples, const QStringList& names, Interval se
         for (Index t = 0; t + bin <= samples.cols(); t += bin) {
             const auto [low, high] = std::ranges::minmax_element(rowOf(samples, c).subspan(t, bin));
             for (const auto value : {std::min(low, high), std::max(low, high)}) {
-                trace.x.push_back(std::lerp(seconds.from, seconds.to, 1.0 * (&*value - samples.row(c).data()) / samples.cols()));
+                trace.x.push_back(
+                    std::lerp(seconds.from, seconds.to, 1.0 * (&*value - samples.row(c).data()) / samples.cols()));
                 trace.y.push_back(std::clamp((*value - centre) / microvoltsApart - c, 0.0 - count, 1.0));
                 if (bin == 1) break;
             }
@@ -63,8 +66,10 @@ Panel stackedTraces(const Signal& samples, const QStringList& names, Interval se
 }
 
 std::shared_ptr<const Recording> recordingOf(const FigureSource& source, Index file) {
-    if (file >= std::ssize(source.files)) refuse(Text::tr("There is no recording to show. Open a study or a recording."));
-    return source.cache->get("recording", source.files[file].path, [&] { return loadRecording(source.study, source.files[file]); }, 1);
+    if (file >= std::ssize(source.files))
+        refuse(Text::tr("There is no recording to show. Open a study or a recording."));
+    return source.cache->get(
+        "recording", source.files[file].path, [&] { return loadRecording(source.study, source.files[file]); }, 1);
 }
 
 Figure recordingFigure(const FigureSource& source, const FigureRequest& request) {
@@ -72,11 +77,17 @@ Figure recordingFigure(const FigureSource& source, const FigureRequest& request)
     const Index total = recording->samples.cols();
     const Index length = std::min(total, std::max<Index>(2, nearestSample(request.spanSeconds * recording->sfreq)));
     const Index begin = std::clamp<Index>(nearestSample(request.startSeconds * recording->sfreq), 0, total - length);
-    const auto stretch = [&](Index from, Index count) { return request.filtered ? displayFiltered(*recording, from, from + count) : Signal(recording->samples.middleCols(from, count)); };
+    const auto stretch = [&](Index from, Index count) {
+        return request.filtered ? displayFiltered(*recording, from, from + count)
+                                : Signal(recording->samples.middleCols(from, count));
+    };
     // From the middle of the file, so that the scale holds still while scrolling.
-    const double apart = *source.cache->get("spacing", formatted("%1 %2", request.file, request.filtered ? 1 : 0), [&] { return spacingOf(stretch(total / 2, std::min<Index>(total - total / 2, 8000))); }) / request.gain;
+    const double apart = *source.cache->get("spacing", formatted("%1 %2", request.file, request.filtered ? 1 : 0), [&] {
+        return spacingOf(stretch(total / 2, std::min<Index>(total - total / 2, 8000)));
+    }) / request.gain;
     const DataFile& file = source.files[request.file];
-    Panel panel = stackedTraces(stretch(begin, length), recording->channelNames(), {begin / recording->sfreq, (begin + length) / recording->sfreq}, apart);
+    Panel panel = stackedTraces(stretch(begin, length), recording->channelNames(),
+                                {begin / recording->sfreq, (begin + length) / recording->sfreq}, apart);
     const QStringList& bad = source.study.preprocess.badChannels;
     for (Index c = 0; c < recording->samples.rows(); ++c) {
         const QString& name = recording->channels[c].name;
@@ -87,7 +98,8 @@ Figure recordingFigure(const FigureSource& source, const FigureRequest& request)
     for (const Event& event : recording->events) {
         if (event.sample < begin || event.sample >= begin + length || panel.labels.size() > 300) continue;
         const double at = event.sample / recording->sfreq;
-        panel.series.push_back({.x = {at, at}, .y = {0.0 - recording->samples.rows(), 1}, .colour = 0, .style = Series::Style::Thin});
+        panel.series.push_back(
+            {.x = {at, at}, .y = {0.0 - recording->samples.rows(), 1}, .colour = 0, .style = Series::Style::Thin});
         panel.labels.push_back({at, 1, ' ' + event.label, Qt::AlignLeft | Qt::AlignTop});
     }
     return {.title = QFileInfo(file.path).fileName(), .rows = {{panel}}, .notes = {spacingNote(apart)}};
@@ -98,14 +110,18 @@ Figure epochFigure(const FigureSource& source, const FigureRequest& request) {
     const Index index = std::clamp<Index>(request.trial, 0, epochs.count() - 1);
     const Trial& trial = epochs.trials[index];
     const double apart = spacingOf(epochs.trial(epochs.count() / 2)) / request.gain;
-    Panel panel = stackedTraces(epochs.trial(index), epochs.channels, {epochs.tminSeconds, epochs.secondsAt(epochs.length)}, apart);
+    Panel panel = stackedTraces(epochs.trial(index), epochs.channels,
+                                {epochs.tminSeconds, epochs.secondsAt(epochs.length)}, apart);
     panel.cursor = request.seconds.value_or(NAN);
     for (Series& trace : panel.series) {
         trace.colour = trial.label;
         trace.style = Series::Style::Line;
     }
     const QString session = trial.session.isEmpty() ? QString() : formatted(Text::tr(", session %1"), trial.session);
-    return {.title = formatted(Text::tr("Subject %1%2, trial %3: %4"), trial.subject, session, trial.number, epochs.classes[trial.label]), .rows = {{panel}}, .notes = {spacingNote(apart)}};
+    return {.title = formatted(Text::tr("Subject %1%2, trial %3: %4"), trial.subject, session, trial.number,
+                               epochs.classes[trial.label]),
+            .rows = {{panel}},
+            .notes = {spacingNote(apart)}};
 }
 
 Figure previewFigure(const Recording& recording, const Preprocessing& steps) {
@@ -115,7 +131,8 @@ Figure previewFigure(const Recording& recording, const Preprocessing& steps) {
     const auto show = [&](const Recording& signal, const QString& title) {
         const Index length = std::min<Index>(signal.samples.cols(), nearestSample(5 * signal.sfreq));
         const Signal part = signal.samples.topLeftCorner(std::min<Index>(8, signal.samples.rows()), length);
-        Panel& panel = figure.rows[0].emplace_back(stackedTraces(part, signal.channelNames(), {0, length / signal.sfreq}, spacingOf(part)));
+        Panel& panel = figure.rows[0].emplace_back(
+            stackedTraces(part, signal.channelNames(), {0, length / signal.sfreq}, spacingOf(part)));
         panel.title = formatted(title, QString::number(spacingOf(part), 'g', 3));
     };
     show(recording, Text::tr("As recorded (%1 µV apart)"));

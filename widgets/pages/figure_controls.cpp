@@ -20,7 +20,9 @@ Choices numberedValues(const Values& values) {
     return numbered(texts);
 }
 
-Choices withDefault(const QString& text, const QStringList& others) { return Choices{{text, QString()}} + choicesOf(others); }
+Choices withDefault(const QString& text, const QStringList& others) {
+    return Choices{{text, QString()}} + choicesOf(others);
+}
 
 } // namespace
 
@@ -52,7 +54,8 @@ void FigureControls::add(const QString& key, const QString& title, QWidget* edit
 }
 
 template <typename Value>
-void FigureControls::addChoice(const QString& key, const QString& title, Value FigureRequest::*field, const std::function<Choices()>& choices) {
+void FigureControls::addChoice(const QString& key, const QString& title, Value FigureRequest::* field,
+                               const std::function<Choices()>& choices) {
     using Stored = std::conditional_t<std::is_same_v<Value, Index>, qint64, Value>;
     auto* box = new QComboBox;
     box->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
@@ -67,26 +70,31 @@ void FigureControls::addChoice(const QString& key, const QString& title, Value F
     add(key, title, box, [=, this] {
         const FigureRequest& request = workspace_.request();
         const bool ran = workspace_.source().run && !workspace_.source().run->models.empty();
-        setChoices(box, choices(), key == "model" && ran ? QVariant(workspace_.source().preferredModel(request)) : QVariant(Stored(request.*field)));
+        setChoices(box, choices(),
+                   key == "model" && ran ? QVariant(workspace_.source().preferredModel(request))
+                                         : QVariant(Stored(request.*field)));
         return box->count() > 1;
     });
 }
 
-void FigureControls::addFlag(const QString& key, const QString& title, bool FigureRequest::*field) {
+void FigureControls::addFlag(const QString& key, const QString& title, bool FigureRequest::* field) {
     auto* box = new QCheckBox(title);
-    connect(box, &QCheckBox::clicked, this, [=, this](bool checked) { workspace_.choose([&](FigureRequest& request) { request.*field = checked; }); });
+    connect(box, &QCheckBox::clicked, this,
+            [=, this](bool checked) { workspace_.choose([&](FigureRequest& request) { request.*field = checked; }); });
     add(key, title, box, [=, this] {
         box->setChecked(workspace_.request().*field);
         return true;
     });
 }
 
-void FigureControls::addNumber(const QString& key, const QString& title, double FigureRequest::*field, Interval range, double step) {
+void FigureControls::addNumber(const QString& key, const QString& title, double FigureRequest::* field, Interval range,
+                               double step) {
     auto* box = new QDoubleSpinBox;
     box->setRange(range.from, range.to);
     box->setSingleStep(step);
     box->setKeyboardTracking(false);
-    connect(box, &QDoubleSpinBox::valueChanged, this, [=, this](double value) { workspace_.choose([&](FigureRequest& request) { request.*field = value; }); });
+    connect(box, &QDoubleSpinBox::valueChanged, this,
+            [=, this](double value) { workspace_.choose([&](FigureRequest& request) { request.*field = value; }); });
     add(key, title, box, [=, this] {
         const QSignalBlocker quiet(box);
         if (box->value() != workspace_.request().*field) box->setValue(workspace_.request().*field);
@@ -106,18 +114,24 @@ Choices FigureControls::models() const {
 void FigureControls::addDataControls() {
     const FigureSource& source = workspace_.source();
     const auto listed = [&source](const QString& first, QStringList (*names)(const Epochs&)) {
-        return [&source, first, names] { return withDefault(first, source.dataset ? names(source.epochs()) : QStringList()); };
+        return [&source, first, names] {
+            return withDefault(first, source.dataset ? names(source.epochs()) : QStringList());
+        };
     };
     addChoice("file", tr("File"), &FigureRequest::file, [&source] {
         QStringList names;
         for (const DataFile& file : source.files) names << QFileInfo(file.path).fileName();
         return numbered(names);
     });
-    addChoice("subject", tr("Person"), &FigureRequest::subject, listed(tr("Everyone"), [](const Epochs& epochs) { return epochs.subjects(); }));
-    addChoice("channel", tr("Channel"), &FigureRequest::channel, listed(tr("Largest difference"), [](const Epochs& epochs) { return epochs.channels; }));
-    addChoice("class", tr("Class"), &FigureRequest::className, listed(tr("All"), [](const Epochs& epochs) { return epochs.classes; }));
+    addChoice("subject", tr("Person"), &FigureRequest::subject,
+              listed(tr("Everyone"), [](const Epochs& epochs) { return epochs.subjects(); }));
+    addChoice("channel", tr("Channel"), &FigureRequest::channel,
+              listed(tr("Largest difference"), [](const Epochs& epochs) { return epochs.channels; }));
+    addChoice("class", tr("Class"), &FigureRequest::className,
+              listed(tr("All"), [](const Epochs& epochs) { return epochs.classes; }));
     auto* trial = new QSpinBox;
-    connect(trial, &QSpinBox::valueChanged, this, [this](int value) { workspace_.choose([&](FigureRequest& request) { request.trial = value; }); });
+    connect(trial, &QSpinBox::valueChanged, this,
+            [this](int value) { workspace_.choose([&](FigureRequest& request) { request.trial = value; }); });
     add("trial", tr("Epoch"), trial, [=, this, &source] {
         const QSignalBlocker quiet(trial);
         if (!source.dataset) return false;
@@ -129,7 +143,8 @@ void FigureControls::addDataControls() {
     addNumber("gain", tr("Gain"), &FigureRequest::gain, {0.05, 50}, 0.25);
     addFlag("filtered", tr("Filter for display"), &FigureRequest::filtered);
     addFlag("importance", tr("Show the explanation"), &FigureRequest::importance);
-    add("reject", tr("Reject this epoch"), button(tr("Reject this epoch"), "", this, [this] { rejectTrial(); }), [&source] { return source.dataset != nullptr; });
+    add("reject", tr("Reject this epoch"), button(tr("Reject this epoch"), "", this, [this] { rejectTrial(); }),
+        [&source] { return source.dataset != nullptr; });
 }
 
 void FigureControls::rejectTrial() {
@@ -143,23 +158,36 @@ void FigureControls::rejectTrial() {
 void FigureControls::addResultControls() {
     const auto& run = workspace_.source().run;
     addChoice("model", tr("Model"), &FigureRequest::model, [this] { return models(); });
-    addChoice("second", tr("Beside it"), &FigureRequest::secondModel, [this] { return withDefault(tr("Nothing"), {}) + models(); });
+    addChoice("second", tr("Beside it"), &FigureRequest::secondModel,
+              [this] { return withDefault(tr("Nothing"), {}) + models(); });
     addChoice("method", tr("Method"), &FigureRequest::method, [] {
         Choices choices;
         for (const QString& method : explanationMethods()) choices.append({methodTitle(method), method});
         return choices;
     });
-    addChoice("layer", tr("Layer"), &FigureRequest::layer, [this] { return withDefault(tr("Default"), explanation_ != nullptr ? toStrings(explanation_->facts["layers"]) : QStringList()); });
+    addChoice("layer", tr("Layer"), &FigureRequest::layer, [this] {
+        return withDefault(tr("Default"),
+                           explanation_ != nullptr ? toStrings(explanation_->facts["layers"]) : QStringList());
+    });
     addChoice("score", tr("Score"), &FigureRequest::score, [&run] {
         Choices choices{{tr("Main score"), QString()}};
-        for (const QString& score : run ? run->summary["models"][0]["mean"].toObject().keys() : QStringList()) choices.append({scoreTitle(score), score});
+        for (const QString& score : run ? run->summary["models"][0]["mean"].toObject().keys() : QStringList())
+            choices.append({scoreTitle(score), score});
         return choices;
     });
-    addChoice("shots", tr("Shots"), &FigureRequest::shots, [&run] { return run ? numberedValues(run->folder.study().evaluation.shots) : Choices(); });
-    addChoice("window", tr("Window (s)"), &FigureRequest::window, [&run] { return run ? numberedValues(run->folder.windows()) : Choices(); });
-    addChoice("fold", tr("Fold"), &FigureRequest::fold, [&run] { return run ? numberedValues(sequence(std::ssize(run->folder.folds()))) : Choices(); });
-    addChoice("colour", tr("Colour by"), &FigureRequest::colourBy, [] { return Choices{{tr("Class"), "class"}, {tr("Person"), "subject"}, {tr("Correctness"), "correctness"}}; });
-    addChoice("trials", tr("Trials"), &FigureRequest::trials, [] { return Choices{{tr("Test"), "test"}, {tr("Test and training"), "training"}, {tr("Test and mirrored"), "mirror"}}; });
+    addChoice("shots", tr("Shots"), &FigureRequest::shots,
+              [&run] { return run ? numberedValues(run->folder.study().evaluation.shots) : Choices(); });
+    addChoice("window", tr("Window (s)"), &FigureRequest::window,
+              [&run] { return run ? numberedValues(run->folder.windows()) : Choices(); });
+    addChoice("fold", tr("Fold"), &FigureRequest::fold,
+              [&run] { return run ? numberedValues(sequence(std::ssize(run->folder.folds()))) : Choices(); });
+    addChoice("colour", tr("Colour by"), &FigureRequest::colourBy, [] {
+        return Choices{{tr("Class"), "class"}, {tr("Person"), "subject"}, {tr("Correctness"), "correctness"}};
+    });
+    addChoice("trials", tr("Trials"), &FigureRequest::trials, [] {
+        return Choices{
+            {tr("Test"), "test"}, {tr("Test and training"), "training"}, {tr("Test and mirrored"), "mirror"}};
+    });
     addFlag("raw", tr("Raw epochs"), &FigureRequest::raw);
     addFlag("recall", tr("Colour by recall"), &FigureRequest::recall);
 }
@@ -172,31 +200,42 @@ void FigureControls::addExplanationControls() {
         for (const Index index : explanation_ != nullptr ? explanation_->trials : Indices()) {
             const Epochs& epochs = workspace_.source().epochs();
             const Trial& trial = epochs.trials[index];
-            if (subject.isEmpty() || trial.subject == subject) choices.append({formatted("%1 · %2 · %3", trial.subject, trial.number, epochs.classes[trial.label]), static_cast<qint64>(index)});
+            if (subject.isEmpty() || trial.subject == subject)
+                choices.append({formatted("%1 · %2 · %3", trial.subject, trial.number, epochs.classes[trial.label]),
+                                static_cast<qint64>(index)});
         }
         return choices;
     });
     const auto editComponents = [this] {
         QStringList lines;
-        for (const auto& [name, window] : workspace_.request().components) lines << formatted("%1=%2:%3", name, window.from, window.to);
+        for (const auto& [name, window] : workspace_.request().components)
+            lines << formatted("%1=%2:%3", name, window.from, window.to);
         bool accepted = false;
-        QString text = QInputDialog::getMultiLineText(this, tr("Component windows"), tr("One a line, in seconds:"), lines.join('\n'), &accepted);
-        if (accepted) attempt(this, [&] { workspace_.choose([&](FigureRequest& request) { request.components = parseComponents(text.replace('\n', ',')); }); });
+        QString text = QInputDialog::getMultiLineText(this, tr("Component windows"), tr("One a line, in seconds:"),
+                                                      lines.join('\n'), &accepted);
+        if (accepted)
+            attempt(this, [&] {
+                workspace_.choose(
+                    [&](FigureRequest& request) { request.components = parseComponents(text.replace('\n', ',')); });
+            });
     };
-    add("components", tr("Component windows"), button(tr("Components…"), "", this, editComponents), [this] { return workspace_.study().paradigm == "erp"; });
+    add("components", tr("Component windows"), button(tr("Components…"), "", this, editComponents),
+        [this] { return workspace_.study().paradigm == "erp"; });
 }
 
 void FigureControls::showCursor(const Figure& figure) {
     const QSignalBlocker quiet(slider_);
     for (const auto& row : figure.rows) {
         const double seconds = row.back().cursor.value_or(NAN);
-        if (!std::isnan(seconds) && !slider_->isSliderDown()) slider_->setValue(static_cast<int>(workspace_.source().epochs().sampleAt(seconds)));
+        if (!std::isnan(seconds) && !slider_->isSliderDown())
+            slider_->setValue(static_cast<int>(workspace_.source().epochs().sampleAt(seconds)));
     }
 }
 
 void FigureControls::addCursor() {
     connect(slider_, &QSlider::valueChanged, this, [this](int sample) {
-        workspace_.choose([&](FigureRequest& request) { request.seconds = workspace_.source().epochs().secondsAt(sample); });
+        workspace_.choose(
+            [&](FigureRequest& request) { request.seconds = workspace_.source().epochs().secondsAt(sample); });
     });
     add("time", tr("Time cursor"), slider_, [this] {
         const QSignalBlocker quiet(slider_);
@@ -204,7 +243,8 @@ void FigureControls::addCursor() {
         slider_->setMaximum(static_cast<int>(workspace_.source().epochs().length) - 1);
         return true;
     });
-    auto* reset = button(tr("Back to the peak"), "", this, [this] { workspace_.choose([](FigureRequest& request) { request.seconds.reset(); }); });
+    auto* reset = button(tr("Back to the peak"), "", this,
+                         [this] { workspace_.choose([](FigureRequest& request) { request.seconds.reset(); }); });
     add("time", tr("Back to the peak"), reset, [this] { return workspace_.request().seconds.has_value(); });
     reset->setObjectName("peak");
 }

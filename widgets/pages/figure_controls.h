@@ -26,9 +26,11 @@ private:
 
     void add(const QString& key, const QString& title, QWidget* editor, std::function<bool()> refresh);
     template <typename Value>
-    void addChoice(const QString& key, const QString& title, Value FigureRequest::*field, const std::function<Choices()>& choices);
-    void addFlag(const QString& key, const QString& title, bool FigureRequest::*field);
-    void addNumber(const QString& key, const QString& title, double FigureRequest::*field, Interval range, double step);
+    void addChoice(const QString& key, const QString& title, Value FigureRequest::* field,
+                   const std::function<Choices()>& choices);
+    void addFlag(const QString& key, const QString& title, bool FigureRequest::* field);
+    void addNumber(const QString& key, const QString& title, double FigureRequest::* field, Interval range,
+                   double step);
     void addDataControls();
     void addResultControls();
     void addExplanationControls();

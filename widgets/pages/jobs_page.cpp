@@ -5,10 +5,13 @@
 namespace evoke {
 
 JobsPage::JobsPage(JobQueue& queue)
-    : queue_(queue), table_(plainTable("jobs", tr("Jobs"), {tr("Job"), tr("Progress"), tr("State")})),
+    : queue_(queue),
+      table_(plainTable("jobs", tr("Jobs"), {tr("Job"), tr("Progress"), tr("State")})),
       cancel_(button(tr("Cancel"), "cancelJob", this, [this] { queue_.cancel(table_->currentRow()); })),
       resume_(button(tr("Resume"), "resumeJob", this, [this] { queue_.resume(table_->currentRow()); })),
-      results_(button(tr("Show results"), "showResults", this, [this] { Q_EMIT resultsWanted(queue_.jobs()[table_->currentRow()].folder); }, true)),
+      results_(button(
+          tr("Show results"), "showResults", this,
+          [this] { Q_EMIT resultsWanted(queue_.jobs()[table_->currentRow()].folder); }, true)),
       log_(named(new QPlainTextEdit, "log", tr("Log"))) {
     table_->setColumnWidth(0, 340);
     table_->setColumnWidth(1, 240);
@@ -30,7 +33,8 @@ JobsPage::JobsPage(JobQueue& queue)
 }
 
 QString JobsPage::statusOf(const Job& job) {
-    const QStringList states{tr("Waiting"), tr("Running"), tr("Cancelling"), tr("Cancelled"), tr("Failed; see the log"), tr("Done")};
+    const QStringList states{tr("Waiting"), tr("Running"), tr("Cancelling"), tr("Cancelled"), tr("Failed; see the log"),
+                             tr("Done")};
     const QString left = job.state == Job::State::Running ? job.progress.timeLeft() : QString();
     return states[static_cast<int>(job.state)] + (left.isEmpty() ? QString() : ", " + left);
 }
@@ -52,7 +56,9 @@ void JobsPage::refresh() {
         bar->setTextVisible(false);
         bar->setMaximum(job.progress.total > 0 ? job.progress.total : job.state == Job::State::Running ? 0 : 1);
         bar->setValue(job.state == Job::State::Done ? bar->maximum() : job.progress.finished);
-        table_->item(row++, 2)->setText((job.progress.total > 0 ? formatted("%1/%2  ", job.progress.finished, job.progress.total) : QString()) + statusOf(job));
+        table_->item(row++, 2)->setText(
+            (job.progress.total > 0 ? formatted("%1/%2  ", job.progress.finished, job.progress.total) : QString()) +
+            statusOf(job));
     }
     const Job none{.state = Job::State::Done};
     const Job& job = table_->currentRow() >= 0 ? queue_.jobs()[table_->currentRow()] : none;
@@ -60,7 +66,8 @@ void JobsPage::refresh() {
     resume_->setEnabled(job.state == Job::State::Cancelled || job.state == Job::State::Failed);
     results_->setEnabled(job.progress.finished > 0);
     Figure figure = curvesOf(job.histories.value(job.model));
-    figure.title = job.model.isEmpty() ? tr("Curves appear here while a network trains") : formatted(tr("Training of %1"), job.model + " · " + job.title);
+    figure.title = job.model.isEmpty() ? tr("Curves appear here while a network trains")
+                                       : formatted(tr("Training of %1"), job.model + " · " + job.title);
     curves_->setFigure(figure);
     if (const QString text = job.log.join('\n'); text != log_->toPlainText()) {
         log_->setPlainText(text);

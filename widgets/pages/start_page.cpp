@@ -23,18 +23,23 @@ StartPage::StartPage() {
     drop->setAlignment(Qt::AlignCenter);
     layout->addSpacing(8);
     layout->addWidget(drop);
-    layout->addLayout(inLine({nullptr, button(tr("Choose files…"), "chooseFiles", this, [this] { Q_EMIT filesWanted(); }, true),
-                              button(tr("Choose a folder…"), "chooseFolder", this, [this] { Q_EMIT folderWanted(); }), nullptr}));
+    layout->addLayout(
+        inLine({nullptr,
+                button(
+                    tr("Choose files…"), "chooseFiles", this, [this] { Q_EMIT filesWanted(); }, true),
+                button(tr("Choose a folder…"), "chooseFolder", this, [this] { Q_EMIT folderWanted(); }), nullptr}));
     auto* columns = new QGridLayout;
     columns->setHorizontalSpacing(18);
     layout->addLayout(columns, 1);
     int column = 0;
-    const auto addList = [&](const char* name, const QString& title, const QString& hint, void (StartPage::*wanted)(const QString&)) {
+    const auto addList = [&](const char* name, const QString& title, const QString& hint,
+                             void (StartPage::*wanted)(const QString&)) {
         auto* list = named(new QListWidget, name, title);
         list->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
         list->setTextElideMode(Qt::ElideMiddle);
         const auto open = [=, this] {
-            if (list->currentItem() != nullptr) Q_EMIT(this->*wanted)(list->currentItem()->data(Qt::UserRole).toString());
+            if (list->currentItem() != nullptr)
+                Q_EMIT(this->*wanted)(list->currentItem()->data(Qt::UserRole).toString());
         };
         connect(list, &QListWidget::itemClicked, this, open);
         new QShortcut(Qt::Key_Return, list, this, open, Qt::WidgetShortcut);
@@ -44,19 +49,25 @@ StartPage::StartPage() {
         return list;
     };
     recent_ = addList("recent", tr("Recent"), tr("Studies and runs that you opened"), &StartPage::pathWanted);
-    QListWidget* examples = addList("examples", tr("Simulated examples"), tr("Try Evoke without data of your own"), &StartPage::exampleWanted);
-    for (const auto& [text, kind] : {std::pair(tr("Error feedback (ERN, Pe)"), "errp"), {tr("Sentence reading (N400, P600)"), "language"}, {tr("P300 speller"), "speller"},
-                                     {tr("SSVEP with 12 targets"), "ssvep"}, {tr("Hand imagery"), "mi"}}) {
+    QListWidget* examples = addList("examples", tr("Simulated examples"), tr("Try Evoke without data of your own"),
+                                    &StartPage::exampleWanted);
+    for (const auto& [text, kind] : {std::pair(tr("Error feedback (ERN, Pe)"), "errp"),
+                                     {tr("Sentence reading (N400, P600)"), "language"},
+                                     {tr("P300 speller"), "speller"},
+                                     {tr("SSVEP with 12 targets"), "ssvep"},
+                                     {tr("Hand imagery"), "mi"}}) {
         addEntry(examples, text, kind);
     }
-    QListWidget* templates = addList("templates", tr("Templates"), tr("For public data sets: you pick the folder"), &StartPage::templateWanted);
+    QListWidget* templates = addList("templates", tr("Templates"), tr("For public data sets: you pick the folder"),
+                                     &StartPage::templateWanted);
     for (const QString& name : templateNames()) addEntry(templates, parseStudy(templateText(name), ".").name, name);
 }
 
 void StartPage::showEvent(QShowEvent* /*event*/) {
     recent_->clear();
     for (const QString& path : QSettings().value("recent").toStringList()) {
-        if (QFileInfo::exists(path)) addEntry(recent_, QFileInfo(path).dir().dirName() + '/' + QFileInfo(path).fileName(), path);
+        if (QFileInfo::exists(path))
+            addEntry(recent_, QFileInfo(path).dir().dirName() + '/' + QFileInfo(path).fileName(), path);
     }
 }
 

@@ -15,7 +15,9 @@ QString textOf(const QString& value) { return value; }
 QString textOf(const QStringList& value) { return value.join(", "); }
 QString textOf(const Numbers& value) { return numbersText(value); }
 QString textOf(const std::optional<double>& value) { return value ? numbersText({*value}) : QString(); }
-QString textOf(const std::optional<Interval>& value) { return value ? numbersText({value->from, value->to}) : QString(); }
+QString textOf(const std::optional<Interval>& value) {
+    return value ? numbersText({value->from, value->to}) : QString();
+}
 
 void assign(QString& value, const QString& text, const QString& /*key*/) { value = text.trimmed(); }
 void assign(QStringList& value, const QString& text, const QString& /*key*/) { value = parseNames(text); }
@@ -77,7 +79,8 @@ void StudyForm::commit(const QString& title, const std::function<void(Study&)>& 
     }
 }
 
-void StudyForm::addText(const QString& key, const QString& title, const QString& hint, const Getter& get, const Setter& set) {
+void StudyForm::addText(const QString& key, const QString& title, const QString& hint, const Getter& get,
+                        const Setter& set) {
     auto* edit = new QLineEdit;
     edit->setPlaceholderText(hint);
     edit->setToolTip(hint);
@@ -92,53 +95,71 @@ void StudyForm::addText(const QString& key, const QString& title, const QString&
 
 template <typename Place>
 void StudyForm::addField(const QString& key, const QString& title, const QString& hint, Place place) {
-    addText(key, title, hint, [=](Study& study) { return textOf(*place(study)); }, [=](Study& study, const QString& text) { assign(*place(study), text, key); });
+    addText(
+        key, title, hint, [=](Study& study) { return textOf(*place(study)); },
+        [=](Study& study, const QString& text) { assign(*place(study), text, key); });
 }
 
-void StudyForm::addChoice(const QString& key, const QString& title, const Choices& choices, const Getter& get, const Setter& set) {
+void StudyForm::addChoice(const QString& key, const QString& title, const Choices& choices, const Getter& get,
+                          const Setter& set) {
     auto* box = new QComboBox;
-    connect(box, &QComboBox::currentIndexChanged, this, [=, this] { commit(title, [&](Study& study) { set(study, box->currentData().toString()); }); });
+    connect(box, &QComboBox::currentIndexChanged, this,
+            [=, this] { commit(title, [&](Study& study) { set(study, box->currentData().toString()); }); });
     add(key, title, box, [=, this] {
         Study study = workspace_.study();
         setChoices(box, choices, get(study));
     });
 }
 
-void StudyForm::addFlag(const QString& key, const QString& title, bool Preprocessing::*member) {
+void StudyForm::addFlag(const QString& key, const QString& title, bool Preprocessing::* member) {
     auto* box = new QCheckBox(title);
-    connect(box, &QCheckBox::clicked, this, [=, this](bool checked) { commit(title, [&](Study& study) { study.preprocess.*member = checked; }); });
+    connect(box, &QCheckBox::clicked, this,
+            [=, this](bool checked) { commit(title, [&](Study& study) { study.preprocess.*member = checked; }); });
     add(key, title, box, [=, this] { box->setChecked(workspace_.study().preprocess.*member); });
 }
 
 void StudyForm::addDataFields() {
     addField("study.name", tr("Name"), {}, [](Study& study) { return &study.name; });
-    addChoice("paradigm", tr("Paradigm"), {{tr("Event-related potentials"), "erp"}, {"SSVEP", "ssvep"}, {tr("Motor imagery"), "mi"}}, [](Study& study) { return study.paradigm; },
-              [](Study& study, const QString& paradigm) {
-                  const Preprocessing usual = usualPreprocessing(paradigm);
-                  study.paradigm = paradigm;
-                  study.preprocess.bandpass = usual.bandpass;
-                  study.preprocess.resample = usual.resample;
-                  study.preprocess.epoch = usual.epoch;
-                  if (paradigm != "ssvep") study.frequencies.clear();
-              });
-    addField("data.files", tr("Files"), tr("A pattern such as S{subject}.edf"), [](Study& study) { return &study.data.files; });
-    addText("data.variables", tr("Variables"), tr("For arrays: signal=X, labels=y"),
-            [](Study& study) {
-                QStringList pairs;
-                for (const QString& role : study.data.read.variables.keys()) pairs << role + '=' + study.data.read.variables[role];
-                return pairs.join(", ");
-            },
-            [](Study& study, const QString& text) {
-                study.data.read.variables.clear();
-                for (const QString& pair : parseNames(text)) study.data.read.variables[pair.section('=', 0, 0).trimmed()] = pair.section('=', 1).trimmed();
-            });
-    addField("data.axes", tr("Axes"), tr("For arrays: time, channel, trial"), [](Study& study) { return &study.data.read.axes; });
-    addField("data.sfreq", tr("Sampling rate (Hz)"), tr("As the file says"), [](Study& study) { return &study.data.read.sfreq; });
-    addField("data.channel_names", tr("Channel names"), tr("As the file says"), [](Study& study) { return &study.data.read.channelNames; });
+    addChoice(
+        "paradigm", tr("Paradigm"),
+        {{tr("Event-related potentials"), "erp"}, {"SSVEP", "ssvep"}, {tr("Motor imagery"), "mi"}},
+        [](Study& study) { return study.paradigm; },
+        [](Study& study, const QString& paradigm) {
+            const Preprocessing usual = usualPreprocessing(paradigm);
+            study.paradigm = paradigm;
+            study.preprocess.bandpass = usual.bandpass;
+            study.preprocess.resample = usual.resample;
+            study.preprocess.epoch = usual.epoch;
+            if (paradigm != "ssvep") study.frequencies.clear();
+        });
+    addField("data.files", tr("Files"), tr("A pattern such as S{subject}.edf"),
+             [](Study& study) { return &study.data.files; });
+    addText(
+        "data.variables", tr("Variables"), tr("For arrays: signal=X, labels=y"),
+        [](Study& study) {
+            QStringList pairs;
+            for (const QString& role : study.data.read.variables.keys())
+                pairs << role + '=' + study.data.read.variables[role];
+            return pairs.join(", ");
+        },
+        [](Study& study, const QString& text) {
+            study.data.read.variables.clear();
+            for (const QString& pair : parseNames(text))
+                study.data.read.variables[pair.section('=', 0, 0).trimmed()] = pair.section('=', 1).trimmed();
+        });
+    addField("data.axes", tr("Axes"), tr("For arrays: time, channel, trial"),
+             [](Study& study) { return &study.data.read.axes; });
+    addField("data.sfreq", tr("Sampling rate (Hz)"), tr("As the file says"),
+             [](Study& study) { return &study.data.read.sfreq; });
+    addField("data.channel_names", tr("Channel names"), tr("As the file says"),
+             [](Study& study) { return &study.data.read.channelNames; });
     addField("data.unit", tr("Unit"), tr("As the file says"), [](Study& study) { return &study.data.read.unit; });
-    addField("data.tmin", tr("Start of epochs (s)"), tr("As the file says"), [](Study& study) { return &study.data.read.tminSeconds; });
-    addField("data.events", tr("Event table"), tr("For example {name}.tsv"), [](Study& study) { return &study.data.events; });
-    addField("data.montage", tr("Electrode file"), tr("Standard positions"), [](Study& study) { return &study.data.montage; });
+    addField("data.tmin", tr("Start of epochs (s)"), tr("As the file says"),
+             [](Study& study) { return &study.data.read.tminSeconds; });
+    addField("data.events", tr("Event table"), tr("For example {name}.tsv"),
+             [](Study& study) { return &study.data.events; });
+    addField("data.montage", tr("Electrode file"), tr("Standard positions"),
+             [](Study& study) { return &study.data.montage; });
     addField("test_data", tr("Test files"), tr("Only for the train-test protocol"), [](Study& study) {
         study.testData.read = study.testData.isEmpty() ? study.data.read : study.testData.read;
         return &study.testData.files;
@@ -147,10 +168,14 @@ void StudyForm::addDataFields() {
 
 void StudyForm::addPreprocessingFields() {
     const auto step = [this](const char* key, const QString& title, const QString& hint, auto member) {
-        addField(QString("preprocess.") + key, title, hint, [member](Study& study) { return &(study.preprocess.*member); });
+        addField(QString("preprocess.") + key, title, hint,
+                 [member](Study& study) { return &(study.preprocess.*member); });
     };
-    const auto choice = [this](const char* key, const QString& title, const Choices& choices, QString Preprocessing::*member) {
-        addChoice(QString("preprocess.") + key, title, choices, [member](Study& study) { return study.preprocess.*member; }, [member](Study& study, const QString& value) { study.preprocess.*member = value; });
+    const auto choice = [this](const char* key, const QString& title, const Choices& choices,
+                               QString Preprocessing::* member) {
+        addChoice(
+            QString("preprocess.") + key, title, choices, [member](Study& study) { return study.preprocess.*member; },
+            [member](Study& study, const QString& value) { study.preprocess.*member = value; });
     };
     step("channels", tr("Channels"), tr("All EEG channels"), &Preprocessing::channels);
     step("bad_channels", tr("Bad channels"), tr("None"), &Preprocessing::badChannels);
@@ -162,8 +187,10 @@ void StudyForm::addPreprocessingFields() {
     step("baseline", tr("Baseline (s)"), tr("From, to"), &Preprocessing::baseline);
     step("reject_uV", tr("Reject above (µV)"), tr("None"), &Preprocessing::rejectMicrovolts);
     choice("filter", tr("Filter"), {{"Butterworth", "butterworth"}, {"FIR", "fir"}}, &Preprocessing::filter);
-    choice("normalize", tr("Standardise"), {{tr("None"), "none"}, {tr("Each trial"), "trial"}, {tr("Running"), "running"}}, &Preprocessing::normalize);
-    choice("align", tr("Align sessions"), {{tr("None"), "none"}, {tr("Euclidean"), "euclidean"}}, &Preprocessing::align);
+    choice("normalize", tr("Standardise"),
+           {{tr("None"), "none"}, {tr("Each trial"), "trial"}, {tr("Running"), "running"}}, &Preprocessing::normalize);
+    choice("align", tr("Align sessions"), {{tr("None"), "none"}, {tr("Euclidean"), "euclidean"}},
+           &Preprocessing::align);
     addFlag("preprocess.detect_bad_channels", tr("Find bad channels"), &Preprocessing::detectBadChannels);
     addFlag("preprocess.ica", tr("Remove blinks by ICA"), &Preprocessing::ica);
 }

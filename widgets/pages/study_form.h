@@ -29,8 +29,9 @@ private:
     /// `place` gives the member of a study that the field stands for.
     template <typename Place>
     void addField(const QString& key, const QString& title, const QString& hint, Place place);
-    void addChoice(const QString& key, const QString& title, const Choices& choices, const Getter& get, const Setter& set);
-    void addFlag(const QString& key, const QString& title, bool Preprocessing::*member);
+    void addChoice(const QString& key, const QString& title, const Choices& choices, const Getter& get,
+                   const Setter& set);
+    void addFlag(const QString& key, const QString& title, bool Preprocessing::* member);
     void addDataFields();
     void addPreprocessingFields();
 

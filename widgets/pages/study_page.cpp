@@ -30,7 +30,8 @@ Preview previewOf(const FigureSource& source) {
         const auto recording = recordingOf(source, 0);
         for (const Event& event : recording->events) ++preview.counts[event.label];
         preview.figure = previewFigure(*recording, source.study.preprocess);
-        preview.figure.title = formatted(source.study.simulated ? Text::tr("%1 (simulated data)") : "%1", QFileInfo(path).fileName());
+        preview.figure.title =
+            formatted(source.study.simulated ? Text::tr("%1 (simulated data)") : "%1", QFileInfo(path).fileName());
     } catch (const InputError& error) {
         preview.problem = error.what();
     }
@@ -40,8 +41,10 @@ Preview previewOf(const FigureSource& source) {
 } // namespace
 
 StudyPage::StudyPage(Workspace& workspace)
-    : workspace_(workspace), form_(new StudyForm(workspace)),
-      events_(plainTable("events", tr("Events"), {tr("Event"), tr("In the first file"), tr("Class"), tr("Flicker (Hz)")})),
+    : workspace_(workspace),
+      form_(new StudyForm(workspace)),
+      events_(
+          plainTable("events", tr("Events"), {tr("Event"), tr("In the first file"), tr("Class"), tr("Flicker (Hz)")})),
       account_(named(new QPlainTextEdit, "account", tr("What was read"))) {
     account_->setReadOnly(true);
     problem_->setObjectName("studyProblem");
@@ -55,7 +58,9 @@ StudyPage::StudyPage(Workspace& workspace)
     settings->setFixedWidth(440);
     auto* right = new QVBoxLayout;
     right->addWidget(plainLabel(tr("Events and classes"), "heading"));
-    right->addWidget(plainLabel(tr("Tick the events to decode. Events with the same class name form one class; of two classes, the second is the positive one."), "hint"));
+    right->addWidget(plainLabel(tr("Tick the events to decode. Events with the same class name form one class; of two "
+                                   "classes, the second is the positive one."),
+                                "hint"));
     right->addWidget(events_, 3);
     right->addWidget(problem_);
     right->addWidget(preview_, 5);
@@ -79,22 +84,29 @@ void StudyPage::refresh() {
     };
     previewer_.cancel();
     show(workspace_.problem());
-    account_->setPlainText(workspace_.isLoading() ? tr("Reading the recordings…") : source.files.empty() ? tr("Choose recordings on the Start page, or type a pattern in Files.") : QString());
+    account_->setPlainText(workspace_.isLoading() ? tr("Reading the recordings…")
+                           : source.files.empty()
+                               ? tr("Choose recordings on the Start page, or type a pattern in Files.")
+                               : QString());
     if (workspace_.isLoading()) return;
     if (source.files.empty()) {
         preview_->setFigure({});
         return showEvents({});
     }
-    previewer_.start([source](const Reporter&) { return previewOf(source); }, [this, show](Preview preview) {
-        const FigureSource& current = workspace_.source();
-        QSet<QString> subjects;
-        for (const DataFile& file : current.files) subjects << file.subject;
-        preview.lines.prepend(formatted(tr("%1 files of %2 people give %3 epochs."), current.files.size(), subjects.size(), current.dataset ? current.epochs().count() : 0));
-        account_->setPlainText((preview.lines + (current.dataset ? current.dataset->warnings : QStringList())).join('\n'));
-        if (!preview.problem.isEmpty()) show(preview.problem);
-        preview_->setFigure(preview.figure);
-        showEvents(preview.counts);
-    });
+    previewer_.start(
+        [source](const Reporter&) { return previewOf(source); },
+        [this, show](Preview preview) {
+            const FigureSource& current = workspace_.source();
+            QSet<QString> subjects;
+            for (const DataFile& file : current.files) subjects << file.subject;
+            preview.lines.prepend(formatted(tr("%1 files of %2 people give %3 epochs."), current.files.size(),
+                                            subjects.size(), current.dataset ? current.epochs().count() : 0));
+            account_->setPlainText(
+                (preview.lines + (current.dataset ? current.dataset->warnings : QStringList())).join('\n'));
+            if (!preview.problem.isEmpty()) show(preview.problem);
+            preview_->setFigure(preview.figure);
+            showEvents(preview.counts);
+        });
 }
 
 void StudyPage::showEvents(const QMap<QString, int>& counts) {
@@ -103,7 +115,8 @@ void StudyPage::showEvents(const QMap<QString, int>& counts) {
     // Codes that only other files hold must not be lost when the table is edited.
     for (const NamedList& known : study.classes) {
         for (const QString& code : known.members) {
-            if (std::ranges::none_of(labels, [&](const QString& label) { return eventMatches(label, code); })) labels << code;
+            if (std::ranges::none_of(labels, [&](const QString& label) { return eventMatches(label, code); }))
+                labels << code;
         }
     }
     std::ranges::sort(labels, naturalLess);
@@ -115,13 +128,19 @@ void StudyPage::showEvents(const QMap<QString, int>& counts) {
     for (int row = 0; row < events_->rowCount(); ++row) {
         QString name;
         for (const NamedList& known : study.classes) {
-            if (std::ranges::any_of(known.members, [&](const QString& code) { return eventMatches(labels[row], code); })) name = known.name;
+            if (std::ranges::any_of(known.members,
+                                    [&](const QString& code) { return eventMatches(labels[row], code); }))
+                name = known.name;
         }
-        const QStringList cells{labels[row], toText(counts[labels[row]]), name, study.frequencies.contains(name) ? toText(study.frequencies[name]) : QString()};
+        const QStringList cells{labels[row], toText(counts[labels[row]]), name,
+                                study.frequencies.contains(name) ? toText(study.frequencies[name]) : QString()};
         for (int column = 0; column < cells.size(); ++column) {
             if (events_->item(row, column) == nullptr) events_->setItem(row, column, new QTableWidgetItem);
             events_->item(row, column)->setText(cells[column]);
-            events_->item(row, column)->setFlags(Qt::ItemIsEnabled | (column == EventColumn ? Qt::ItemIsUserCheckable : column == CountColumn ? Qt::NoItemFlags : Qt::ItemIsEditable));
+            events_->item(row, column)
+                ->setFlags(Qt::ItemIsEnabled | (column == EventColumn   ? Qt::ItemIsUserCheckable
+                                                : column == CountColumn ? Qt::NoItemFlags
+                                                                        : Qt::ItemIsEditable));
         }
         events_->item(row, EventColumn)->setCheckState(name.isEmpty() ? Qt::Unchecked : Qt::Checked);
         events_->item(row, EventColumn)->setData(Qt::UserRole, !name.isEmpty());
@@ -142,7 +161,9 @@ void StudyPage::commitClasses() {
         auto found = std::ranges::find(study.classes, name, &NamedList::name);
         if (found == study.classes.end()) found = study.classes.insert(found, {name, {}});
         found->members << event->text();
-        if (const double hertz = events_->item(row, FrequencyColumn)->text().toDouble(); hertz > 0 && study.paradigm == "ssvep") study.frequencies[name] = hertz;
+        if (const double hertz = events_->item(row, FrequencyColumn)->text().toDouble();
+            hertz > 0 && study.paradigm == "ssvep")
+            study.frequencies[name] = hertz;
     }
     // The classes keep their order, which decides the positive one, unless some were renamed.
     if (std::ranges::all_of(study.classes, [&](const NamedList& own) { return order.contains(own.name); })) {

@@ -21,7 +21,10 @@ public:
 
 } // namespace
 
-TablesPage::TablesPage(Workspace& workspace) : workspace_(workspace), tabs_(named(new QTabBar, "tableKinds", tr("Tables"))), table_(plainTable("results", tr("Results"))) {
+TablesPage::TablesPage(Workspace& workspace)
+    : workspace_(workspace),
+      tabs_(named(new QTabBar, "tableKinds", tr("Tables"))),
+      table_(plainTable("results", tr("Results"))) {
     for (const QString& kind : tableKinds()) tabs_->addTab(tableTitle(kind));
     tabs_->setDrawBase(false);
     auto* layout = new QVBoxLayout(this);
@@ -37,31 +40,44 @@ void TablesPage::showEvent(QShowEvent* /*event*/) { refresh(); }
 void TablesPage::refresh() {
     if (!isVisible()) return;
     const FigureSource& source = workspace_.source();
-    const QJsonObject summary = source.run ? source.run->summary : QJsonObject{{"trials", source.dataset ? source.dataset->counts : QJsonArray()}};
+    const QJsonObject summary = source.run
+                                    ? source.run->summary
+                                    : QJsonObject{{"trials", source.dataset ? source.dataset->counts : QJsonArray()}};
     shown_ = resultTable(summary, tableKinds()[tabs_->currentIndex()]);
     table_->setSortingEnabled(false);
     table_->setRowCount(static_cast<int>(shown_.rows.size()));
     table_->setColumnCount(static_cast<int>(shown_.header.size()));
     table_->setHorizontalHeaderLabels(shown_.header);
     for (int row = 0; row < table_->rowCount(); ++row) {
-        for (int column = 0; column < table_->columnCount(); ++column) table_->setItem(row, column, new SortableCell(shown_.rows[row][column]));
+        for (int column = 0; column < table_->columnCount(); ++column)
+            table_->setItem(row, column, new SortableCell(shown_.rows[row][column]));
     }
     table_->horizontalHeader()->setSortIndicator(-1, Qt::DescendingOrder);
     table_->setSortingEnabled(true);
     table_->resizeColumnsToContents();
-for (int column = 0; column + 1 < table_->columnCount(); ++column) table_->setColumnWidth(column, table_->columnWidth(column) + 18);
-    QStringList notes = !shown_.rows.isEmpty() ? shown_.notes : source.run ? QStringList{tr("This run has no such rows.")} : QStringList{tr("There are no results yet. Choose Compare models to start a run, or open a run folder.")};
-    for (const QJsonValue failure : summary["failures"].toArray()) notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt(), failure["reason"].toString());
+    for (int column = 0; column + 1 < table_->columnCount(); ++column)
+        table_->setColumnWidth(column, table_->columnWidth(column) + 18);
+    QStringList notes =
+        !shown_.rows.isEmpty() ? shown_.notes
+        : source.run
+            ? QStringList{tr("This run has no such rows.")}
+            : QStringList{tr("There are no results yet. Choose Compare models to start a run, or open a run folder.")};
+    for (const QJsonValue failure : summary["failures"].toArray())
+        notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt(),
+                           failure["reason"].toString());
     for (const QJsonValue model : summary["models"].toArray()) {
-        if (!model["choices"].toArray().isEmpty()) notes << model["label"].toString() + ". " + model["choices"][0].toString();
+        if (!model["choices"].toArray().isEmpty())
+            notes << model["label"].toString() + ". " + model["choices"][0].toString();
     }
-    
+
     notes_->setText(notes.mid(0, 8).join('\n'));
 }
 
 void TablesPage::exportTable() {
-    const QString path = askSavePath(this, tr("Export the table"), tableKinds()[tabs_->currentIndex()], {"CSV (*.csv)", "Markdown (*.md)", "LaTeX (*.tex)", "HTML (*.html)"});
-    if (!path.isEmpty()) attempt(this, [&] { writeFile(path, formatTable(shown_, QFileInfo(path).suffix().toLower())); });
+    const QString path = askSavePath(this, tr("Export the table"), tableKinds()[tabs_->currentIndex()],
+                                     {"CSV (*.csv)", "Markdown (*.md)", "LaTeX (*.tex)", "HTML (*.html)"});
+    if (!path.isEmpty())
+        attempt(this, [&] { writeFile(path, formatTable(shown_, QFileInfo(path).suffix().toLower())); });
 }
 
 void TablesPage::copyTable() const {

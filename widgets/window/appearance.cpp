@@ -27,7 +27,11 @@ void applyTheme(bool dark) {
     qApp->setStyleSheet({});
     QApplication::setPalette(palette);
     QString sheet = readFile(":/style.qss");
-    for (const auto& [name, colour] : {std::pair("@panel", panel), {"@line", line}, {"@accent", accent}, {"@hint", hint}, {"@paper", theme.paper},
+    for (const auto& [name, colour] : {std::pair("@panel", panel),
+                                       {"@line", line},
+                                       {"@accent", accent},
+                                       {"@hint", hint},
+                                       {"@paper", theme.paper},
                                        {"@problem", QColor(dark ? "#ff9a85" : "#b3261e")}}) {
         sheet.replace(name, colour.name());
     }
@@ -36,7 +40,8 @@ void applyTheme(bool dark) {
 
 void applyLanguage(const QString& language) {
     qDeleteAll(qApp->findChildren<QTranslator*>());
-    for (const QString& file : {":/evoke_" + language, QLibraryInfo::path(QLibraryInfo::TranslationsPath) + "/qtbase_" + language}) {
+    for (const QString& file :
+         {":/evoke_" + language, QLibraryInfo::path(QLibraryInfo::TranslationsPath) + "/qtbase_" + language}) {
         auto* translator = new QTranslator(qApp);
         if (translator->load(file)) QCoreApplication::installTranslator(translator);
     }

@@ -23,7 +23,9 @@ public:
     template <typename Work, typename Done>
     void start(Work work, Done done) {
         queue([work = std::move(work), done = std::move(done)](const Reporter& reporter) -> Delivery {
-            return [result = std::make_shared<decltype(work(reporter))>(work(reporter)), done] { done(std::move(*result)); };
+            return [result = std::make_shared<decltype(work(reporter))>(work(reporter)), done] {
+                done(std::move(*result));
+            };
         });
     }
 

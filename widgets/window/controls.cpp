@@ -16,7 +16,8 @@ QLabel* plainLabel(const QString& text, const char* role) {
     return label;
 }
 
-QPushButton* button(const QString& text, const char* name, QObject* receiver, const std::function<void()>& action, bool primary) {
+QPushButton* button(const QString& text, const char* name, QObject* receiver, const std::function<void()>& action,
+                    bool primary) {
     auto* control = new QPushButton(text);
     control->setObjectName(name);
     control->setAutoDefault(false);
@@ -120,7 +121,9 @@ QString askSavePath(QWidget* parent, const QString& title, const QString& propos
     QFileDialog dialog(parent, title, proposal);
     dialog.setAcceptMode(QFileDialog::AcceptSave);
     dialog.setNameFilters(filters);
-    const auto useEnding = [&](const QString& filter) { dialog.setDefaultSuffix(filter.section("*.", 1, 1).remove(')').trimmed()); };
+    const auto useEnding = [&](const QString& filter) {
+        dialog.setDefaultSuffix(filter.section("*.", 1, 1).remove(')').trimmed());
+    };
     useEnding(filters[0]);
     QObject::connect(&dialog, &QFileDialog::filterSelected, useEnding);
     return dialog.exec() == QDialog::Accepted ? dialog.selectedFiles().value(0) : QString();

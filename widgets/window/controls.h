@@ -7,9 +7,11 @@
 // Small builders of the controls that every page uses.
 namespace evoke {
 
-/// Wrapped, selectable and never taken for HTML. `role` is "title", "heading", "hint" or "problem", for the style sheet.
+/// Wrapped, selectable and never taken for HTML. `role` is "title", "heading", "hint" or "problem", for the style
+/// sheet.
 QLabel* plainLabel(const QString& text = {}, const char* role = "");
-QPushButton* button(const QString& text, const char* name, QObject* receiver, const std::function<void()>& action, bool primary = false);
+QPushButton* button(const QString& text, const char* name, QObject* receiver, const std::function<void()>& action,
+                    bool primary = false);
 /// Names a control for screen readers and tests.
 template <typename Control>
 Control* named(Control* control, const QString& name, const QString& title) {
@@ -38,6 +40,7 @@ void showProblem(QWidget* parent, const QString& message);
 /// Runs an action, and shows any error in a message box. Returns whether there was none.
 bool attempt(QWidget* parent, const std::function<void()>& action);
 /// Asks for a file to write. Each filter is like "PDF (*.pdf)", and gives the ending if none is typed.
-[[nodiscard]] QString askSavePath(QWidget* parent, const QString& title, const QString& proposal, const QStringList& filters);
+[[nodiscard]] QString askSavePath(QWidget* parent, const QString& title, const QString& proposal,
+                                  const QStringList& filters);
 
 } // namespace evoke

@@ -42,26 +42,32 @@ void MainWindow::openPaths(const QStringList& paths) {
             showPage(workspace_.study().paradigm == "erp" ? "erp" : "spectrum");
         });
     } else {
-        chores_.start([paths](const Reporter&) { return proposeStudy(paths); }, [this](const Study& proposed) {
-            workspace_.openStudy(proposed, {});
-            showPage("study");
-        });
+        chores_.start([paths](const Reporter&) { return proposeStudy(paths); },
+                      [this](const Study& proposed) {
+                          workspace_.openStudy(proposed, {});
+                          showPage("study");
+                      });
     }
 }
 
 void MainWindow::chooseFiles() {
-    const QString filter = tr("Studies and recordings") + " (*.toml *." + recordingEndings().join(" *.") + ");;" + tr("All files") + " (*)";
+    const QString filter = tr("Studies and recordings") + " (*.toml *." + recordingEndings().join(" *.") + ");;" +
+                           tr("All files") + " (*)";
     openPaths(QFileDialog::getOpenFileNames(this, tr("Open a study or recordings"), workspace_.study().folder, filter));
 }
 
 void MainWindow::chooseFolder() {
-    const QString folder = QFileDialog::getExistingDirectory(this, tr("Open a run or a folder of recordings"), workspace_.study().folder);
+    const QString folder =
+        QFileDialog::getExistingDirectory(this, tr("Open a run or a folder of recordings"), workspace_.study().folder);
     if (!folder.isEmpty()) openPaths({folder});
 }
 
 void MainWindow::openExample(const QString& kind) {
-    const QString folder = QStandardPaths::writableLocation(QStandardPaths::GenericDataLocation) + "/evoke/examples/" + kind;
-    chores_.start([=](const Reporter&) { return QFileInfo::exists(folder + "/study.toml") ? folder : simulate({kind}, folder); }, [this](const QString& path) { openPaths({path}); });
+    const QString folder =
+        QStandardPaths::writableLocation(QStandardPaths::GenericDataLocation) + "/evoke/examples/" + kind;
+    chores_.start(
+        [=](const Reporter&) { return QFileInfo::exists(folder + "/study.toml") ? folder : simulate({kind}, folder); },
+        [this](const QString& path) { openPaths({path}); });
 }
 
 void MainWindow::openTemplate(const QString& name) {
@@ -73,7 +79,8 @@ void MainWindow::openTemplate(const QString& name) {
 
 bool MainWindow::mayLeaveStudy() {
     if (workspace_.history().isClean()) return true;
-    const auto answer = QMessageBox::question(this, "Evoke", tr("The study has unsaved changes. Save them?"), QMessageBox::Save | QMessageBox::Discard | QMessageBox::Cancel);
+    const auto answer = QMessageBox::question(this, "Evoke", tr("The study has unsaved changes. Save them?"),
+                                              QMessageBox::Save | QMessageBox::Discard | QMessageBox::Cancel);
     return answer == QMessageBox::Discard || (answer == QMessageBox::Save && saveStudy(false));
 }
 
@@ -82,20 +89,27 @@ bool MainWindow::saveStudy(bool askForPath) {
     const bool valid = attempt(this, [this] { validate(workspace_.study()); });
     if (valid && (askForPath || path.isEmpty())) {
         // A run's own study.toml is its record, and is never written from here.
-        const QString folder = RunFolder::isOne(workspace_.study().folder) ? QFileInfo(workspace_.study().folder).path() : workspace_.study().folder;
-        path = askSavePath(this, tr("Save the study"), QDir(folder).filePath("study.toml"), {tr("Study") + " (*.toml)"});
+        const QString folder = RunFolder::isOne(workspace_.study().folder) ? QFileInfo(workspace_.study().folder).path()
+                                                                           : workspace_.study().folder;
+        path =
+            askSavePath(this, tr("Save the study"), QDir(folder).filePath("study.toml"), {tr("Study") + " (*.toml)"});
     }
     return valid && !path.isEmpty() && attempt(this, [&] {
-        if (RunFolder::isOne(QFileInfo(path).path())) refuse(tr("A study cannot be saved inside a run folder. Choose another folder."));
-        workspace_.save(path);
-        remember(path);
-    });
+               if (RunFolder::isOne(QFileInfo(path).path()))
+                   refuse(tr("A study cannot be saved inside a run folder. Choose another folder."));
+               workspace_.save(path);
+               remember(path);
+           });
 }
 
 const Figure& MainWindow::shownFigure() const {
     const QWidget* page = pages_->currentWidget();
-    const Figure* figure = page == figurePage_ ? figurePage_->figure() : page == jobsPage_ ? &jobsPage_->figure() : page == studyPage_ ? &studyPage_->figure() : nullptr;
-    if (figure == nullptr || figure->rows.empty()) refuse(tr("There is no figure here. Choose a view on the left first."));
+    const Figure* figure = page == figurePage_  ? figurePage_->figure()
+                           : page == jobsPage_  ? &jobsPage_->figure()
+                           : page == studyPage_ ? &studyPage_->figure()
+                                                : nullptr;
+    if (figure == nullptr || figure->rows.empty())
+        refuse(tr("There is no figure here. Choose a view on the left first."));
     return *figure;
 }
 
@@ -116,24 +130,31 @@ void MainWindow::copyView() {
 }
 
 void MainWindow::exportEpochs() {
-    const QString path = askSavePath(this, tr("Export the epochs"), "epochs-epo", {"MNE-Python (*.fif)", "HDF5 (*.h5)"});
+    const QString path =
+        askSavePath(this, tr("Export the epochs"), "epochs-epo", {"MNE-Python (*.fif)", "HDF5 (*.h5)"});
     if (path.isEmpty()) return;
-    chores_.start([path, source = workspace_.source()](const Reporter&) {
-        const Epochs epochs = finishEpochs(source.epochs(), source.study.preprocess, source.epochs().durationSeconds());
-        path.endsWith(".fif") ? writeFifEpochs(path, epochs) : writeEpochs(path, epochs, source.dataset->notes());
-        return path;
-    }, [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
+    chores_.start(
+        [path, source = workspace_.source()](const Reporter&) {
+            const Epochs epochs =
+                finishEpochs(source.epochs(), source.study.preprocess, source.epochs().durationSeconds());
+            path.endsWith(".fif") ? writeFifEpochs(path, epochs) : writeEpochs(path, epochs, source.dataset->notes());
+            return path;
+        },
+        [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
 }
 
 void MainWindow::exportMaps() {
     const QString path = askSavePath(this, tr("Export the explanation's maps"), "maps", {"CSV (*.csv)", "HDF5 (*.h5)"});
     if (path.isEmpty()) return;
-    chores_.start([path, source = workspace_.source(), request = workspace_.request()](const Reporter& reporter) {
-        FigureRequest own = request;
-        own.reporter = reporter;
-        exportExplanation(path, *explanationOf(source, own, source.preferredModel(own)), source.epochs(), own.subject);
-        return path;
-    }, [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
+    chores_.start(
+        [path, source = workspace_.source(), request = workspace_.request()](const Reporter& reporter) {
+            FigureRequest own = request;
+            own.reporter = reporter;
+            exportExplanation(path, *explanationOf(source, own, source.preferredModel(own)), source.epochs(),
+                              own.subject);
+            return path;
+        },
+        [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
 }
 
 void MainWindow::writeReport() {

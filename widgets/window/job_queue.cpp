@@ -33,7 +33,8 @@ void JobQueue::startNext() {
         for (const QString& argument : job.arguments) words << shellQuoted(argument);
         job.log << words.join(' ');
         const QStringList extra = job.folder.isEmpty() ? QStringList() : QStringList{"--progress", "json"};
-        process_ = std::make_unique<ChildProcess>("evoke", job.arguments + extra, [this, &job](const QJsonObject& event) { note(job, event); });
+        process_ = std::make_unique<ChildProcess>("evoke", job.arguments + extra,
+                                                  [this, &job](const QJsonObject& event) { note(job, event); });
         const auto finishIfEnded = [this, &job] {
             if (process_ && !process_->isRunning() && job.isActive()) finish(job);
         };
@@ -50,7 +51,9 @@ void JobQueue::note(Job& job, const QJsonObject& event) {
     const QString model = event["task"]["model"].toString();
     const int fold = event["task"]["fold"].toInt();
     if (kind == "warning") job.log << event["message"].toString();
-    if (kind == "plan") job.log << formatted(tr("%1 of %2 tasks to run, on %3."), event["pending"].toInt(), event["tasks"].toInt(), event["device"].toString());
+    if (kind == "plan")
+        job.log << formatted(tr("%1 of %2 tasks to run, on %3."), event["pending"].toInt(), event["tasks"].toInt(),
+                             event["device"].toString());
     if (kind == "finished") job.log << formatted(tr("%1, fold %2: finished."), model, fold);
     if (kind == "failed") job.log << formatted(tr("%1, fold %2: failed: %3"), model, fold, event["reason"].toString());
     if (kind == "epoch") {
@@ -66,7 +69,9 @@ void JobQueue::note(Job& job, const QJsonObject& event) {
 
 void JobQueue::finish(Job& job) {
     const QString failure = process_->failure();
-    job.state = failure.isEmpty() ? Job::State::Done : job.state == Job::State::Cancelling ? Job::State::Cancelled : Job::State::Failed;
+    job.state = failure.isEmpty()                     ? Job::State::Done
+                : job.state == Job::State::Cancelling ? Job::State::Cancelled
+                                                      : Job::State::Failed;
     if (job.state == Job::State::Failed) job.log << failure;
     process_.reset();
     startNext();

@@ -18,7 +18,8 @@ MainWindow::MainWindow() {
     summary_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
     statusBar()->addWidget(summary_, 1);
     statusBar()->addPermanentWidget(activity_);
-    for (const auto changed : {&Workspace::studyChanged, &Workspace::sourceChanged}) connect(&workspace_, changed, this, &MainWindow::refreshState);
+    for (const auto changed : {&Workspace::studyChanged, &Workspace::sourceChanged})
+        connect(&workspace_, changed, this, &MainWindow::refreshState);
     connect(&workspace_.history(), &QUndoStack::cleanChanged, this, &MainWindow::refreshState);
     connect(&jobs_, &JobQueue::changed, this, &MainWindow::refreshState);
     connect(&chores_, &Background::busyChanged, this, &MainWindow::refreshState);
@@ -28,7 +29,8 @@ MainWindow::MainWindow() {
     const auto complain = [this](const QString& message) { showProblem(this, message); };
     connect(&workspace_, &Workspace::failed, this, complain);
     connect(&chores_, &Background::failed, this, complain);
-    if (!restoreGeometry(QSettings().value("geometry").toByteArray())) resize(QSize(1366, 800).boundedTo(screen()->availableSize()));
+    if (!restoreGeometry(QSettings().value("geometry").toByteArray()))
+        resize(QSize(1366, 800).boundedTo(screen()->availableSize()));
     showPage("start");
     refreshState();
 }
@@ -45,15 +47,19 @@ void MainWindow::buildPages() {
     figurePage_ = new FigurePage(workspace_);
     jobsPage_ = new JobsPage(jobs_);
     tablesPage_ = new TablesPage(workspace_);
-    const QMap<QString, QWidget*> pages{{"start", start}, {"study", studyPage_}, {"jobs", jobsPage_}, {"tables", tablesPage_}, {"", figurePage_}};
+    const QMap<QString, QWidget*> pages{
+        {"start", start}, {"study", studyPage_}, {"jobs", jobsPage_}, {"tables", tablesPage_}, {"", figurePage_}};
     named(navigation_, "navigation", tr("Views"))->setFixedWidth(196);
-pages_->addWidget(start);
+    pages_->addWidget(start);
     for (QWidget* page : pages) pages_->addWidget(page);
-    const auto addEntry = [this](const QString& title, const QString& name) { (new QListWidgetItem(title, navigation_))->setData(Qt::UserRole, name); };
+    const auto addEntry = [this](const QString& title, const QString& name) {
+        (new QListWidgetItem(title, navigation_))->setData(Qt::UserRole, name);
+    };
     addEntry(tr("Start page"), "start");
     addEntry(tr("Study"), "study");
     addEntry(tr("Jobs"), "jobs");
-    for (const auto& [group, title] : {std::pair("data", tr("Data")), {"results", tr("Results")}, {"explain", tr("Explanations")}}) {
+    for (const auto& [group, title] :
+         {std::pair("data", tr("Data")), {"results", tr("Results")}, {"explain", tr("Explanations")}}) {
         auto* heading = new QListWidgetItem(title.toUpper(), navigation_);
         heading->setFlags(Qt::NoItemFlags);
         heading->setFont(QFont(font().family(), font().pointSize() - 1, QFont::Bold));
@@ -62,7 +68,7 @@ pages_->addWidget(start);
             if (kind.group == group) addEntry(kind.title, kind.name);
         }
     }
-    
+
     navigation_->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
     connect(navigation_, &QListWidget::currentItemChanged, this, [this, pages](const QListWidgetItem* item) {
         const QString name = item->data(Qt::UserRole).toString();
@@ -80,7 +86,9 @@ pages_->addWidget(start);
     connect(start, &StartPage::filesWanted, this, &MainWindow::chooseFiles);
     connect(start, &StartPage::folderWanted, this, &MainWindow::chooseFolder);
     connect(figurePage_, &FigurePage::kindWanted, this, &MainWindow::showPage);
-    connect(jobsPage_, &JobsPage::resultsWanted, this, [this](const QString& folder) { folder == workspace_.runFolder() ? showPage("tables") : openPaths({folder}); });
+    connect(jobsPage_, &JobsPage::resultsWanted, this, [this](const QString& folder) {
+        folder == workspace_.runFolder() ? showPage("tables") : openPaths({folder});
+    });
     auto* centre = new QWidget;
     centre->setLayout(inLine({navigation_, pages_}));
     centre->layout()->setContentsMargins({});
@@ -90,7 +98,8 @@ pages_->addWidget(start);
 
 void MainWindow::buildMenus() {
     QMenu* menu = menuBar()->addMenu(tr("&File"));
-    const auto add = [&](const QString& text, const char* name, const QKeySequence& keys, const std::function<void()>& perform) {
+    const auto add = [&](const QString& text, const char* name, const QKeySequence& keys,
+                         const std::function<void()>& perform) {
         QAction* action = menu->addAction(text, keys, this, [this, perform] { attempt(this, perform); });
         action->setObjectName(name);
         return action;
@@ -136,7 +145,10 @@ void MainWindow::buildMenus() {
     }
     menu = menuBar()->addMenu(tr("&Help"));
     add(tr("&About Evoke"), "about", {}, [this] {
-        QMessageBox::about(this, "Evoke", formatted(tr("Evoke %1, a workbench for decoding EEG.\nFree software under the GPL, version 3 or later.\nThe Chinese text is model-translated."), EVOKE_VERSION));
+        QMessageBox::about(this, "Evoke",
+                           formatted(tr("Evoke %1, a workbench for decoding EEG.\nFree software under the GPL, version "
+                                        "3 or later.\nThe Chinese text is model-translated."),
+                                     EVOKE_VERSION));
     });
 
     QToolBar* bar = addToolBar(tr("Main actions"));
@@ -145,7 +157,8 @@ void MainWindow::buildMenus() {
     auto* spacer = new QWidget;
     spacer->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Preferred);
     bar->addWidget(spacer);
-    QPushButton* start = button(tr("Compare models…"), "compareButton", compare, [compare] { compare->trigger(); }, true);
+    QPushButton* start =
+        button(tr("Compare models…"), "compareButton", compare, [compare] { compare->trigger(); }, true);
     connect(compare, &QAction::enabledChanged, start, &QPushButton::setEnabled);
     bar->addWidget(start);
 }
@@ -160,22 +173,33 @@ void MainWindow::refreshState() {
     const FigureSource& source = workspace_.source();
     for (QAction* action : needEpochs_) action->setEnabled(source.dataset != nullptr);
     for (QAction* action : needResults_) action->setEnabled(source.run && !source.run->models.empty());
-    setWindowTitle((source.study.name.isEmpty() ? QString() : QString(source.study.name).replace("[*]", "[*][*]") + " — ") + "Evoke[*]");
+    setWindowTitle(
+        (source.study.name.isEmpty() ? QString() : QString(source.study.name).replace("[*]", "[*][*]") + " — ") +
+        "Evoke[*]");
     setWindowModified(!workspace_.history().isClean());
     QStringList facts;
     if (source.study.simulated) facts << tr("Simulated data");
     if (source.dataset) {
         const Epochs& epochs = source.epochs();
-        facts << formatted(tr("%1 people, %2 epochs, %3 channels at %4 Hz"), source.dataset->counts.size() / epochs.classes.size(), epochs.count(), epochs.channels.size(), epochs.sfreq);
-        if (!source.dataset->warnings.isEmpty()) facts << formatted(tr("%1 warning(s) on the Study page"), source.dataset->warnings.size());
+        facts << formatted(tr("%1 people, %2 epochs, %3 channels at %4 Hz"),
+                           source.dataset->counts.size() / epochs.classes.size(), epochs.count(),
+                           epochs.channels.size(), epochs.sfreq);
+        if (!source.dataset->warnings.isEmpty())
+            facts << formatted(tr("%1 warning(s) on the Study page"), source.dataset->warnings.size());
     }
     summary_->setText(' ' + facts.join("  ·  "));
     const auto running = std::ranges::find_if(jobs_.jobs(), &Job::isActive);
-    activity_->setText(running != jobs_.jobs().end() ? JobsPage::statusOf(*running) : chores_.isBusy() || workspace_.isLoading() ? tr("Working…") : QString());
+    activity_->setText(running != jobs_.jobs().end()                ? JobsPage::statusOf(*running)
+                       : chores_.isBusy() || workspace_.isLoading() ? tr("Working…")
+                                                                    : QString());
 }
 
 void MainWindow::closeEvent(QCloseEvent* event) {
-    const auto mayStop = [this] { return QMessageBox::question(this, "Evoke", tr("A job is running. Stop it and quit? Finished folds are kept.")) == QMessageBox::Yes; };
+    const auto mayStop = [this] {
+        return QMessageBox::question(this, "Evoke",
+                                     tr("A job is running. Stop it and quit? Finished folds are kept.")) ==
+               QMessageBox::Yes;
+    };
     event->setAccepted((!jobs_.isBusy() || mayStop()) && mayLeaveStudy());
     QSettings().setValue("geometry", saveGeometry());
 }

@@ -8,7 +8,8 @@ void MainWindow::compareModels() {
     dialog->setAttribute(Qt::WA_DeleteOnClose);
     connect(dialog, &QDialog::accepted, this, [this, dialog] {
         const Study& study = workspace_.study();
-        jobs_.add(study.simulated ? formatted(Text::tr("%1 (simulated data)"), study.name) : study.name, dialog->arguments(), dialog->folder());
+        jobs_.add(study.simulated ? formatted(Text::tr("%1 (simulated data)"), study.name) : study.name,
+                  dialog->arguments(), dialog->folder());
         workspace_.followRun(dialog->folder());
         showPage("jobs");
     });
@@ -19,7 +20,8 @@ void MainWindow::trainModel() {
     const QStringList labels = workspace_.study().modelLabels();
     if (labels.isEmpty()) refuse(tr("The study has no model yet. Choose Compare models first."));
     bool accepted = false;
-    const QString label = QInputDialog::getItem(this, tr("Train and save a model"), tr("The model to train on all the data:"), labels, 0, false, &accepted);
+    const QString label = QInputDialog::getItem(this, tr("Train and save a model"),
+                                                tr("The model to train on all the data:"), labels, 0, false, &accepted);
     // Training reads the study's file.
     if (!accepted || ((workspace_.path().isEmpty() || !workspace_.history().isClean()) && !saveStudy(false))) return;
     const QString path = askSavePath(this, tr("Save the model"), "model.h5", {tr("Model") + " (*.h5)"});
@@ -29,14 +31,20 @@ void MainWindow::trainModel() {
 }
 
 void MainWindow::applyModel() {
-    const QString model = QFileDialog::getOpenFileName(this, tr("The saved model"), workspace_.study().folder, tr("Model") + " (*.h5);;" + tr("All files") + " (*)");
-    const QStringList files = model.isEmpty() ? QStringList() : QFileDialog::getOpenFileNames(this, tr("The recordings to decode"), workspace_.study().folder);
+    const QString model = QFileDialog::getOpenFileName(this, tr("The saved model"), workspace_.study().folder,
+                                                       tr("Model") + " (*.h5);;" + tr("All files") + " (*)");
+    const QStringList files = model.isEmpty() ? QStringList()
+                                              : QFileDialog::getOpenFileNames(this, tr("The recordings to decode"),
+                                                                              workspace_.study().folder);
     if (files.isEmpty()) return;
     bool accepted = false;
-    const int shots = QInputDialog::getInt(this, tr("Calibration"), tr("Labelled trials of each class to calibrate on first:"), 0, 0, 10000, 1, &accepted);
-    const QString path = accepted ? askSavePath(this, tr("Save the predictions"), "predictions.csv", {"CSV (*.csv)"}) : QString();
+    const int shots = QInputDialog::getInt(
+        this, tr("Calibration"), tr("Labelled trials of each class to calibrate on first:"), 0, 0, 10000, 1, &accepted);
+    const QString path =
+        accepted ? askSavePath(this, tr("Save the predictions"), "predictions.csv", {"CSV (*.csv)"}) : QString();
     if (path.isEmpty()) return;
-    jobs_.add(formatted(tr("Apply %1"), QFileInfo(model).fileName()), QStringList{"predict", model} + files + QStringList{"--shots", toText(shots), "-o", path});
+    jobs_.add(formatted(tr("Apply %1"), QFileInfo(model).fileName()),
+              QStringList{"predict", model} + files + QStringList{"--shots", toText(shots), "-o", path});
     showPage("jobs");
 }
 

@@ -19,7 +19,8 @@ QByteArray dataSettings(Study study) {
 
 class Workspace::Edit final : public QUndoCommand {
 public:
-    Edit(const QString& description, Workspace& workspace, Study after) : QUndoCommand(description), workspace_(workspace), before_(workspace.study()), after_(std::move(after)) {}
+    Edit(const QString& description, Workspace& workspace, Study after)
+        : QUndoCommand(description), workspace_(workspace), before_(workspace.study()), after_(std::move(after)) {}
     void undo() override { workspace_.apply(before_); }
     void redo() override { workspace_.apply(after_); }
 
@@ -53,45 +54,51 @@ void Workspace::loadEpochs() {
     resultLoader_.cancel();
     loader_.cancel();
     source_ = {.study = source_.study};
-    loader_.start([study = study()](const Reporter& report) {
-        std::pair<FigureSource, QString> loaded;
-        try {
-            loaded.first.files = findDataFiles(study);
-            validate(study);
-            loaded.first.dataset = std::make_shared<Dataset>(loadDataset(study, [&](Index done, Index total) { report({{"event", "progress"}, {"fraction", 1.0 * done / total}}); }));
-        } catch (const InputError& error) {
-            loaded.second = error.what();
-        }
-        return loaded;
-    }, [this](const std::pair<FigureSource, QString>& loaded) {
-        source_.files = loaded.first.files;
-        source_.dataset = loaded.first.dataset;
-        source_.cache = loaded.first.cache;
-        problem_ = loaded.second;
-    });
+    loader_.start(
+        [study = study()](const Reporter& report) {
+            std::pair<FigureSource, QString> loaded;
+            try {
+                loaded.first.files = findDataFiles(study);
+                validate(study);
+                loaded.first.dataset = std::make_shared<Dataset>(loadDataset(study, [&](Index done, Index total) {
+                    report({{"event", "progress"}, {"fraction", 1.0 * done / total}});
+                }));
+            } catch (const InputError& error) {
+                loaded.second = error.what();
+            }
+            return loaded;
+        },
+        [this](const std::pair<FigureSource, QString>& loaded) {
+            source_.files = loaded.first.files;
+            source_.dataset = loaded.first.dataset;
+            source_.cache = loaded.first.cache;
+            problem_ = loaded.second;
+        });
 }
 
 void Workspace::openRun(const QString& folder) {
     loader_.cancel();
     resultLoader_.cancel();
-    loader_.start([folder](const Reporter&) {
-        FigureSource opened = FigureSource::open(folder);
-        try {
-            opened.files = findDataFiles(opened.study);
-        } catch (const InputError&) {
-            // A run opens without its recordings.
-            opened.files.clear();
-        }
-        return opened;
-    }, [this](const FigureSource& opened) {
-        source_ = opened;
-        request_ = {.kind = request_.kind};
-        runFolder_ = opened.run->folder.path();
-        path_.clear();
-        problem_.clear();
-        history_.clear();
-        Q_EMIT studyChanged();
-    });
+    loader_.start(
+        [folder](const Reporter&) {
+            FigureSource opened = FigureSource::open(folder);
+            try {
+                opened.files = findDataFiles(opened.study);
+            } catch (const InputError&) {
+                // A run opens without its recordings.
+                opened.files.clear();
+            }
+            return opened;
+        },
+        [this](const FigureSource& opened) {
+            source_ = opened;
+            request_ = {.kind = request_.kind};
+            runFolder_ = opened.run->folder.path();
+            path_.clear();
+            problem_.clear();
+            history_.clear();
+            Q_EMIT studyChanged();
+        });
 }
 
 void Workspace::followRun(const QString& folder) {
@@ -102,10 +109,11 @@ void Workspace::followRun(const QString& folder) {
         Q_EMIT sourceChanged();
     }
     if (!RunFolder::isOne(folder)) return;
-    resultLoader_.start([folder](const Reporter&) { return std::make_shared<const RunResults>(folder); }, [this](const std::shared_ptr<const RunResults>& run) {
-        source_.run = run;
-        Q_EMIT sourceChanged();
-    });
+    resultLoader_.start([folder](const Reporter&) { return std::make_shared<const RunResults>(folder); },
+                        [this](const std::shared_ptr<const RunResults>& run) {
+                            source_.run = run;
+                            Q_EMIT sourceChanged();
+                        });
 }
 
 void Workspace::save(const QString& path) {
