@@ -7,6 +7,7 @@
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
 #include "core/io/binary.h"
+#include "core/io/mat_hdf5.h"
 
 namespace evoke {
 namespace {
@@ -158,6 +159,11 @@ MatFile::MatFile(const QString& path) : lock_(lockHdf5()) {
     BinaryFile bytes(path);
     requireWholeVersion5(bytes);
     fileBytes_ = bytes.size();
+    if (fileBytes_ > 520 && bytes.read(512, 4) == "\x89HDF") {
+        hdf5Path_ = path;
+        names_ = mat73Names(path);
+        return;
+    }
     Mat_LogInitFunc("evoke", [](int level, char* message) {
         if (level <= MATIO_LOG_LEVEL_CRITICAL) matioComplaint() = message;
     });
@@ -175,6 +181,7 @@ MatValue MatFile::value(const QString& name) {
     const QStringList parts = name.split('.');
     if (!names_.contains(parts[0])) return MatValue();
     auto& variable = loaded_[parts[0]];
+    if (!variable && !hdf5Path_.isEmpty()) variable = readMat73(hdf5Path_, parts[0]);
     if (!variable) {
         auto* file = static_cast<mat_t*>(file_.get());
         const std::shared_ptr<matvar_t> outline(Mat_VarReadInfo(file, parts[0].toUtf8()), Mat_VarFree);

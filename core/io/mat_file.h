@@ -32,7 +32,7 @@ private:
     matvar_t* variable_;
 };
 
-/// A MAT file of version 4 to 7.3, read through matio.
+/// A MAT file of version 4 to 7.3.
 class MatFile : public ArrayFile {
 public:
     explicit MatFile(const QString& path);
@@ -45,6 +45,8 @@ public:
 private:
     std::unique_lock<std::recursive_mutex> lock_;
     std::shared_ptr<void> file_;
+    /// Set for version 7.3, which matio does not read here.
+    QString hdf5Path_;
     QStringList names_;
     std::map<QString, std::shared_ptr<matvar_t>> loaded_;
     Index fileBytes_ = 0;

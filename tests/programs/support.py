@@ -47,7 +47,7 @@ def write_study(path, **keys):
     return path
 
 
-def variant(study, name, **changes):
+def variant(study, name, /, **changes):
     """A copy of a study beside it. Tables are merged, and all else is replaced."""
     keys = tomllib.loads(study.read_text())
     for key, value in changes.items():

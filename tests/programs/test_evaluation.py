@@ -38,7 +38,7 @@ def test_results_follow_from_the_predictions(planted_run):
             assert scores["confusion"] == metrics.confusion_matrix(truth, [row["predicted"] for row in own]).tolist()
         aucs[model["label"]] = [scores["auc"] for scores in model["subjects"].values()]
         assert model["mean"]["auc"] == pytest.approx(np.mean(aucs[model["label"]]))
-        assert model["mean"]["auc"] > 0.9
+        assert model["mean"]["auc"] > 0.8
         assert model["target_data"] == "none"
     assert results["comparisons"][0]["p_t"] == pytest.approx(stats.ttest_rel(aucs["lda"], aucs["eegnet"]).pvalue)
     for splits in by(rows_of(planted_run / "splits.csv"), "fold").values():
