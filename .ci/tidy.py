@@ -25,14 +25,15 @@ def header_flags(build: Path) -> list[str]:
                 flags["-isystem" + following] = None
             elif word.startswith("-I") and word[2:] != str(ROOT):
                 flags["-isystem" + word[2:]] = None
-            elif word.startswith("-D"):
+            elif word.startswith("-D") and word != "-DQT_NO_KEYWORDS":
                 flags[word] = None
     return [*flags, f"-I{ROOT}", "-std=c++20", "-fPIC", "-fopenmp-simd", "-w"]
 
 
 def check(name: str, sources: list[Path], build: Path, flags: list[str]) -> bool:
     # Each program and plugin has an entry point of the same name.
-    lines = ['#include "models/plugin.h"\n' if name == "plugins" else ""]
+    lines = ["" if name == "widgets" else "#define QT_NO_KEYWORDS\n"]
+    lines.append('#include "models/plugin.h"\n' if name == "plugins" else "")
     for number, source in enumerate(sources):
         renamed = "registerModels" if name == "plugins" else "main"
         if name == "plugins":

@@ -1,12 +1,13 @@
 #pragma once
 
 #include <ATen/ATen.h>
+#include <ATen/core/grad_mode.h>
 
 #include "core/base/numeric.h"
 
 namespace evoke {
 
-using Tensor = at::Tensor;
+using at::Tensor;
 using Tensors = std::vector<Tensor>;
 
 [[nodiscard]] Tensor toTensor(const Matrix& matrix);

@@ -61,7 +61,10 @@ double parseAnnotationLists(const QByteArray& bytes, std::vector<Annotation>& an
             const QString text = decodeField(parts[i]);
             // Some recorders leave out the NUL after the time-keeping list, whose label is empty.
             const bool mayStart = i == 0 || (parts[i - 1].isEmpty() && i + 2 < parts.size());
-            if (const auto match = stamp.match(text); mayStart && match.hasMatch()) {
+            const auto match = stamp.match(text);
+            // Converters that misread such a file have saved its time stamps as labels.
+            if (match.hasMatch() && text.contains(".000") && match.captured(1).toDouble() == onset) continue;
+            if (mayStart && match.hasMatch()) {
                 onset = match.captured(1).toDouble();
                 if (std::isnan(firstOnset)) firstOnset = onset;
             } else if (!text.isEmpty() && !std::isnan(onset)) {

@@ -18,7 +18,9 @@ Rows wordRows(const QString& path) {
     static const QRegularExpression separator(R"([\s;]+|,\s+|,(?=[^\s]*\.)|(?<=[A-Za-z]),|,(?=[A-Za-z]))");
     Rows rows;
     for (const QString& line : QString::fromUtf8(readText(path)).split('\n')) {
-        const QStringList words = line.trimmed().remove('"').split(separator, Qt::SkipEmptyParts);
+        // Only enclosing quotes go: P3" is an electrode's name.
+        static const QRegularExpression quoted(R"re((?<![^\s,;])"([^"]*)"(?![^\s,;]))re");
+        const QStringList words = line.trimmed().replace(quoted, "\\1").split(separator, Qt::SkipEmptyParts);
         if (!words.isEmpty() && !words[0].startsWith('#') && !words[0].startsWith('%') && !words[0].startsWith("//"))
             rows.push_back(words);
     }

@@ -145,7 +145,7 @@ QString proposePattern(const QStringList& paths) {
         for (const auto& match : piece.globalMatch(path)) pieces.back() << match.captured();
     }
     const QFileInfo first(paths[0]);
-    const QString byName = first.path() + "/{subject}." + first.suffix();
+    QString byName = first.path() + "/{subject}." + first.suffix();
     if (std::ranges::any_of(pieces, [&](const QStringList& own) { return own.size() != pieces[0].size(); }))
         return byName;
     QString pattern;

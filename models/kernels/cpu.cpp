@@ -5,6 +5,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdlib>
+#include <numbers>
 #include <string_view>
 #include <vector>
 
@@ -35,8 +36,9 @@ EVOKE_INLINE void copyRow(const float* from, Size count, float* to) {
 /// e^x for x <= 0, within 2e-7.
 EVOKE_INLINE float expNegative(float x) {
     x = x < -80 ? -80 : x;
-    const int power = static_cast<int>(x * 1.44269504F - 0.5F);
-    const float r = x - power * 0.693359375F + power * 2.12194440e-4F;
+    const int power = static_cast<int>(x * std::numbers::log2e_v<float> - 0.5F);
+    // ln 2 in two parts, of which the first multiplies exactly.
+    const float r = x - power * (355.0F / 512) + power * 2.12194440e-4F;
     const float series =
         1 + r * (1 + r * (0.5F + r * (1 / 6.0F + r * (1 / 24.0F + r * (1 / 120.0F + r * (1 / 720.0F))))));
     return series * std::bit_cast<float>((power + 127) << 23);

@@ -78,10 +78,10 @@ class MirrorContrast final : public Method {
 public:
     MirrorContrast(const ModelContext& context, Network& network)
         : Method(context, network), mirror_(context.layout, context.device) {
-        if (context.paradigm == "mi" && !Mirror::suits(context.layout)) {
+        if (context.paradigm == "mi" && context.flag("expect_sides") && !Mirror::suits(context.layout)) {
             refuse(
                 "it must know which classes swap in a mirror, but none of %1 is a left and right pair. Name them so, "
-                "as in \"left hand\" and \"right hand\".",
+                "as in \"left hand\" and \"right hand\", or set expect_sides = false if no class has a side.",
                 context.layout.classes);
         }
     }

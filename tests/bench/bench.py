@@ -96,9 +96,7 @@ def networks(folder):
             own = ours(job)
             gaps.append((own["gap"], name))
             ratios.append(compare(job, own, other))
-    print(
-        f"Geometric mean {statistics.geometric_mean(ratios):.2f}; least {min(ratios):.2f}; logits within {max(gaps)}"
-    )
+    print(f"Geometric mean {statistics.geometric_mean(ratios):.2f}; least {min(ratios):.2f}; logits within {max(gaps)}")
     assert max(gaps)[0] < 1e-3, gaps
 
 

@@ -81,9 +81,7 @@ def write_brainvision(path, rows, sfreq, names=NAMES, events=(), kind="IEEE_FLOA
     marks = "".join(
         f"Mk{i + 1}=Stimulus,S{code:>3},{round(onset * sfreq) + 1},1,0\n" for i, (onset, code) in enumerate(events)
     )
-    path.with_suffix(".vmrk").write_text(
-        f"Brain Vision Data Exchange Marker File\n[Marker Infos]\n{marks}"
-    )
+    path.with_suffix(".vmrk").write_text(f"Brain Vision Data Exchange Marker File\n[Marker Infos]\n{marks}")
     return path
 
 

@@ -17,7 +17,7 @@ public:
         std::ignore = QTest::qWaitForWindowExposed(&window);
     }
 
-    static bool waitFor(const std::function<bool()>& condition) { return QTest::qWaitFor(condition, 240'000); }
+    static bool waitFor(const std::function<bool()>& condition) { return QTest::qWaitFor(condition, 120'000); }
 
     template <typename Widget>
     Widget* find(const QString& name = {}) {

@@ -77,7 +77,7 @@ private Q_SLOTS:
 
         user.click("showResults");
         auto* table = user.find<QTableWidget>("results");
-        QVERIFY(user.waitFor([&] { return table->rowCount() == 4 && table->item(2, 0)->text() == "mvcldg"; }));
+        QVERIFY(user.waitFor([&] { return table->rowCount() == 4 && table->item(2, 0)->text() == "eegnet"; }));
         const double auc = readJson(path("run-1/results.json")).value("models")[0]["mean"]["auc"].toDouble();
         QVERIFY(auc > 0.8);
         QVERIFY(table->item(0, 1)->text().startsWith(QString::number(auc, 'f', 3)));
@@ -92,7 +92,9 @@ private Q_SLOTS:
         WindowDriver user;
         user.window.openPaths({path("run-1")});
         user.settle();
-        QVERIFY(user.view("eigen-cam")->title.startsWith("Eigen-CAM of mvcldg"));
+        QVERIFY(user.view("eigen-cam")->title.startsWith("Eigen-CAM of eegnet"));
+        user.choose("model", "mvcldg");
+        user.settle();
         user.choose("method", "occlusion");
         const Figure* figure = user.settle();
         const double salient = figure->rows[1][1].series[1].x[0];

@@ -17,6 +17,7 @@ public:
 
 private:
     [[nodiscard]] ExportSettings settings() const;
+    [[nodiscard]] Figure shown() const;
     void preview();
 
     Figure figure_;
@@ -28,7 +29,6 @@ private:
     QSpinBox* dpi_ = new QSpinBox;
     QCheckBox* captions_ = new QCheckBox(tr("Title and notes"));
     QLabel* preview_ = new QLabel;
-    [[nodiscard]] Figure shown() const;
 };
 
 } // namespace evoke
