@@ -37,6 +37,12 @@ Cells split(std::string_view line, char separator) {
     return cells;
 }
 
+/// Such a row is no comment: skipping it would shift every later sample.
+bool startsWithSpreadsheetError(std::string_view line) {
+    return std::ranges::any_of(std::array{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"},
+                               [&](const char* error) { return line.starts_with(error); });
+}
+
 Index filledCount(const Cells& cells) {
     return std::ranges::count_if(cells, [](std::string_view cell) { return !cell.empty(); });
 }
@@ -79,7 +85,8 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
         const std::string_view line = rest.substr(0, rest.find('\n'));
         rest.remove_prefix(std::min(rest.size(), line.size() + 1));
         if (line.find_first_not_of(" \t,;|\"") == std::string_view::npos) continue;
-        if (line[0] != '#' && line[0] != '%' && !line.starts_with("//") && !line.starts_with("sep=")) {
+        if ((line[0] != '#' || startsWithSpreadsheetError(line)) && line[0] != '%' && !line.starts_with("//") &&
+            !line.starts_with("sep=")) {
             rows_.push_back({line, number});
         } else if (rows_.empty()) {
             preamble << cellText(line);

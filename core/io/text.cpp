@@ -53,6 +53,11 @@ bool looksChinese(const QByteArray& bytes) {
 }
 
 QByteArray fromLegacyEncoding(const QByteArray& bytes, QStringList* warnings) {
+    // UTF-8 with a stray byte or two stays UTF-8.
+    const QString asUtf8 = QString::fromUtf8(bytes);
+    const Index stray = asUtf8.count(QChar::ReplacementCharacter);
+    if (stray <= 2 && std::ranges::count_if(asUtf8, [](QChar letter) { return letter.unicode() > 127; }) > 2 * stray)
+        return asUtf8.toUtf8();
     auto text = looksChinese(bytes) ? converted(bytes, "GB18030") : std::nullopt;
     if (warnings != nullptr) {
         *warnings << formatted("The text is not UTF-8 and was read as %1. If names look wrong, set data.encoding.",

@@ -64,6 +64,17 @@ Columns classifyColumns(const Table& table, const ReadOptions& options) {
     return columns;
 }
 
+bool holdsOnlyWords(const Table& table, Index column) {
+    bool hasWord = false;
+    for (Index row = 0; row < table.rowCount(); ++row) {
+        const auto cells = table.cells(row);
+        if (column >= std::ssize(cells) || isMissing(cells[column])) continue;
+        if (cells[column].find_first_of("0123456789") != std::string_view::npos) return false;
+        hasWord = true;
+    }
+    return hasWord;
+}
+
 double secondsIn(std::string_view cell) {
     if (const auto number = parseNumber(cell)) return *number;
     const QString text = QString::fromUtf8(cell.data(), std::ssize(cell)).replace(' ', 'T');
@@ -123,8 +134,15 @@ QString markerText(std::string_view cell) {
 
 Recording readTextRecording(const QString& path, const ReadOptions& options) {
     const Table table(path, options.encoding);
-    const Columns columns = classifyColumns(table, options);
+    Columns columns = classifyColumns(table, options);
     Recording recording{.warnings = table.warnings};
+    std::erase_if(columns.channels, [&](Index column) {
+        if (!holdsOnlyWords(table, column)) return false;
+        recording.warnings << formatted(
+            "The column '%1' holds no numbers and is left out. If it holds events, name it in data.variables.trigger.",
+            columns.names[column]);
+        return true;
+    });
     static const QRegularExpression withUnit(R"(^(.*?)\s*[(\[](\S{1,10})[)\]]$)");
     for (const Index column : columns.channels) {
         const auto match = withUnit.match(columns.names[column]);
@@ -174,6 +192,10 @@ Recording readTextRecording(const QString& path, const ReadOptions& options) {
     recording.sfreq = options.sfreq.value_or(parseNumber(stated).value_or(0));
     applyTimes(times, columns.names.value(columns.time), recording);
     if (recording.sfreq == 0 && recording.unusable.isEmpty()) {
+        const auto unreadable = std::ranges::find_if(times, [](double time) { return !std::isfinite(time); });
+        if (unreadable != times.end())
+            refuse("the time of sample %1 cannot be read, so the rate is not known. Correct it, or set data.sfreq.",
+                   unreadable - times.begin() + 1);
         refuse("the sampling rate is not known: there is no readable time column. Set data.sfreq, or pass --sfreq.");
     }
     return recording;

@@ -1,11 +1,13 @@
 #include "core/study/dataset.h"
 
 #include <QFileInfo>
+#include <QRegularExpression>
 #include <map>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/io/epochs_file.h"
+#include "core/io/event_table.h"
 #include "core/montage/positions.h"
 #include "core/study/epoch_cache.h"
 #include "core/study/preprocess.h"
@@ -45,6 +47,7 @@ public:
                                                    : toText(names)) +
                                      ": " + warning;
         }
+        warnOfMisspeltEvents();
         countTrials();
         keepSoundTrials();
         return std::move(dataset_);
@@ -107,6 +110,24 @@ private:
         labels_ << found.labels;
         labels_.removeDuplicates();
         parts_.push_back(std::move(found.epochs.samples));
+    }
+
+    void warnOfMisspeltEvents() {
+        static const QRegularExpression punctuation(R"([\s.,!]+$)");
+        const auto folded = [](const QString& text) {
+            return text.normalized(QString::NormalizationForm_KC).toCaseFolded().remove(punctuation);
+        };
+        QStringList codes;
+        for (const NamedList& entry : study_.classes) codes << entry.members;
+        for (const QString& label : labels_) {
+            const auto near = std::ranges::find(codes, folded(label), folded);
+            if (near == codes.end() ||
+                std::ranges::any_of(codes, [&](const QString& code) { return eventMatches(label, code); }))
+                continue;
+            dataset_.warnings << formatted(
+                "The event '%1' is in no class and is left out, but looks like '%2'. If it is the same, list it too.",
+                label, *near);
+        }
     }
 
     void countTrials() {

@@ -103,6 +103,17 @@ def test_tables_however_they_were_saved(tmp_path, save):
     assert_cut_from(epochs_of(study_of(path, data={"events": "events.txt"})), waves() + 0.25)
 
 
+def test_untidy_tables_lose_nothing_silently(tmp_path):
+    path = write_csv(tmp_path / "one.csv", waves(), 100, events=[(1, "left"), (2.5, "right"), (4, "Left.")])
+    header, *lines = path.read_text().splitlines()
+    path.write_text("\n".join([header + ",Remarks", lines[0] + ",checked", *lines[1:]]))
+    said = evoke("epochs", study_of(path, {"a": ["left"], "b": ["right"]}), "-o", tmp_path / "a.h5").stderr
+    assert "'Remarks' holds no numbers" in said
+    assert "'Left.' is in no class" in said
+    path.write_text("\n".join([header, lines[0], "#DIV/0!,1,2,3,0", *lines[2:]]))
+    assert "time of sample 2" in refusal("info", path)
+
+
 def test_bids_sidecars_give_the_events(tmp_path):
     folder = tmp_path / "sub-07/eeg"
     folder.mkdir(parents=True)

@@ -153,6 +153,9 @@ def test_the_chinese_translation_is_complete(tmp_path):
     )
     messages = list(ElementTree.parse(tmp_path / "now.ts").iter("message"))
     assert len(messages) > 200
+    for model in json.loads(evoke("models", "--json").stdout):
+        assert model["summary_zh_CN"]
+        assert all(parameter["help_zh_CN"] for parameter in model["parameters"])
     for message in messages:
         source, translation = message.findtext("source"), message.find("translation")
         assert translation.text, source

@@ -74,12 +74,13 @@ def write_brainvision(path, rows, sfreq, names=NAMES, events=(), kind="IEEE_FLOA
     path.with_suffix(".eeg").write_bytes(ordered.tobytes())
     channels = "".join(f"Ch{i + 1}={name},,0.5,µV\n" for i, name in enumerate(names))
     path.write_text(
-        f"Brain Vision Data Exchange Header File Version 1.0\n[Common Infos]\nCodepage=UTF-8\nDataFile={path.stem}.eeg\n"
+        "Brain Vision Data Exchange Header File Version 1.0\n"
+        f"[Common Infos]\nCodepage=UTF-8\nDataFile={path.stem}.eeg\n"
         f"MarkerFile={path.stem}.vmrk\nDataFormat=BINARY\nDataOrientation={orientation}\nNumberOfChannels={len(rows)}\n"
         f"SamplingInterval={1e6 / sfreq}\n[Binary Infos]\nBinaryFormat={kind}\n[Channel Infos]\n{channels}"
     )
     marks = "".join(
-        f"Mk{i + 1}=Stimulus,S{code:>3},{round(onset * sfreq) + 1},1,0\n" for i, (onset, code) in enumerate(events)
+        f"Mk{i + 1}=Stimulus,S{code:>3},{round(at * sfreq) + 1},1,0\n" for i, (at, code) in enumerate(events)
     )
     path.with_suffix(".vmrk").write_text(f"Brain Vision Data Exchange Marker File\n[Marker Infos]\n{marks}")
     return path

@@ -5,6 +5,15 @@
 
 namespace evoke {
 
+namespace {
+
+/// A plugin's text, in the window's language if the plugin has it.
+QString localText(const QJsonValue& entry, const QString& key) {
+    return entry[key + '_' + qApp->property("language").toString()].toString(entry[key].toString());
+}
+
+} // namespace
+
 ModelPicker::ModelPicker(const Study& study)
     : paradigm_(study.paradigm),
       list_(named(new QListWidget, "models", tr("Models"))),
@@ -96,7 +105,7 @@ void ModelPicker::showModel() {
     form->addRow(plainLabel(list_->currentItem()->text(), "heading"));
     try {
         const ModelInfo& info = catalog_.model(spec.name);
-        form->addRow(plainLabel(info.json["summary"].toString()));
+        form->addRow(plainLabel(localText(info.json, "summary")));
         form->addRow(plainLabel(info.json["citation"].toString(), "hint"));
         if (info.kind() == "method") {
             auto* networks = named(new QComboBox, "network", tr("Network"));
@@ -112,11 +121,11 @@ void ModelPicker::showModel() {
         for (const QJsonValue declared : catalog_.parameters(spec, paradigm_)) {
             const QString name = declared["name"].toString();
             QWidget* editor = named(editorFor(declared.toObject(), spec), name, name);
-            editor->setAccessibleDescription(declared["help"].toString());
+            editor->setAccessibleDescription(localText(declared, "help"));
             editor->setFixedWidth(120);
             auto* line = inLine({editor});
             line->addSpacing(8);
-            line->addWidget(plainLabel(declared["help"].toString(), "hint"), 1);
+            line->addWidget(plainLabel(localText(declared, "help"), "hint"), 1);
             form->addRow(name, line);
         }
     } catch (const InputError& error) {

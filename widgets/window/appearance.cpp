@@ -40,6 +40,7 @@ void applyTheme(bool dark) {
 
 void applyLanguage(const QString& language) {
     qDeleteAll(qApp->findChildren<QTranslator*>());
+    qApp->setProperty("language", language);
     for (const QString& file :
          {":/evoke_" + language, QLibraryInfo::path(QLibraryInfo::TranslationsPath) + "/qtbase_" + language}) {
         auto* translator = new QTranslator(qApp);
