@@ -14,8 +14,16 @@ Eigensystem symmetricEigen(const Matrix& symmetric) {
 }
 
 double largestEigenvalue(const Eigen::Map<const Matrix>& symmetric) {
-    thread_local Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> solver;
-    return solver.compute(symmetric, Eigen::EigenvaluesOnly).eigenvalues().maxCoeff();
+    if (!(symmetric.trace() > 0)) return 0;
+    // Repeated squaring leaves only the largest eigenvalue's direction, at which point the power's norm is one.
+    thread_local Matrix power;
+    thread_local Matrix square;
+    power = symmetric / symmetric.trace();
+    for (int round = 0; round < 40 && power.squaredNorm() < 1 - 1e-12; ++round) {
+        square = power.lazyProduct(power);
+        power = square / square.trace();
+    }
+    return power.cwiseProduct(symmetric).sum();
 }
 
 Matrix symmetricPower(const Matrix& symmetric, double exponent) {

@@ -110,7 +110,8 @@ Tensor flickerBases(const ModelContext& context, Index harmonics) {
     if (length <= 2 * harmonics + context.electrodes())
         refuse("the epoch is too short: it has %1 samples for %2 electrodes. Lengthen it.", length,
                context.electrodes());
-    Tensor bases = at::zeros({context.classes(), length, 2 * harmonics}, at::kDouble);
+    // Stored with time first, so that one matrix product serves all classes without a copy.
+    Tensor bases = at::zeros({length, context.classes(), 2 * harmonics}, at::kDouble).transpose(0, 1);
     for (Index k = 0; k < context.classes(); ++k) {
         const double cycles = context.frequencies[k] / context.layout.sfreq;
         const Index usable = std::min(harmonics, static_cast<Index>(std::ceil(0.5 / cycles)) - 1);

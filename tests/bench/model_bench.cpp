@@ -10,15 +10,14 @@ using namespace evoke;
 
 namespace {
 
-/// After one warm-up, of at least three calls and half a second.
+/// The median processor time, after one warm-up, of at least three calls and half a second.
 double medianSeconds(const std::function<void()>& work) {
     work();
     Numbers times;
-    QElapsedTimer all;
-    for (all.start(); times.size() < 3 || all.elapsed() < 500;) {
-        const qint64 start = all.nsecsElapsed();
+    for (const std::clock_t first = std::clock(); times.size() < 3 || std::clock() - first < CLOCKS_PER_SEC / 2;) {
+        const std::clock_t start = std::clock();
         work();
-        times.push_back((all.nsecsElapsed() - start) * 1e-9);
+        times.push_back(1.0 * (std::clock() - start) / CLOCKS_PER_SEC);
     }
     return quantile(times, 0.5);
 }

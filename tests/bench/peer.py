@@ -103,9 +103,9 @@ def median_seconds(work):
     work()
     times = []
     while len(times) < 3 or sum(times) < 0.5:
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return statistics.median(times)
 
 

@@ -21,7 +21,7 @@ inline void throughTheCpu(const c10::OperatorHandle& op, c10::DispatchKeySet /*k
         if (argument.isTensor()) argument = standIn(argument.toTensor());
         if (argument.isDevice()) argument = at::Device(at::kCPU);
     }
-    op.callBoxedForDispatchKey(c10::DispatchKey::CPU, *stack);
+    op.redispatchBoxed(c10::DispatchKeySet(c10::DispatchKey::CPU), stack);
     for (c10::IValue& result : std::span(*stack).last(op.schema().returns().size())) {
         if (!result.isTensor() || !result.toTensor().defined()) continue;
         const Tensor made = result.toTensor();
@@ -37,11 +37,13 @@ inline void completeMetaDevice() {
     static torch::Library library(torch::Library::IMPL, "aten", DispatchKey::Meta, __FILE__, __LINE__);
     for (const c10::OperatorName& name : c10::Dispatcher::singleton().getAllOpNames()) {
         const auto op = c10::Dispatcher::singleton().findSchema(name);
-        if (!op || !name.name.starts_with("aten::") || !op->hasKernelForDispatchKey(DispatchKey::CPU)) continue;
+        if (!op || !name.name.starts_with("aten::")) continue;
         const auto has = [&](DispatchKey key) { return op->hasKernelForDispatchKey(key); };
-        if (has(DispatchKey::Meta) || has(DispatchKey::CompositeImplicitAutograd) ||
-            has(DispatchKey::CompositeExplicitAutograd))
-            continue;
+        const bool generic = has(DispatchKey::CompositeImplicitAutograd) || has(DispatchKey::CompositeExplicitAutograd);
+        // These are generic in name only: inside, they choose among the real devices.
+        const bool convolves = name.overload_name.empty() &&
+                               (name.name == "aten::convolution" || name.name == "aten::convolution_backward");
+        if (!convolves && (generic || has(DispatchKey::Meta) || !has(DispatchKey::CPU))) continue;
         library.impl(toString(name).c_str(), torch::CppFunction::makeFromBoxedFunction<&throughTheCpu>());
     }
 }

@@ -135,14 +135,14 @@ private Q_SLOTS:
 
     void importMakesAStudy() {
         WindowDriver user;
-        user.window.openPaths({path("S1.edf"), path("S2.edf")});
+        user.window.openPaths({path("S1.edf"), path("S2.edf"), path("S3.edf")});
         auto* events = user.find<QTableWidget>("events");
         QVERIFY(user.waitFor([&] { return events->rowCount() == 2; }));
         QCOMPARE(user.find<QLineEdit>("data.files")->text(), "S{subject}.edf");
         QCOMPARE(events->item(0, 1)->text(), "60");
         for (const int row : {0, 1}) events->item(row, 0)->setCheckState(Qt::Checked);
         user.settle();
-        QCOMPARE(user.window.workspace().source().epochs().count(), 240);
+        QCOMPARE(user.window.workspace().source().epochs().count(), 360);
 
         user.type("preprocess.bandpass", "1, 200");
         QVERIFY(user.find<QLabel>("preprocess.bandpass.problem")->text().contains("Nyquist"));
@@ -153,7 +153,7 @@ private Q_SLOTS:
         user.view("recording");
         user.clickFigure(0, 5, -4);
         user.settle();
-        QCOMPARE(user.window.workspace().source().epochs().count(), 239);
+        QCOMPARE(user.window.workspace().source().epochs().count(), 359);
 
         user.answerFileDialog(path("imported.toml"));
         user.trigger("saveStudy");
