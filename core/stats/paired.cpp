@@ -66,13 +66,16 @@ PairedTests pairedTests(const Numbers& differences) {
     const double deviation = standardDeviation(differences);
     const double error = deviation / std::sqrt(count);
     const double t = centre == 0 ? 0 : centre / error;
+    const double permutation = signFlipTest(differences);
+    // Equal differences leave t undefined, and a p of zero would claim too much.
+    const bool hasSpread = deviation > 1e-9 * std::abs(centre);
     return {.meanDifference = centre,
             .interval95 = {centre - tFactor95(count) * error, centre + tFactor95(count) * error},
             .effectSize = centre == 0 ? 0 : centre / deviation,
             .t = t,
-            .pT = std::isinf(t) ? 0 : 2 * boost::math::cdf(boost::math::students_t(count - 1.0), -std::abs(t)),
+            .pT = hasSpread ? 2 * boost::math::cdf(boost::math::students_t(count - 1.0), -std::abs(t)) : permutation,
             .pWilcoxon = wilcoxon(differences),
-            .pPermutation = signFlipTest(differences)};
+            .pPermutation = permutation};
 }
 
 Numbers holm(const Numbers& pValues) {

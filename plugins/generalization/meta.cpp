@@ -79,13 +79,13 @@ private:
     }
 };
 
-/// Classifies by the distance to each class's mean embedding. The embedding is the network's logits, and the
-/// training subjects' means count as `prior_trials` trials, so that it also works with no shots.
+/// Classifies by the distance to each class's mean features. The training subjects' means count as
+/// `prior_trials` trials, so that it also works with no shots.
 class ProtoNet final : public EpisodicMethod {
 public:
     ProtoNet(const ModelContext& context, Network& network)
         : EpisodicMethod(context, network),
-          prototypes_(keep("prototypes", at::zeros({context.classes(), context.classes()}))) {}
+          prototypes_(keep("prototypes", at::zeros({context.classes(), network.featureCount()}))) {}
 
     void train(Trainer& trainer) override {
         sources_ = &trainer.data().train;
@@ -100,9 +100,7 @@ public:
         prototypes_.copy_(blended({shots.x, shots.y()}, context.number("prior_trials")));
     }
 
-    Tensor predict(const Tensor& x) override {
-        return (-squaredDistances(network.logits(x), prototypes_) / 2).softmax(1, at::kDouble);
-    }
+    Tensor predict(const Tensor& x) override { return closeness(x, prototypes_).softmax(1, at::kDouble); }
 
     Tensor predictValidation(const TrialSet& validation) override {
         measurePrototypes();
@@ -110,10 +108,15 @@ public:
     }
 
 private:
+    /// Scaled so that the logits' size does not grow with the number of features.
+    Tensor closeness(const Tensor& x, const Tensor& prototypes) {
+        return -squaredDistances(network.features(x, nullptr), prototypes) / std::sqrt(network.featureCount());
+    }
+
     Tensor blended(const Examples& support, double priorTrials) {
         const Tensor members =
             (support.labels == at::arange(context.classes(), support.labels.options()).unsqueeze(1)).to(at::kFloat);
-        const Tensor embeddings = inChunks(support.x, [&](const Tensor& x) { return network.logits(x); });
+        const Tensor embeddings = inChunks(support.x, [&](const Tensor& x) { return network.features(x, nullptr); });
         return (members.mm(embeddings) + prototypes_ * priorTrials) / (members.sum(1, true) + priorTrials + 1e-9);
     }
 
@@ -123,9 +126,7 @@ private:
     }
 
     Tensor lossOf(const Episode& episode) override {
-        return crossEntropy(-squaredDistances(network.logits(episode.query.x),
-                                              blended(episode.support, context.number("prior_trials"))) /
-                                2,
+        return crossEntropy(closeness(episode.query.x, blended(episode.support, context.number("prior_trials"))),
                             episode.query.labels);
     }
 

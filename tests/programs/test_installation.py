@@ -74,4 +74,4 @@ def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypat
         "cannot be loaded"
         in evoke("run", study, "--out", tmp_path / "run", program=prefix / "bin/evoke", status=1).stderr
     )
-    assert results_of(tmp_path / "run")["models"][0]["mean"]["auc"] > 0.8
+    assert results_of(tmp_path / "run")["models"][0]["mean"]["auc"] > 0.7

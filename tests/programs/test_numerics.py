@@ -156,6 +156,10 @@ def test_paired_tests(probe, differences):
     assert_allclose(probe("holm", [0.01, 0.04, 0.03, 0.005]), [0.03, 0.06, 0.06, 0.02])
 
 
+def test_equal_differences_prove_no_more_than_their_signs(probe):
+    assert probe("paired", [0.3 - 0.2, 0.1])["t"] == 0.5
+
+
 def test_embeddings(probe):
     x = RANDOM.normal(size=(400, 20)) + 3 * RANDOM.normal(size=(5, 20))[np.arange(400) % 5]
     assert_allclose(np.abs(probe("pca", x)), np.abs(decomposition.PCA(2).fit_transform(x)), atol=1e-3)

@@ -1,6 +1,7 @@
 #include "widgets/figures/scalp.h"
 
 #include <Eigen/Geometry>
+#include <QRegularExpression>
 
 #include "core/montage/positions.h"
 
@@ -79,6 +80,12 @@ Panel unplaced(const QString& title) {
             .picture = true};
 }
 
+/// Without what some recorders add: "EEG Fp1-Ref" and "Fp1." are both Fp1.
+QString shortName(QString name) {
+    static const QRegularExpression padding(R"(^EEG[ :-]+|-Ref$|\.+$)", QRegularExpression::CaseInsensitiveOption);
+    return name.remove(padding);
+}
+
 bool isDark(double value, const ColourScale& scale) {
     const double place = (value - scale.range.from) / (scale.range.to - scale.range.from);
     return scale.diverging ? std::abs(place - 0.5) > 0.33 : place < 0.55;
@@ -116,7 +123,8 @@ Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourS
                     {.x = {-0.13, 0, 0.13}, .y = {0.99, 1.12, 0.99}, .style = Series::Style::Outline}};
     for (std::size_t i = 0; i < grid->channels.size(); ++i) {
         const Eigen::Vector2d point = flatten(grid->positions[i]);
-        const QString name = named || grid->channels.size() <= 12 ? source.epochs().channels[grid->channels[i]] : "·";
+        const QString name =
+            named || grid->channels.size() <= 12 ? shortName(source.epochs().channels[grid->channels[i]]) : "·";
         panel.labels.push_back({point.x(), point.y(), name, Qt::AlignCenter, isDark(values[grid->channels[i]], scale)});
     }
     return panel;
@@ -165,8 +173,9 @@ Panel headPanel(const FigureSource& source, const Vector& values, const ColourSc
     for (std::size_t i = 0; i < grid->channels.size(); ++i) {
         const Position& place = grid->positions[i];
         if (place.dot(eye) > 0.45)
-            panel.labels.push_back({place.dot(right), place.dot(up), source.epochs().channels[grid->channels[i]],
-                                    Qt::AlignCenter, isDark(values[grid->channels[i]], scale)});
+            panel.labels.push_back({place.dot(right), place.dot(up),
+                                    shortName(source.epochs().channels[grid->channels[i]]), Qt::AlignCenter,
+                                    isDark(values[grid->channels[i]], scale)});
     }
     return panel;
 }
