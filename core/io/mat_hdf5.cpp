@@ -54,10 +54,13 @@ QByteArray classOf(hid_t object) {
     return name.constData();
 }
 
-bool holdsReferences(hid_t object) { return H5Iget_type(object) == H5I_DATASET && H5Tget_class(Object(H5Dget_type(object))) == H5T_REFERENCE; }
+bool holdsReferences(hid_t object) {
+    return H5Iget_type(object) == H5I_DATASET && H5Tget_class(Object(H5Dget_type(object))) == H5T_REFERENCE;
+}
 
 Variable made(matio_classes kind, matio_types type, Dimensions dimensions, void* values = nullptr) {
-    Variable variable(Mat_VarCreate("", kind, type, static_cast<int>(dimensions.size()), dimensions.data(), values, 0), Mat_VarFree);
+    Variable variable(Mat_VarCreate("", kind, type, static_cast<int>(dimensions.size()), dimensions.data(), values, 0),
+                      Mat_VarFree);
     requireIntact(variable != nullptr);
     return variable;
 }
@@ -75,13 +78,19 @@ public:
         if (H5Aexists(object, "MATLAB_empty") > 0) return made(MAT_C_DOUBLE, MAT_T_DOUBLE, {0, 0});
         if (holdsReferences(object)) {
             Variable cells = made(MAT_C_CELL, MAT_T_CELL, dimensionsOf(object));
-            forEachReference(object, depth, [&](int i, Variable cell) { Mat_VarSetCell(cells.get(), i, cell.release()); });
+            forEachReference(object, depth,
+                             [&](int i, Variable cell) { Mat_VarSetCell(cells.get(), i, cell.release()); });
             return cells;
         }
         const Object type(H5Dget_type(object));
-        if (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER) return made(MAT_C_DOUBLE, MAT_T_DOUBLE, {0, 0});
-        if (classOf(object) == "char") return made(MAT_C_CHAR, MAT_T_UINT16, dimensionsOf(object), values<std::uint16_t>(object, H5T_NATIVE_UINT16).data());
-        if (classOf(object) == "single") return made(MAT_C_SINGLE, MAT_T_SINGLE, dimensionsOf(object), values<float>(object, H5T_NATIVE_FLOAT).data());
+        if (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER)
+            return made(MAT_C_DOUBLE, MAT_T_DOUBLE, {0, 0});
+        if (classOf(object) == "char")
+            return made(MAT_C_CHAR, MAT_T_UINT16, dimensionsOf(object),
+                        values<std::uint16_t>(object, H5T_NATIVE_UINT16).data());
+        if (classOf(object) == "single")
+            return made(MAT_C_SINGLE, MAT_T_SINGLE, dimensionsOf(object),
+                        values<float>(object, H5T_NATIVE_FLOAT).data());
         return made(MAT_C_DOUBLE, MAT_T_DOUBLE, dimensionsOf(object), values<double>(object, H5T_NATIVE_DOUBLE).data());
     }
 
@@ -107,7 +116,8 @@ private:
     template <typename Value>
     std::vector<Value> values(hid_t dataset, hid_t type) {
         const Dimensions dimensions = dimensionsOf(dataset);
-        std::vector<Value> found(std::accumulate(dimensions.begin(), dimensions.end(), std::size_t{1}, std::multiplies()));
+        std::vector<Value> found(
+            std::accumulate(dimensions.begin(), dimensions.end(), std::size_t{1}, std::multiplies()));
         spend(found.size() * sizeof(Value));
         requireIntact(found.empty() || H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, found.data()) >= 0);
         return found;
@@ -128,11 +138,15 @@ private:
         Dimensions dimensions = isArray ? dimensionsOf(first) : Dimensions{1, 1};
         std::vector<const char*> fields;
         for (const QByteArray& name : names) fields.push_back(name.constData());
-        Variable result(Mat_VarCreateStruct("", static_cast<int>(dimensions.size()), dimensions.data(), fields.data(), fields.size()), Mat_VarFree);
+        Variable result(Mat_VarCreateStruct("", static_cast<int>(dimensions.size()), dimensions.data(), fields.data(),
+                                            fields.size()),
+                        Mat_VarFree);
         requireIntact(result != nullptr);
         for (std::size_t f = 0; f < fields.size(); ++f) {
             const Object field(H5Oopen(group, fields[f], H5P_DEFAULT));
-            const auto set = [&](int i, Variable value) { Mat_VarSetStructFieldByIndex(result.get(), f, i, value.release()); };
+            const auto set = [&](int i, Variable value) {
+                Mat_VarSetStructFieldByIndex(result.get(), f, i, value.release());
+            };
             requireIntact(!isArray || (holdsReferences(field) && dimensionsOf(field) == dimensions));
             isArray ? forEachReference(field, depth, set) : set(0, read(field, depth + 1));
         }
