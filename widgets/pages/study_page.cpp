@@ -8,7 +8,7 @@
 namespace evoke {
 namespace {
 
-enum Column : std::uint8_t { EventColumn, CountColumn, ClassColumn, FrequencyColumn };
+enum EventTableColumn : std::uint8_t { EventColumn, CountColumn, ClassColumn, FrequencyColumn };
 
 struct Preview {
     Figure figure;

@@ -138,7 +138,7 @@ void MainWindow::exportEpochs() {
             const Epochs epochs =
                 finishEpochs(source.epochs(), source.study.preprocess, source.epochs().durationSeconds());
             path.endsWith(".fif") ? writeFifEpochs(path, epochs) : writeEpochs(path, epochs, source.dataset->notes());
-            return path;
+            return QString(path);
         },
         [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
 }
@@ -152,7 +152,7 @@ void MainWindow::exportMaps() {
             own.reporter = reporter;
             exportExplanation(path, *explanationOf(source, own, source.preferredModel(own)), source.epochs(),
                               own.subject);
-            return path;
+            return QString(path);
         },
         [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
 }
