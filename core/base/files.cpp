@@ -1,5 +1,7 @@
 #include "core/base/files.h"
 
+#include <openssl/evp.h>
+
 #include <QCryptographicHash>
 #include <QDir>
 #include <QJsonDocument>
@@ -56,9 +58,17 @@ QString hashOf(QByteArrayView content) { return QCryptographicHash::hash(content
 QString hashOfFile(const QString& path) {
     QFile file(path);
     openForReading(file);
-    QCryptographicHash hash(QCryptographicHash::Sha256);
-    hash.addData(&file);
-    return hash.result().toHex();
+    // Qt's own SHA-256 would take a third of the time of reading a recording.
+    const std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> hash(EVP_MD_CTX_new(), EVP_MD_CTX_free);
+    if (EVP_DigestInit(hash.get(), EVP_sha256()) != 1) fail("OpenSSL offers no SHA-256. Check its configuration.");
+    QByteArray block(1 << 18, Qt::Uninitialized);
+    while (const qint64 count = file.read(block.data(), block.size())) {
+        if (count < 0) refuse("%1: cannot be read (%2).", path, file.errorString());
+        EVP_DigestUpdate(hash.get(), block.constData(), count);
+    }
+    QByteArray digest(EVP_MD_size(EVP_sha256()), 0);
+    EVP_DigestFinal(hash.get(), reinterpret_cast<unsigned char*>(digest.data()), nullptr);
+    return digest.toHex();
 }
 
 QString findInFolder(const QString& folder, const QString& name) {

@@ -22,38 +22,40 @@ Biquad sectionOf(Complex first, Complex second, std::array<double, 3> zeros, dou
     return {gain * zeros[0], gain * zeros[1], gain * zeros[2], a1, a2};
 }
 
-/// Extends both ends by point reflection, which keeps value and slope; zeros follow where the values run out.
-Numbers extended(std::span<const float> values, Index padding) {
-    const Index length = std::ssize(values);
-    Numbers longer(length + 2 * padding);
-    std::ranges::copy(values, longer.begin() + padding);
-    for (Index i = 1; i <= std::min(padding, length - 1); ++i) {
-        longer[padding - i] = 2.0 * values[0] - values[i];
-        longer[padding + length - 1 + i] = 2.0 * values[length - 1] - values[length - 1 - i];
+/// A sample of two channels, which one vector instruction filters together.
+using Pair = Eigen::Array2d;
+
+/// Fills the padding at both ends by point reflection, which keeps value and slope, as far as the values reach.
+template <typename Value>
+void reflectEnds(std::vector<Value>& padded, Index padding) {
+    const Index last = std::ssize(padded) - 1 - padding;
+    for (Index i = 1; i <= std::min(padding, last - padding); ++i) {
+        padded[padding - i] = 2.0 * padded[padding] - padded[padding + i];
+        padded[last + i] = 2.0 * padded[last] - padded[last - i];
     }
-    return longer;
 }
 
 /// Runs `Count` sections in one pass, so that their recurrences overlap in the processor.
 template <std::size_t Count>
-void runSections(const Biquad* given, double* value, Index length, Index step) {
+void runSections(const Biquad* given, Pair* value, Index length, Index step) {
     std::array<Biquad, Count> sections{};
-    std::array<double, Count> near{};
-    std::array<double, Count> far{};
-    double level = *value;
+    std::array<Pair, Count> near{};
+    std::array<Pair, Count> far{};
+    Pair level = *value;
     for (std::size_t i = 0; i < Count; ++i) {
         // Start in the state that a constant signal would have left.
         const Biquad& s = sections[i] = given[i];
-        const double output = level * (s.b0 + s.b1 + s.b2) / (1 + s.a1 + s.a2);
+        const Pair output = level * (s.b0 + s.b1 + s.b2) / (1 + s.a1 + s.a2);
         near[i] = output - s.b0 * level;
         far[i] = s.b2 * level - s.a2 * output;
         level = output;
     }
     for (Index t = 0; t < length; ++t) {
-        double x = value[t * step];
+        Pair x = value[t * step];
+#pragma GCC unroll 4
         for (std::size_t i = 0; i < Count; ++i) {
             const Biquad& s = sections[i];
-            const double y = s.b0 * x + near[i];
+            const Pair y = s.b0 * x + near[i];
             near[i] = (s.b1 * x + far[i]) - s.a1 * y;
             far[i] = s.b2 * x - s.a2 * y;
             x = y;
@@ -100,18 +102,33 @@ Biquads notch(double frequency, double sfreq) {
     return {{gain, -2 * gain * std::cos(radians), gain, -2 * gain * std::cos(radians), 2 * gain - 1}};
 }
 
-void filterBothWays(const Biquads& sections, std::span<float> values) {
-    const Index firstOrder = std::ranges::count(sections, 0.0, &Biquad::b2);
-    const Index padding = std::min(3 * (2 * std::ssize(sections) + 1 - firstOrder), std::ssize(values) - 1);
-    Numbers work = extended(values, padding);
+void filterRowsBothWays(const Biquads& sections, Eigen::Ref<Signal> rows) {
     static constexpr std::array runners{runSections<1>, runSections<2>, runSections<3>, runSections<4>};
-    for (const Index step : {1, -1}) {
-        for (std::size_t done = 0; done < sections.size(); done += runners.size()) {
-            runners[std::min(runners.size(), sections.size() - done) - 1](
-                &sections[done], step > 0 ? &work.front() : &work.back(), std::ssize(work), step);
+    const Index length = rows.cols();
+    if (length == 0) return;
+    const Index firstOrder = std::ranges::count(sections, 0.0, &Biquad::b2);
+    const Index padding = std::min(3 * (2 * std::ssize(sections) + 1 - firstOrder), length - 1);
+    std::vector<Pair> work(length + 2 * padding);
+    for (Index row = 0; row < rows.rows(); row += 2) {
+        float* first = rows.row(row).data();
+        float* second = rows.row(std::min(row + 1, rows.rows() - 1)).data();
+        for (Index t = 0; t < length; ++t) work[padding + t] = Pair(first[t], second[t]);
+        reflectEnds(work, padding);
+        for (const Index step : {1, -1}) {
+            for (std::size_t done = 0; done < sections.size(); done += runners.size()) {
+                runners[std::min(runners.size(), sections.size() - done) - 1](
+                    &sections[done], step > 0 ? &work.front() : &work.back(), std::ssize(work), step);
+            }
+        }
+        for (Index t = 0; t < length; ++t) {
+            first[t] = static_cast<float>(work[padding + t][0]);
+            second[t] = static_cast<float>(work[padding + t][1]);
         }
     }
-    for (Index t = 0; t < std::ssize(values); ++t) values[t] = static_cast<float>(work[t + padding]);
+}
+
+void filterBothWays(const Biquads& sections, std::span<float> values) {
+    filterRowsBothWays(sections, Eigen::Map<Signal>(values.data(), 1, std::ssize(values)));
 }
 
 Numbers windowedSinc(Numbers window, double cutoff) {
@@ -146,7 +163,9 @@ Numbers firBandpass(Interval band, double sfreq) {
 
 void filterCentred(const Numbers& taps, std::span<float> values) {
     const Index overlap = std::ssize(taps) - 1;
-    const Numbers longer = extended(values, overlap / 2);
+    Numbers longer(values.size() + overlap);
+    std::ranges::copy(values, longer.begin() + overlap / 2);
+    reflectEnds(longer, overlap / 2);
     const auto block = static_cast<Index>(std::bit_ceil(std::min(8 * taps.size(), longer.size())));
     const Spectrum response = realFft(taps, block);
     for (Index start = 0; start < std::ssize(values); start += block - overlap) {

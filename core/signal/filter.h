@@ -16,6 +16,8 @@ using Biquads = std::vector<Biquad>;
 [[nodiscard]] Biquads notch(double frequency, double sfreq);
 /// Filters forwards and backwards, so with no phase shift; the ends are extended as by SciPy's `sosfiltfilt`.
 void filterBothWays(const Biquads& sections, std::span<float> values);
+/// The same for each row, at twice the speed.
+void filterRowsBothWays(const Biquads& sections, Eigen::Ref<Signal> rows);
 
 /// A Hamming-windowed band-pass with the transition widths and length that MNE chooses by default.
 [[nodiscard]] Numbers firBandpass(Interval band, double sfreq);

@@ -115,11 +115,10 @@ void filterSegments(Recording& recording, const Preprocessing& steps) {
     if (steps.bandpass && taps.empty())
         recursive.push_back(butterworth(steps.filterOrder, *steps.bandpass, recording.sfreq));
     for (const auto [begin, end] : recording.segments()) {
-        for (Index c = 0; c < recording.samples.rows(); ++c) {
-            const auto values = rowOf(recording.samples, c).subspan(begin, end - begin);
-            for (const Biquads& sections : recursive) filterBothWays(sections, values);
-            if (!taps.empty()) filterCentred(taps, values);
-        }
+        for (const Biquads& sections : recursive)
+            filterRowsBothWays(sections, recording.samples.middleCols(begin, end - begin));
+        for (Index c = 0; !taps.empty() && c < recording.samples.rows(); ++c)
+            filterCentred(taps, rowOf(recording.samples, c).subspan(begin, end - begin));
     }
 }
 

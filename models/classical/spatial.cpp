@@ -83,9 +83,7 @@ Tensor filterBands(const Tensor& x, const std::vector<Interval>& bands, double s
     for (const Interval& band : bands) {
         const Biquads sections = butterworth(4, band, sfreq);
         const Tensor copy = x.to(at::kFloat).clone(at::MemoryFormat::Contiguous);
-        const std::span values(copy.data_ptr<float>(), copy.numel());
-        for (Index start = 0; start < copy.numel(); start += x.size(2))
-            filterBothWays(sections, values.subspan(start, x.size(2)));
+        filterRowsBothWays(sections, Eigen::Map<Signal>(copy.data_ptr<float>(), x.size(0) * x.size(1), x.size(2)));
         filtered.push_back(copy);
     }
     return at::stack(filtered, 1).to(at::kDouble);

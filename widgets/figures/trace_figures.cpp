@@ -34,7 +34,7 @@ Signal displayFiltered(const Recording& recording, Index begin, Index end) {
         if (to - from < 2) continue;
         const Index first = std::max(segment.begin, from - margin);
         Signal part = recording.samples.middleCols(first, std::min(segment.end, to + margin) - first);
-        for (Index c = 0; c < part.rows(); ++c) filterBothWays(filter, rowOf(part, c));
+        filterRowsBothWays(filter, part);
         shown.middleCols(from - begin, to - from) = part.middleCols(from - first, to - from);
     }
     return shown;
