@@ -37,6 +37,23 @@ Cells split(std::string_view line, char separator) {
     return cells;
 }
 
+/// Where the first row ends: a quoted cell may hold line breaks, but a stray quote swallows nothing.
+std::size_t endOfRow(std::string_view text) {
+    const auto isEdge = [&](std::size_t at) {
+        return at >= text.size() || std::string_view("\t;|,\n").find(text[at]) != std::string_view::npos;
+    };
+    std::size_t end = std::min(text.find('\n'), text.size());
+    for (std::size_t at = 0; (at = text.substr(0, end).find('"', at)) < end; ++at) {
+        if ((at > 0 && !isEdge(at - 1)) || isEdge(at + 1)) continue;
+        std::size_t close = text.find('"', at + 1);
+        while (close < text.size() - 1 && text[close + 1] == '"') close = text.find('"', close + 2);
+        if (close == std::string_view::npos || !isEdge(close + 1)) continue;
+        at = close;
+        end = std::min(text.find('\n', close), text.size());
+    }
+    return end;
+}
+
 /// Such a row is no comment: skipping it would shift every later sample.
 bool startsWithSpreadsheetError(std::string_view line) {
     return std::ranges::any_of(std::array{"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"},
@@ -81,12 +98,14 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
     content_ = readText(path, encoding, &warnings);
     if (content_.left(4096).contains('\0')) refuse("%1: is not a text table. Check the file and its ending.", path);
     std::string_view rest(content_.constData(), content_.size());
-    for (Index number = 1; !rest.empty(); ++number) {
-        const std::string_view line = rest.substr(0, rest.find('\n'));
+    for (Index next = 1; !rest.empty();) {
+        const bool comment = (rest[0] == '#' && !startsWithSpreadsheetError(rest)) || rest[0] == '%' ||
+                             rest.starts_with("//") || rest.starts_with("sep=");
+        const std::string_view line = rest.substr(0, comment ? rest.find('\n') : endOfRow(rest));
         rest.remove_prefix(std::min(rest.size(), line.size() + 1));
+        const Index number = std::exchange(next, next + 1 + std::ranges::count(line, '\n'));
         if (line.find_first_not_of(" \t,;|\"") == std::string_view::npos) continue;
-        if ((line[0] != '#' || startsWithSpreadsheetError(line)) && line[0] != '%' && !line.starts_with("//") &&
-            !line.starts_with("sep=")) {
+        if (!comment) {
             rows_.push_back({line, number});
         } else if (rows_.empty()) {
             preamble << cellText(line);

@@ -6,6 +6,18 @@
 #include "core/montage/positions.h"
 
 namespace evoke {
+namespace {
+
+/// Measured second by second, so that a DC amplifier's drift does not count.
+double amplitudeOf(std::span<const float> values, double sfreq) {
+    const auto window = std::min(values.size(), static_cast<std::size_t>(std::clamp(sfreq, 16.0, 512.0)));
+    Numbers deviations;
+    for (std::size_t at = 0; at + window <= values.size(); at += std::max(window, values.size() / 9))
+        deviations.push_back(robustDeviation(values.subspan(at, window)));
+    return quantile(deviations, 0.5);
+}
+
+} // namespace
 
 double robustDeviation(std::span<const float> values) {
     Numbers sample;
@@ -33,7 +45,7 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
         } else if (lowest == highest) {
             flat << channel.name;
         } else {
-            deviations.push_back(robustDeviation(rowOf(recording.samples, c)));
+            deviations.push_back(amplitudeOf(rowOf(recording.samples, c), recording.sfreq));
         }
         if (std::max(-lowest, highest) > 1e6) huge << channel.name;
     }

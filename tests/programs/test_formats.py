@@ -114,6 +114,14 @@ def test_untidy_tables_lose_nothing_silently(tmp_path):
     assert "time of sample 2" in refusal("info", path)
 
 
+def test_a_quoted_cell_may_hold_line_breaks(tmp_path):
+    rows = waves()
+    path = write_edf(tmp_path / "a.edf", rows, 100)
+    table = 'onset,label,note\n1,1,"moved\n# twice, ""badly""\n9,2,"\n2.5,2,"\n4,1,5" screen\n'
+    (tmp_path / "events.csv").write_text(table)
+    assert_cut_from(epochs_of(study_of(path, data={"events": "events.csv"})), rows)
+
+
 def test_bids_sidecars_give_the_events(tmp_path):
     folder = tmp_path / "sub-07/eeg"
     folder.mkdir(parents=True)
@@ -151,6 +159,12 @@ def test_a_missing_unit_warns_and_can_be_set(tmp_path):
     path = write_edf(tmp_path / "a.edf", waves(), 100, unit="")
     assert "microvolts are assumed" in " ".join(info(path)["warnings"])
     assert info(path, "--unit", "mV")["channels"][0]["first_uV"][0] == 1000 * waves()[0, 0]
+
+
+def test_drift_is_no_implausible_amplitude_but_a_wrong_unit_is(tmp_path):
+    path = write_brainvision(tmp_path / "a.vhdr", waves(samples=6000) + 5 * np.arange(6000), 100)
+    assert "implausible" not in " ".join(info(path)["warnings"])
+    assert "implausible" in " ".join(info(path, "--unit", "mV")["warnings"])
 
 
 def test_mixed_rates_rise_to_the_highest(tmp_path):
