@@ -22,14 +22,6 @@ double secondsOf(const std::function<void()>& work) {
     return timer.nsecsElapsed() * 1e-9;
 }
 
-Tensor placesIn(const Indices& all, const Indices& some) {
-    std::map<Index, Index> places;
-    for (const Index trial : all) places.emplace(trial, std::ssize(places));
-    Indices found;
-    for (const Index trial : some) found.push_back(places.at(trial));
-    return indexTensor(found);
-}
-
 /// Stores a few principal components of the features of test, training and mirrored test trials, for embeddings.
 void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const Fold& fold, QJsonObject& facts) {
     Random random(1);
@@ -48,11 +40,13 @@ void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const
         });
     };
     add(fold.test, 2000, 0);
-    const Tensor tested = at::cat(parts) - at::cat(parts).mean(0);
-    facts["separation_ratio"] =
-        separationRatio(toMatrix(squaredDistances(tested, tested).sqrt()), trialSet(epochs, trials).labels);
+    Tensor tested = at::cat(parts);
+    tested -= tested.mean(0);
+    Indices labels;
+    for (const Index trial : trials) labels.push_back(epochs.trials[trial].label);
+    facts["separation_ratio"] = separationRatio(toMatrix(squaredDistances(tested, tested).sqrt()), labels);
     add(fold.train, 600, 1);
-    add(fold.test, 600, 2);
+    if (decoder.mirrored(trialTensor(epochs, {fold.test[0]})).defined()) add(fold.test, 600, 2);
     const Tensor components = toTensor(principalComponents(toMatrix(at::cat(parts)), 50)).to(at::kFloat);
     file.write("features/components", components.data_ptr<float>(), components.sizes().vec());
     file.write("features/trials", trials);
@@ -116,6 +110,8 @@ Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& 
     Prediction prediction{at::empty({std::ssize(test), epochs.classes.size()}, at::kDouble)};
     const State before = decoder.state();
     const auto people = epochs.groups(test, false);
+    std::map<Index, Index> rowOfTrial;
+    for (const Index trial : test) rowOfTrial.emplace(trial, std::ssize(rowOfTrial));
     for (const Indices& person : people) {
         Indices shots = calibration;
         std::erase_if(shots,
@@ -126,7 +122,9 @@ Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& 
                 secondsOf([&] { prediction.calibrated = decoder.calibrate(trialSet(epochs, shots)); }) / people.size();
         }
         forEachSession(decoder, epochs, person, [&](const Indices& own) {
-            prediction.probabilities.index_copy_(0, placesIn(test, own), decoder.predict(trialTensor(epochs, own)));
+            Indices rows;
+            for (const Index trial : own) rows.push_back(rowOfTrial.at(trial));
+            prediction.probabilities.index_copy_(0, indexTensor(rows), decoder.predict(trialTensor(epochs, own)));
         });
         decoder.restore(before);
     }
