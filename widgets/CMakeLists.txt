@@ -14,3 +14,5 @@ set(translation ${CMAKE_CURRENT_BINARY_DIR}/evoke_zh_CN.qm)
 add_custom_command(OUTPUT ${translation} DEPENDS ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts VERBATIM
     COMMAND Qt6::lrelease -silent ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts -qm ${translation})
 qt_add_resources(evoke_widgets translations PREFIX / BASE ${CMAKE_CURRENT_BINARY_DIR} FILES ${translation})
+qt_add_resources(evoke_widgets messages PREFIX / BASE ${PROJECT_SOURCE_DIR}/translations
+    FILES ${PROJECT_SOURCE_DIR}/translations/messages_zh_CN.json)

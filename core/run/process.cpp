@@ -77,4 +77,10 @@ QString shellQuoted(const QString& argument) {
     return argument.contains(plain) ? argument : '\'' + QString(argument).replace('\'', "'\\''") + '\'';
 }
 
+QString commandLine(const QStringList& arguments) {
+    QString line = "evoke";
+    for (const QString& argument : arguments) line += ' ' + shellQuoted(argument);
+    return line;
+}
+
 } // namespace evoke

@@ -33,5 +33,7 @@ void runWorker(const QJsonObject& job, const Reporter& reporter = {});
 
 /// Shell syntax for one argument.
 [[nodiscard]] QString shellQuoted(const QString& argument);
+/// The `evoke` command with these arguments, as a user would type it.
+[[nodiscard]] QString commandLine(const QStringList& arguments);
 
 } // namespace evoke

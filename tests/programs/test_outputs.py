@@ -161,3 +161,20 @@ def test_the_chinese_translation_is_complete(tmp_path):
         assert translation.text, source
         assert translation.get("type") is None, source
         assert set(re.findall(r"%\d", source)) == set(re.findall(r"%\d", translation.text)), source
+
+
+def test_every_error_and_warning_has_a_chinese_translation():
+    files = [
+        path for name in ("core", "models", "plugins", "widgets", "app/worker") for path in (ROOT / name).rglob("*")
+    ]
+    source = "".join(path.read_text() for path in files if path.suffix in (".cpp", ".h") and path.stem != "slurm")
+    source = re.sub(r'"\s+"', "", source)
+    raised = re.findall(r'(?:\brefuse|\bfail|arnings\s+<<\s+(?:formatted)?)\(?\s*"((?:[^"\\]|\\.)*)"', source)
+    # The worker's two complaints about its command line never reach the window.
+    raised = {text.replace('\\"', '"') for text in raised if re.search("[a-z]", text) and " job" not in text}
+    known = json.loads((ROOT / "translations/messages_zh_CN.json").read_text())
+    assert len(raised) > 250
+    assert raised - set(known) == set()
+    for english, chinese in known.items():
+        assert english.replace('"', '\\"') in source, "no longer used"
+        assert set(re.findall(r"%\d", english)) == set(re.findall(r"%\d", chinese)), english

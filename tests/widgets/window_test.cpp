@@ -4,6 +4,7 @@
 #include "tests/widgets/window_driver.h"
 #include "widgets/figures/kinds.h"
 #include "widgets/pages/jobs_page.h"
+#include "widgets/window/messages.h"
 
 using namespace evoke;
 
@@ -171,6 +172,14 @@ private Q_SLOTS:
         QCOMPARE(user.find<QListWidget>("navigation")->item(1)->text(), "研究");
         QVERIFY(user.view("scores") == nullptr);
         QVERIFY(user.find<QLabel>("message")->text().contains("结果"));
+        QCOMPARE(translatedMessage("50%1.mat: it has no variable 'the event'. Did you mean 'x'?"),
+                 "50%1.mat: 没有变量“the event”。是否想写“x”？");
+        user.window.openPaths({study_});
+        user.settle();
+        user.view("study");
+        user.type("preprocess.bandpass", "1, 200");
+        const QString problem = user.find<QLabel>("preprocess.bandpass.problem")->text();
+        QVERIFY(problem.contains("达到 200 Hz") && problem.endsWith("请降低频带。"));
         applyLanguage("en");
     }
 };

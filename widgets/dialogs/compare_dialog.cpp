@@ -4,6 +4,7 @@
 #include "core/run/progress.h"
 #include "core/run/runner.h"
 #include "core/study/study_file.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 
@@ -171,7 +172,7 @@ QStringList CompareDialog::arguments() const {
 }
 
 void CompareDialog::showVerdict(const QString& text, bool isProblem) {
-    verdict_->setText(text);
+    verdict_->setText(translatedMessage(text));
     verdict_->setProperty("role", isProblem ? "problem" : "hint");
     style()->polish(verdict_);
     start_->setEnabled(!isProblem);
@@ -185,16 +186,19 @@ void CompareDialog::refresh() {
                                tr("One model is trained on the files and tested on the study's test files.")};
     meaning_->setText(meanings[protocol_->currentIndex()]);
     folds_->setEnabled(protocol_->currentIndex() == 1 || protocol_->currentIndex() == 2);
-    estimator_.cancel();
-    pause_.stop();
     try {
-        QStringList words{"evoke"};
-        for (const QString& argument : arguments()) words << shellQuoted(argument);
-        command_->setText(words.join(' '));
+        command_->setText(commandLine(arguments()));
         command_->setCursorPosition(0);
+        // The folder's name has no bearing on the time.
+        const QString work = studyToToml(edited()) + device_->currentText();
+        if (std::exchange(estimatedWork_, work) == work) return;
+        estimator_.cancel();
         showVerdict(tr("Estimating the time…"), false);
         pause_.start(250);
     } catch (const InputError& error) {
+        estimatedWork_.clear();
+        estimator_.cancel();
+        pause_.stop();
         command_->clear();
         showVerdict(error.what(), true);
     }

@@ -46,6 +46,7 @@ private:
     QLineEdit* command_ = new QLineEdit;
     QPushButton* start_;
     QTimer pause_;
+    QString estimatedWork_;
     Background estimator_;
 };
 

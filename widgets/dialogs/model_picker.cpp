@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 
@@ -129,7 +130,7 @@ void ModelPicker::showModel() {
             form->addRow(name, line);
         }
     } catch (const InputError& error) {
-        form->addRow(plainLabel(error.what(), "problem"));
+        form->addRow(plainLabel(translatedMessage(error.what()), "problem"));
     }
     details_->setWidget(page);
 }

@@ -2,6 +2,7 @@
 
 #include "core/stats/scores.h"
 #include "widgets/figures/kinds.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 namespace {
@@ -77,7 +78,7 @@ void FigurePage::showEvent(QShowEvent* /*event*/) { refresh(); }
 
 void FigurePage::say(const QString& message, bool busy) {
     patience_.stop();
-    message_->setText(message);
+    message_->setText(translatedMessage(message));
     progress_->setMaximum(0);
     progress_->setVisible(busy);
     cancel_->setVisible(busy && !workspace_.isLoading());

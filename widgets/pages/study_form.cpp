@@ -1,6 +1,7 @@
 #include "widgets/pages/study_form.h"
 
 #include "core/study/proposal.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 namespace {
@@ -54,7 +55,7 @@ bool StudyForm::showProblem(const QString& problem) {
     const auto first = std::ranges::min_element(fields_, {}, place);
     const bool found = problem.contains(first->key);
     for (const Field& field : fields_) {
-        field.problem->setText(found && &field == &*first ? problem : QString());
+        field.problem->setText(found && &field == &*first ? translatedMessage(problem) : QString());
         form_->setRowVisible(field.problem, found && &field == &*first);
     }
     return found;

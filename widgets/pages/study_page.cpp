@@ -4,6 +4,7 @@
 #include "core/io/array_file.h"
 #include "core/io/event_table.h"
 #include "widgets/figures/kinds.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 namespace {
@@ -79,7 +80,7 @@ void StudyPage::refresh() {
     if (!isVisible()) return;
     const FigureSource& source = workspace_.source();
     const auto show = [this](const QString& problem) {
-        problem_->setText(form_->showProblem(problem) ? QString() : problem);
+        problem_->setText(form_->showProblem(problem) ? QString() : translatedMessage(problem));
         problem_->setVisible(!problem_->text().isEmpty());
     };
     previewer_.cancel();
@@ -101,8 +102,9 @@ void StudyPage::refresh() {
             for (const DataFile& file : current.files) subjects << file.subject;
             preview.lines.prepend(formatted(tr("%1 files of %2 people give %3 epochs."), current.files.size(),
                                             subjects.size(), current.dataset ? current.epochs().count() : 0));
-            account_->setPlainText(
-                (preview.lines + (current.dataset ? current.dataset->warnings : QStringList())).join('\n'));
+            for (const QString& warning : current.dataset ? current.dataset->warnings : QStringList())
+                preview.lines << translatedMessage(warning);
+            account_->setPlainText(preview.lines.join('\n'));
             if (!preview.problem.isEmpty()) show(preview.problem);
             preview_->setFigure(preview.figure);
             showEvents(preview.counts);

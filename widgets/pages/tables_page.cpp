@@ -1,6 +1,7 @@
 #include "widgets/pages/tables_page.h"
 
 #include "core/base/files.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 namespace {
@@ -64,13 +65,13 @@ void TablesPage::refresh() {
             : QStringList{tr("There are no results yet. Choose Compare models to start a run, or open a run folder.")};
     for (const QJsonValue failure : summary["failures"].toArray())
         notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt(),
-                           failure["reason"].toString());
+                           translatedMessage(failure["reason"].toString()));
     for (const QJsonValue model : summary["models"].toArray()) {
         if (!model["choices"].toArray().isEmpty())
             notes << model["label"].toString() + ". " + model["choices"][0].toString();
     }
 
-    notes_->setText(notes.mid(0, 8).join('\n'));
+    notes_->setText(translatedMessage(notes.mid(0, 8).join('\n')));
 }
 
 void TablesPage::exportTable() {

@@ -4,6 +4,7 @@
 
 #include "core/base/files.h"
 #include "widgets/drawing/colours.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 
@@ -41,6 +42,7 @@ void applyTheme(bool dark) {
 void applyLanguage(const QString& language) {
     qDeleteAll(qApp->findChildren<QTranslator*>());
     qApp->setProperty("language", language);
+    loadMessages(language);
     for (const QString& file :
          {":/evoke_" + language, QLibraryInfo::path(QLibraryInfo::TranslationsPath) + "/qtbase_" + language}) {
         auto* translator = new QTranslator(qApp);

@@ -27,7 +27,7 @@ void Background::runNext() {
         Delivery deliver;
         try {
             deliver = work([this](const QJsonObject& event) {
-                if (cancelled_) fail("cancelled");
+                if (cancelled_) fail("cancelled.");
                 if (event["event"] == "progress") Q_EMIT progressed(event["fraction"].toDouble());
             });
         } catch (const std::exception& error) {

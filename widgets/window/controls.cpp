@@ -3,6 +3,7 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/base/translation.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 
@@ -102,7 +103,7 @@ QStringList parseNames(const QString& text) {
 void showProblem(QWidget* parent, const QString& message) {
     auto* box = new QMessageBox(QMessageBox::Warning, "Evoke", {}, QMessageBox::Ok, parent);
     box->setTextFormat(Qt::PlainText);
-    box->setText(message);
+    box->setText(translatedMessage(message));
     box->setAttribute(Qt::WA_DeleteOnClose);
     box->open();
 }

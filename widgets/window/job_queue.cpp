@@ -1,6 +1,7 @@
 #include "widgets/window/job_queue.h"
 
 #include "core/base/error.h"
+#include "widgets/window/messages.h"
 
 namespace evoke {
 
@@ -29,9 +30,7 @@ void JobQueue::startNext() {
     if (!process_ && next != jobs_.end()) {
         Job& job = *next;
         job.state = Job::State::Running;
-        QStringList words{"evoke"};
-        for (const QString& argument : job.arguments) words << shellQuoted(argument);
-        job.log << words.join(' ');
+        job.log << commandLine(job.arguments);
         const QStringList extra = job.folder.isEmpty() ? QStringList() : QStringList{"--progress", "json"};
         process_ = std::make_unique<ChildProcess>("evoke", job.arguments + extra,
                                                   [this, &job](const QJsonObject& event) { note(job, event); });
@@ -50,12 +49,13 @@ void JobQueue::note(Job& job, const QJsonObject& event) {
     const QString kind = event["event"].toString();
     const QString model = event["task"]["model"].toString();
     const int fold = event["task"]["fold"].toInt();
-    if (kind == "warning") job.log << event["message"].toString();
+    if (kind == "warning") job.log << translatedMessage(event["message"].toString());
     if (kind == "plan")
         job.log << formatted(tr("%1 of %2 tasks to run, on %3."), event["pending"].toInt(), event["tasks"].toInt(),
                              event["device"].toString());
     if (kind == "finished") job.log << formatted(tr("%1, fold %2: finished."), model, fold);
-    if (kind == "failed") job.log << formatted(tr("%1, fold %2: failed: %3"), model, fold, event["reason"].toString());
+    if (kind == "failed")
+        job.log << formatted(tr("%1, fold %2: failed: %3"), model, fold, translatedMessage(event["reason"].toString()));
     if (kind == "epoch") {
         // A model is shown from its first epoch on, so that two which overlap do not take turns.
         if (!job.histories.contains(model)) job.model = model;
@@ -72,7 +72,7 @@ void JobQueue::finish(Job& job) {
     job.state = failure.isEmpty()                     ? Job::State::Done
                 : job.state == Job::State::Cancelling ? Job::State::Cancelled
                                                       : Job::State::Failed;
-    if (job.state == Job::State::Failed) job.log << failure;
+    if (job.state == Job::State::Failed) job.log << translatedMessage(failure);
     process_.reset();
     startNext();
 }
