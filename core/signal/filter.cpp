@@ -22,8 +22,8 @@ Biquad sectionOf(Complex first, Complex second, std::array<double, 3> zeros, dou
     return {gain * zeros[0], gain * zeros[1], gain * zeros[2], a1, a2};
 }
 
-/// A sample of two channels, which one vector instruction filters together.
-using Pair = Eigen::Array2d;
+/// A sample of two channels, which one vector instruction filters together. Eigen's Array2d is ten times slower here.
+using Pair [[gnu::vector_size(16)]] = double;
 
 /// Fills the padding at both ends by point reflection, which keeps value and slope, as far as the values reach.
 template <typename Value>
@@ -112,7 +112,7 @@ void filterRowsBothWays(const Biquads& sections, Eigen::Ref<Signal> rows) {
     for (Index row = 0; row < rows.rows(); row += 2) {
         float* first = rows.row(row).data();
         float* second = rows.row(std::min(row + 1, rows.rows() - 1)).data();
-        for (Index t = 0; t < length; ++t) work[padding + t] = Pair(first[t], second[t]);
+        for (Index t = 0; t < length; ++t) work[padding + t] = Pair{first[t], second[t]};
         reflectEnds(work, padding);
         for (const Index step : {1, -1}) {
             for (std::size_t done = 0; done < sections.size(); done += runners.size()) {
