@@ -20,6 +20,39 @@ private:
     PanelRect* panel_;
 };
 
+/// A long thin line in one stroke. QCPCurve would draw each segment alone, too slowly for dozens of scrolling traces.
+class DenseTrace final : public QCPLayerable {
+public:
+    DenseTrace(PanelRect* panel, const Series& series, QPen pen)
+        : QCPLayerable(panel->parentPlot(), "main", panel), panel_(panel), series_(series), pen_(std::move(pen)) {
+        setParent(panel);
+        setAntialiased(false);
+    }
+
+private:
+    void applyDefaultAntialiasingHint(QCPPainter* painter) const override {
+        applyAntialiasingHint(painter, mAntialiased, QCP::aePlottables);
+    }
+    [[nodiscard]] QRect clipRect() const override { return panel_->rect(); }
+    void draw(QCPPainter* painter) override {
+        painter->setPen(pen_);
+        QPolygonF stroke;
+        stroke.reserve(std::ssize(series_.x));
+        for (std::size_t i = 0; i < series_.x.size(); ++i) {
+            if (std::isfinite(series_.y[i])) {
+                stroke << panel_->pixelOf(series_.x[i], series_.y[i]);
+            } else {
+                painter->drawPolyline(std::exchange(stroke, {}));
+            }
+        }
+        painter->drawPolyline(stroke);
+    }
+
+    PanelRect* panel_;
+    const Series& series_;
+    QPen pen_;
+};
+
 /// The range of the finite values, with a share of it added at each end.
 Interval extentOf(const Panel& panel, std::initializer_list<Numbers Series::*> columns, double padding) {
     Interval extent{INFINITY, -INFINITY};
@@ -112,13 +145,15 @@ void PanelRect::addSeries(const Series& series) {
         high->setBrush(fill);
         high->setChannelFillGraph(low);
     }
+    if (series.style == Series::Style::Thin && series.x.size() >= 200) {
+        new DenseTrace(this, series, penOf(series, theme_));
+        return;
+    }
     auto* curve = new QCPCurve(across, up);
     curve->setData(qtVector(series.x), qtVector(series.y));
     curve->setPen(penOf(series, theme_));
     curve->setScatterStyle(markerOf(series, theme_));
     if (curve->pen().style() == Qt::NoPen) curve->setLineStyle(QCPCurve::lsNone);
-    // Dozens of dense traces must scroll smoothly.
-    curve->setAntialiased(series.style != Series::Style::Thin || series.x.size() < 200);
 }
 
 int PanelRect::calculateAutoMargin(QCP::MarginSide side) {

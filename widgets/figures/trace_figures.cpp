@@ -51,8 +51,9 @@ Panel stackedTraces(const Signal& samples, const QStringList& names, Interval se
         Series& trace = panel.series.emplace_back(Series{.style = Series::Style::Thin});
         const auto row = samples.row(c).array();
         const double centre = row.isFinite().select(row, 0).mean();
-        for (Index t = 0; t + bin <= samples.cols(); t += bin) {
-            const auto [low, high] = std::ranges::minmax_element(rowOf(samples, c).subspan(t, bin));
+        for (Index t = 0; t < samples.cols(); t += bin) {
+            const auto [low, high] =
+                std::ranges::minmax_element(rowOf(samples, c).subspan(t, std::min(bin, samples.cols() - t)));
             for (const auto value : {std::min(low, high), std::max(low, high)}) {
                 trace.x.push_back(
                     std::lerp(seconds.from, seconds.to, 1.0 * (&*value - samples.row(c).data()) / samples.cols()));
