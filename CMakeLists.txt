@@ -37,7 +37,7 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(pugixml REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(Storage REQUIRED IMPORTED_TARGET hdf5 matio libzip libcrypto)
+pkg_check_modules(Storage REQUIRED IMPORTED_TARGET hdf5 matio libzip zlib libcrypto)
 pkg_check_modules(Fftw REQUIRED IMPORTED_TARGET fftw3)
 
 # Every source and header below the calling folder.

@@ -28,7 +28,7 @@ void writeModel(Hdf5File& file, const TrainedModel& model, QJsonObject facts) {
 
 TrainedModel readModel(const QString& path, at::Device device) {
     return about(path, [&] {
-        const Hdf5File file(path);
+        const Hdf5File file(path, Hdf5File::Mode::ReadForeign);
         const QJsonObject meta = file.names().contains("meta") ? file.readMeta() : QJsonObject();
         if (meta.contains("format")) requireFormat(meta["format"].toInt(), TrainedModel::format);
         if (!meta.contains("study")) refuse("it is not a saved model. Make one with 'evoke train'.");

@@ -33,6 +33,7 @@ endforeach()
 evoke_test_program(window_test evoke_widgets widgets/window_test.cpp)
 add_test(NAME window COMMAND xvfb-run --auto-servernum "--server-args=-screen 0 1920x1080x24" $<TARGET_FILE:window_test>)
 
+evoke_test_program(evoke-start-run evoke_widgets widgets/start_run.cpp)
 evoke_test_program(evoke-screenshots evoke_widgets widgets/screenshots.cpp)
 evoke_test_program(evoke-model-bench evoke_models bench/model_bench.cpp)
 evoke_test_program(evoke-window-bench evoke_widgets bench/window_bench.cpp)

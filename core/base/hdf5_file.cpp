@@ -10,6 +10,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/base/rehearsal.h"
 
 namespace evoke {
 namespace {
@@ -42,6 +43,32 @@ hid_t nativeType() {
     refuse("%1: '%2' is damaged or holds another kind of value. Restore the file from a copy.", path, name);
 }
 
+hid_t openToRead(const QString& path, hid_t access) {
+    const hid_t file = H5Fopen(QFile::encodeName(path), H5F_ACC_RDONLY, access);
+    if (file < 0) refuse("%1: is not an HDF5 file, or is truncated or damaged. Restore it from a copy.", path);
+    return file;
+}
+
+QStringList datasetsIn(hid_t file, const QString& path) {
+    QStringList found;
+    const auto visit = [](hid_t, const char* name, const H5O_info_t* object, void* list) -> herr_t {
+        if (object->type == H5O_TYPE_DATASET) static_cast<QStringList*>(list)->append(name);
+        return 0;
+    };
+    if (H5Ovisit2(file, H5_INDEX_NAME, H5_ITER_INC, visit, &found, H5O_INFO_BASIC) < 0) refuseDataset(path, "/");
+    return found;
+}
+
+void requireSound(const QString& path, hid_t access) {
+    rehearse(QFileInfo(path).size(), [&] {
+        const Handle file(openToRead(path, access));
+        for (const QString& name : datasetsIn(*file, path)) {
+            if (*Handle(H5Dopen2(*file, name.toUtf8(), H5P_DEFAULT)) < 0) refuseDataset(path, name);
+        }
+        return QStringList();
+    });
+}
+
 } // namespace
 
 std::unique_lock<std::recursive_mutex> lockHdf5() {
@@ -65,8 +92,8 @@ Hdf5File::Hdf5File(QString path, Mode mode) : path_(std::move(path)) {
         if (id_ < 0) failToWrite(path_);
     } else {
         if (!QFileInfo::exists(path_)) refuse("%1: there is no such file. Check the path.", path_);
-        id_ = H5Fopen(QFile::encodeName(path_), H5F_ACC_RDONLY, *access);
-        if (id_ < 0) refuse("%1: is not an HDF5 file, or is truncated or damaged. Restore it from a copy.", path_);
+        if (mode == Mode::ReadForeign) requireSound(path_, *access);
+        id_ = openToRead(path_, *access);
     }
 }
 
@@ -123,13 +150,7 @@ void Hdf5File::writeMeta(const QJsonObject& meta) { writeTexts("meta", {compactJ
 
 QStringList Hdf5File::names() const {
     const auto lock = lockHdf5();
-    QStringList found;
-    const auto visit = [](hid_t, const char* name, const H5O_info_t* object, void* list) -> herr_t {
-        if (object->type == H5O_TYPE_DATASET) static_cast<QStringList*>(list)->append(name);
-        return 0;
-    };
-    H5Ovisit(id_, H5_INDEX_NAME, H5_ITER_INC, visit, &found);
-    return found;
+    return datasetsIn(id_, path_);
 }
 
 Index Hdf5File::openDataset(const QString& name) const {

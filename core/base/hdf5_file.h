@@ -14,7 +14,8 @@ namespace evoke {
 /// Named arrays and text in one HDF5 file. A name with slashes makes groups.
 class Hdf5File {
 public:
-    enum class Mode : std::uint8_t { Read, Write };
+    /// `ReadForeign` first makes sure that the file's structure is sound, which takes some milliseconds.
+    enum class Mode : std::uint8_t { Read, ReadForeign, Write };
 
     /// A file being written appears under its name only at `commit`.
     explicit Hdf5File(QString path, Mode mode = Mode::Read);

@@ -11,7 +11,7 @@ namespace {
 
 class Hdf5Arrays : public ArrayFile {
 public:
-    explicit Hdf5Arrays(const QString& path) : file_(path) {}
+    explicit Hdf5Arrays(const QString& path) : file_(path, Hdf5File::Mode::ReadForeign) {}
 
     QMap<QString, Indices> shapes() override {
         QMap<QString, Indices> found;

@@ -1,11 +1,13 @@
 #include "core/io/mat_file.h"
 
 #include <matio.h>
+#include <zlib.h>
 
 #include <cmath>
 
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
+#include "core/base/rehearsal.h"
 #include "core/io/binary.h"
 #include "core/io/mat_hdf5.h"
 
@@ -23,14 +25,34 @@ void refuseIfMatioComplained() {
     if (!complaint.isEmpty()) refuse("the MAT file is damaged (%1). Copy or save it again.", complaint.trimmed());
 }
 
-void requireWholeVersion5(BinaryFile& file) {
+/// The size in the tag with which a compressed variable begins.
+double claimedBytes(QByteArray packed) {
+    QByteArray tag(8, '\0');
+    z_stream stream{.next_in = reinterpret_cast<Bytef*>(packed.data()),
+                    .avail_in = static_cast<uInt>(packed.size()),
+                    .next_out = reinterpret_cast<Bytef*>(tag.data()),
+                    .avail_out = static_cast<uInt>(tag.size())};
+    inflateInit(&stream);
+    inflate(&stream, Z_SYNC_FLUSH);
+    inflateEnd(&stream);
+    return littleEndian<quint32>(tag, 4);
+}
+
+/// The file's size without compression. Refuses a file of version 5 whose variables are cut short.
+double unpackedBytes(BinaryFile& file) {
     if (file.size() < 128) refuse("it is too short to be a MAT file. Copy or save it again.");
-    if (file.read(124, 4) != QByteArray("\x00\x01IM", 4)) return;
+    if (file.read(124, 4) != QByteArray("\x00\x01IM", 4)) return file.size();
+    double total = 0;
     for (Index offset = 128; offset + 8 <= file.size();) {
-        const Index bytes = littleEndian<quint32>(file.read(offset, 8), 4);
+        const QByteArray tag = file.read(offset, 8);
+        const Index bytes = littleEndian<quint32>(tag, 4);
         requireBytes(file.size(), offset + 8, bytes);
+        total += littleEndian<quint32>(tag, 0) == MAT_T_COMPRESSED
+                     ? std::min(claimedBytes(file.read(offset + 8, std::min<Index>(bytes, 1024))), 1100.0 * bytes)
+                     : bytes;
         offset += 8 + bytes;
     }
+    return total;
 }
 
 double claimedValues(const matvar_t* variable) {
@@ -43,6 +65,26 @@ double claimedValues(const matvar_t* variable) {
         }
     }
     return count;
+}
+
+std::shared_ptr<mat_t> openWithMatio(const QString& path) {
+    Mat_LogInitFunc("evoke", [](int level, char* message) {
+        if (level <= MATIO_LOG_LEVEL_CRITICAL) matioComplaint() = message;
+    });
+    mat_t* file = Mat_Open(QFile::encodeName(path), MAT_ACC_RDONLY);
+    matioComplaint().clear();
+    if (file == nullptr) refuse("it is not a MAT file, or is truncated or damaged. Copy or save it again.");
+    return {file, Mat_Close};
+}
+
+/// Listing them makes matio read the outline of every variable.
+QStringList variablesIn(const QString& path) {
+    const auto file = openWithMatio(path);
+    std::size_t count = 0;
+    char* const* names = Mat_GetDir(file.get(), &count);
+    QStringList found;
+    for (std::size_t i = 0; names != nullptr && i < count; ++i) found << names[i];
+    return found;
 }
 
 std::optional<SampleType> matSampleType(matio_types type) {
@@ -157,23 +199,15 @@ QString MatValue::text() const { return array().labels().value(0); }
 
 MatFile::MatFile(const QString& path) : lock_(lockHdf5()) {
     BinaryFile bytes(path);
-    requireWholeVersion5(bytes);
+    const double unpacked = unpackedBytes(bytes);
     fileBytes_ = bytes.size();
     if (fileBytes_ > 520 && bytes.read(512, 4) == "\x89HDF") {
         hdf5Path_ = path;
         names_ = mat73Names(path);
         return;
     }
-    Mat_LogInitFunc("evoke", [](int level, char* message) {
-        if (level <= MATIO_LOG_LEVEL_CRITICAL) matioComplaint() = message;
-    });
-    mat_t* file = Mat_Open(QFile::encodeName(path), MAT_ACC_RDONLY);
-    matioComplaint().clear();
-    if (file == nullptr) refuse("it is not a MAT file, or is truncated or damaged. Copy or save it again.");
-    file_.reset(file, Mat_Close);
-    std::size_t count = 0;
-    char* const* names = Mat_GetDir(file, &count);
-    for (std::size_t i = 0; names != nullptr && i < count; ++i) names_ << names[i];
+    names_ = rehearse(unpacked, [&] { return variablesIn(path); });
+    file_ = openWithMatio(path);
     if (names_.isEmpty()) refuse("the MAT file holds no variables that can be read. Save it again.");
 }
 

@@ -5,9 +5,11 @@
 
 #include <QFileInfo>
 #include <numeric>
+#include <set>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/base/rehearsal.h"
 
 namespace evoke {
 namespace {
@@ -67,8 +69,11 @@ Variable made(matio_classes kind, matio_types type, Dimensions dimensions, void*
 
 class VariableReader {
 public:
+    enum class Part : std::uint8_t { Outline, Whole };
+
     /// Deflate shrinks at most about a thousandfold.
-    explicit VariableReader(double fileBytes) : budget_(std::min(1100 * fileBytes, availableBytes() / 3)) {}
+    VariableReader(const QString& path, Part part)
+        : budget_(std::min(1100.0 * QFileInfo(path).size(), availableBytes() / 3)), part_(part) {}
 
     Variable read(hid_t object, int depth) {
         // References can form a cycle.
@@ -83,12 +88,13 @@ public:
             return cells;
         }
         const Object type(H5Dget_type(object));
-        if (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER)
+        const QByteArray kind = classOf(object);
+        if (part_ == Part::Outline || (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER))
             return made(MAT_C_DOUBLE, MAT_T_DOUBLE, {0, 0});
-        if (classOf(object) == "char")
+        if (kind == "char")
             return made(MAT_C_CHAR, MAT_T_UINT16, dimensionsOf(object),
                         values<std::uint16_t>(object, H5T_NATIVE_UINT16).data());
-        if (classOf(object) == "single")
+        if (kind == "single")
             return made(MAT_C_SINGLE, MAT_T_SINGLE, dimensionsOf(object),
                         values<float>(object, H5T_NATIVE_FLOAT).data());
         return made(MAT_C_DOUBLE, MAT_T_DOUBLE, dimensionsOf(object), values<double>(object, H5T_NATIVE_DOUBLE).data());
@@ -125,6 +131,8 @@ private:
 
     void forEachReference(hid_t dataset, int depth, const std::function<void(int, Variable)>& take) {
         for (int i = 0; const hobj_ref_t& reference : values<hobj_ref_t>(dataset, H5T_STD_REF_OBJ)) {
+            // Any number of unused cells can point to one empty array.
+            if (part_ == Part::Outline && !outlined_.insert(reference).second) continue;
             take(i++, read(Object(H5Rdereference2(dataset, H5P_DEFAULT, H5R_OBJECT, &reference)), depth + 1));
         }
     }
@@ -154,18 +162,27 @@ private:
     }
 
     double budget_;
+    Part part_;
+    std::set<hobj_ref_t> outlined_;
 };
 
 } // namespace
 
 QStringList mat73Names(const QString& path) {
-    const QByteArrayList names = membersOf(Object(openFile(path)));
-    return {names.begin(), names.end()};
+    const VariableReader outliner(path, VariableReader::Part::Outline);
+    return rehearse(QFileInfo(path).size(), [&] {
+        const Object file(openFile(path));
+        const QByteArrayList names = membersOf(file);
+        for (const QByteArray& name : names) {
+            VariableReader(outliner).read(Object(H5Oopen(file, name, H5P_DEFAULT)), 0);
+        }
+        return QStringList(names.begin(), names.end());
+    });
 }
 
 std::shared_ptr<matvar_t> readMat73(const QString& path, const QString& name) {
     const Object file(openFile(path));
-    return VariableReader(QFileInfo(path).size()).read(Object(H5Oopen(file, name.toUtf8(), H5P_DEFAULT)), 0);
+    return VariableReader(path, VariableReader::Part::Whole).read(Object(H5Oopen(file, name.toUtf8(), H5P_DEFAULT)), 0);
 }
 
 } // namespace evoke

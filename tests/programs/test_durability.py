@@ -12,7 +12,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from support import EVOKE, ROOT, evoke, refusal, results_of, rows_of, variant
+from support import BUILD, EVOKE, ROOT, evoke, refusal, results_of, rows_of, variant
 
 LDA = {"name": "lda"}
 
@@ -27,6 +27,17 @@ def workers_of(folder):
         if b"evoke-worker" in command and str(folder).encode() in command:
             found.append(int(process.name))
     return found
+
+
+def wait_until(condition, failure):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline, failure
+        time.sleep(0.02)
+
+
+def wait_for_workers_to_end(folder):
+    wait_until(lambda: not workers_of(folder), "a worker outlived its owner")
 
 
 def start(study, folder):
@@ -53,12 +64,27 @@ def test_killed_runs_resume_to_the_same_predictions(planted, planted_run, tmp_pa
             process.send_signal(dice.choice([signal.SIGKILL, signal.SIGKILL, signal.SIGTERM, signal.SIGINT]))
             process.communicate()
             assert finished.items() <= stamps(folder).items()
-            deadline = time.monotonic() + 20
-            while workers_of(folder):
-                assert time.monotonic() < deadline, "a worker outlived its owner"
-                time.sleep(0.05)
+            wait_for_workers_to_end(folder)
         evoke("run", planted, "--out", folder, "--jobs", dice.choice([1, 3]))
         assert (folder / "predictions.csv").read_bytes() == (planted_run / "predictions.csv").read_bytes()
+
+
+def test_a_killed_window_ends_its_run_and_the_command_line_resumes_it(planted, planted_run, tmp_path):
+    for path in [planted, *planted.parent.glob("*.edf")]:
+        shutil.copy(path, tmp_path)
+    study, folder = tmp_path / planted.name, tmp_path / "run-1"
+    settings = os.environ | {"QT_QPA_PLATFORM": "offscreen", "TMPDIR": str(tmp_path)}
+    with subprocess.Popen([BUILD / "test-bin/evoke-start-run", study], env=settings) as window:
+        try:
+            wait_until(lambda: len(stamps(folder)) >= 2 and workers_of(folder), "the window started no run")
+        finally:
+            window.kill()
+    wait_for_workers_to_end(folder)
+    finished = stamps(folder)
+    assert len(finished) < 8
+    evoke("run", study, "--out", folder)
+    assert finished.items() <= stamps(folder).items()
+    assert (folder / "predictions.csv").read_bytes() == (planted_run / "predictions.csv").read_bytes()
 
 
 def test_a_full_disk_fails_tasks_and_loses_nothing(planted, planted_run, tmp_path):

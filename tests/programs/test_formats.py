@@ -1,4 +1,5 @@
 import json
+import struct
 
 import h5py
 import numpy as np
@@ -218,6 +219,33 @@ def test_damaged_files_are_read_or_refused_by_name(tmp_path, ending):
         path.write_bytes(damaged)
         done = evoke("info", path, "--json", status=None)
         assert done.returncode == 0 or (done.returncode == 2 and path.name in done.stderr), (attempt, done.stderr)
+
+
+def test_a_struct_that_claims_millions_of_elements_is_refused(tmp_path):
+    path = WRITERS["set"](tmp_path / "a.set", waves(), 100, events=EVENTS)
+    whole, three_events = path.read_bytes(), struct.pack("<4i", 5, 8, 1, 3)
+    place = whole.rindex(three_events) + 12
+    path.write_bytes(whole[:place] + struct.pack("<i", 50_000_000) + whole[place + 4 :])
+    assert "a.set: its table of contents cannot be followed" in refusal("info", path)
+
+
+def test_an_hdf5_index_that_runs_in_a_circle_is_refused(tmp_path):
+    path = tmp_path / "a.h5"
+    with h5py.File(path, "w") as file:
+        file.update({"x": waves(), "fs": 100})
+    damaged = bytearray(path.read_bytes())
+    node = damaged.index(b"TREE")
+    # The node becomes an inner one, and its own child.
+    damaged[node + 5] = 1
+    struct.pack_into("<q", damaged, node + 32, node)
+    path.write_bytes(damaged)
+    assert "damaged" in refusal("info", path)
+
+
+def test_a_sound_file_with_many_compressed_events_is_not_taken_for_damaged(tmp_path):
+    path = WRITERS["set"](tmp_path / "a.set", waves(), 100, events=[(1.0, "1")] * 50_000)
+    scipy.io.savemat(path, {"EEG": scipy.io.loadmat(path)["EEG"]}, appendmat=False, do_compression=True)
+    assert info(path)["event_counts"] == {"1": 50_000}
 
 
 def test_absurd_sizes_are_refused(tmp_path):
