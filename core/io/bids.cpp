@@ -53,7 +53,7 @@ void applyBidsSidecars(const QString& path, Recording& recording) {
     const QFileInfo file(path);
     if (!file.fileName().startsWith("sub-") || !file.completeBaseName().endsWith("_eeg")) return;
     if (const QString events = findSidecar(path, "events.tsv"); !events.isEmpty() && recording.epochCount == 0) {
-        recording.events = readEvents(events, recording.sfreq);
+        recording.events = readEvents(events, recording.sfreq, recording.warnings);
         recording.sources << events;
     }
     if (const QString channels = findSidecar(path, "channels.tsv"); !channels.isEmpty()) {

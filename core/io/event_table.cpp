@@ -12,7 +12,7 @@
 namespace evoke {
 namespace {
 
-std::vector<Event> tableEvents(const Table& table, double sfreq, const QString& column) {
+std::vector<Event> tableEvents(const Table& table, double sfreq, const QString& column, QStringList& warnings) {
     if (table.header.isEmpty()) {
         refuse("the table has no header, so its onsets could be seconds or samples. Add a row such as 'onset,label'.");
     }
@@ -35,16 +35,20 @@ std::vector<Event> tableEvents(const Table& table, double sfreq, const QString& 
         events.push_back(
             {nearestSample(inSeconds ? position * sfreq : position), named == labels.end() ? "n/a" : cells[*named]});
     }
+    if (const Index untimed = table.rowCount() - std::ssize(events); untimed > 0)
+        warnings << formatted("Events whose onset is n/a are left out: %1 of %2.", untimed, table.rowCount());
+    warnings << table.warnings;
     return events;
 }
 
 } // namespace
 
-std::vector<Event> readEvents(const QString& path, double sfreq, const QString& column, const QString& encoding) {
+std::vector<Event> readEvents(const QString& path, double sfreq, QStringList& warnings, const QString& column,
+                              const QString& encoding) {
     return about(path, [&] {
         const QString ending = QFileInfo(path).suffix().toLower();
         if (ending == "fif") return readFifEvents(path);
-        if (ending != "edf" && ending != "bdf") return tableEvents(Table(path, encoding), sfreq, column);
+        if (ending != "edf" && ending != "bdf") return tableEvents(Table(path, encoding), sfreq, column, warnings);
         std::vector<Event> events;
         for (const auto& [onset, label] : readEdfAnnotations(path))
             events.push_back({nearestSample(onset * sfreq), label});

@@ -6,8 +6,8 @@ namespace evoke {
 
 /// Events from a file of their own: EDF+ annotations, MNE's `-eve.fif`, or a table with a column of onsets
 /// (`onset` in seconds, or `sample`) and one of labels (`column`, by default `trial_type`, `label` and the like).
-[[nodiscard]] std::vector<Event> readEvents(const QString& path, double sfreq, const QString& column = {},
-                                            const QString& encoding = {});
+[[nodiscard]] std::vector<Event> readEvents(const QString& path, double sfreq, QStringList& warnings,
+                                            const QString& column = {}, const QString& encoding = {});
 
 /// One label a trial, from a table's column or an array file's variable. With `rowPrefix`, only the table's
 /// rows whose first cell starts with it.

@@ -135,7 +135,7 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
         return false;
     };
     if (!hasNumber(first) || namesNumberColumn()) {
-        for (const auto cell : first) header << cellText(cell);
+        for (const auto cell : first) header << cellText(cell).simplified();
         const std::string_view headerLine = rows_.front().text;
         std::erase_if(rows_, [&](const Line& line) { return line.text == headerLine; });
         columns_ = header.size();
@@ -173,9 +173,11 @@ void Table::chooseSeparator() {
 }
 
 Index Table::find(const QStringList& names) const {
+    const auto plain = [](const QString& name) { return name.simplified().toCaseFolded().replace(' ', '_'); };
     for (const QString& name : names) {
+        if (header.contains(name)) return header.indexOf(name);
         for (Index column = 0; column < header.size(); ++column) {
-            if (header[column].compare(name, Qt::CaseInsensitive) == 0) return column;
+            if (plain(header[column]) == plain(name)) return column;
         }
     }
     return -1;

@@ -20,7 +20,7 @@ public:
 
     [[nodiscard]] Index rowCount() const { return std::ssize(rows_); }
     [[nodiscard]] Index columnCount() const { return columns_; }
-    /// The first column with one of these names, in any letter case; -1 if there is none.
+    /// The first column with one of these names, in any letter case and with spaces for underscores; else -1.
     [[nodiscard]] Index find(const QStringList& names) const;
     [[nodiscard]] Index require(const QStringList& names) const;
     /// Trimmed and without enclosing quotes. Refuses a row that is longer than the header.

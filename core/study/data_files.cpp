@@ -183,8 +183,8 @@ Recording loadRecording(const Study& study, const DataFile& file) {
         }
         if (!source.events.isEmpty()) {
             if (recording.epochCount > 0) refuse("it is epoched, so it takes data.labels and not data.events.");
-            recording.events =
-                readEvents(use(source.events), recording.sfreq, source.eventColumn, source.read.encoding);
+            recording.events = readEvents(use(source.events), recording.sfreq, recording.warnings, source.eventColumn,
+                                          source.read.encoding);
             tidyEvents(recording);
         }
         if (const LabelSource& labels = source.labels; !labels.file.isEmpty()) {

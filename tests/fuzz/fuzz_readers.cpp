@@ -9,7 +9,8 @@ namespace {
 
 void readAs(const QString& role, const QString& path) {
     if (role == "events") {
-        std::ignore = evoke::readEvents(path, 100);
+        QStringList warnings;
+        std::ignore = evoke::readEvents(path, 100, warnings);
     } else if (role == "labels") {
         std::ignore = evoke::readLabels(path, "label", {});
     } else if (role == "study") {

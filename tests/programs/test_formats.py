@@ -123,6 +123,16 @@ def test_a_quoted_cell_may_hold_line_breaks(tmp_path):
     assert_cut_from(epochs_of(study_of(path, data={"events": "events.csv"})), rows)
 
 
+def test_headers_are_matched_however_their_spaces_were_typed(tmp_path):
+    path = write_edf(tmp_path / "a.edf", waves(), 100)
+    (tmp_path / "events.csv").write_text("Onset,Duration,Trial Type\n1,0,1\n2.5,0,2\nn/a,0,2\n4,0,1\n")
+    study = study_of(path, data={"events": "events.csv"})
+    assert_cut_from(epochs_of(study), waves())
+    assert "n/a are left out: 1 of 4" in evoke("epochs", study, "-o", tmp_path / "a.h5").stderr
+    (tmp_path / "b.csv").write_text("Sample\u00a0Index,Fz\n0,1.5\n1,2.5\n")
+    assert [channel["name"] for channel in info(tmp_path / "b.csv", "--sfreq", 100)["channels"]] == ["Fz"]
+
+
 def test_bids_sidecars_give_the_events(tmp_path):
     folder = tmp_path / "sub-07/eeg"
     folder.mkdir(parents=True)
