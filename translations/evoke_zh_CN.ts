@@ -623,6 +623,22 @@
         <source>%1: &apos;%2&apos; is not a number.</source>
         <translation>%1：“%2”不是数字。</translation>
     </message>
+    <message>
+        <source>none</source>
+        <translation>未使用</translation>
+    </message>
+    <message>
+        <source>unlabelled</source>
+        <translation>无标签</translation>
+    </message>
+    <message>
+        <source>labelled</source>
+        <translation>有标签</translation>
+    </message>
+    <message>
+        <source>%1 to %2</source>
+        <translation>%1 至 %2</translation>
+    </message>
 </context>
 <context>
     <name>evoke::CompareDialog</name>
@@ -1333,14 +1349,6 @@ The Chinese text is model-translated.</source>
         <translation>模拟数据</translation>
     </message>
     <message>
-        <source>%1 people, %2 epochs, %3 channels at %4 Hz</source>
-        <translation>%1 名被试，%2 个分段，%3 个通道，%4 Hz</translation>
-    </message>
-    <message>
-        <source>%1 warning(s) on the Study page</source>
-        <translation>“研究”页有 %1 条警告</translation>
-    </message>
-    <message>
         <source>Working…</source>
         <translation>正在处理…</translation>
     </message>
@@ -1395,6 +1403,14 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Apply %1</source>
         <translation>应用 %1</translation>
+    </message>
+    <message>
+        <source>People: %1 · Epochs: %2 · Channels: %3 · %4 Hz</source>
+        <translation>%1 名被试，%2 个分段，%3 个通道，%4 Hz</translation>
+    </message>
+    <message>
+        <source>Warnings on the Study page: %1</source>
+        <translation>“研究”页有 %1 条警告</translation>
     </message>
 </context>
 <context>
@@ -1697,7 +1713,7 @@ The Chinese text is model-translated.</source>
         <translation>请在起始页选择记录，或在“文件”中输入文件名模式。</translation>
     </message>
     <message>
-        <source>%1 files of %2 people give %3 epochs.</source>
+        <source>Files: %1 · People: %2 · Epochs: %3</source>
         <translation>%2 名被试的 %1 个文件共得到 %3 个分段。</translation>
     </message>
 </context>

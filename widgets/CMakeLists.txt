@@ -8,7 +8,7 @@ target_precompile_headers(evoke_widgets PRIVATE precompiled.h)
 set_target_properties(evoke_widgets PROPERTIES AUTOMOC ON UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 4)
 
 set(resources ${PROJECT_SOURCE_DIR}/resources)
-qt_add_resources(evoke_widgets widget_data PREFIX / BASE ${resources} FILES ${resources}/style.qss ${resources}/evoke.svg)
+qt_add_resources(evoke_widgets widget_data PREFIX / BASE ${resources} FILES ${resources}/style.qss ${resources}/evoke.svg ${resources}/tick.svg)
 
 set(translation ${CMAKE_CURRENT_BINARY_DIR}/evoke_zh_CN.qm)
 add_custom_command(OUTPUT ${translation} DEPENDS ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts VERBATIM

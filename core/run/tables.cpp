@@ -41,6 +41,11 @@ QString significanceMark(const QJsonObject& results, const QJsonValue& model) {
     return {};
 }
 
+QString targetDataTitle(const QString& level) {
+    if (level == "none") return Text::tr("none");
+    return level == "unlabelled" ? Text::tr("unlabelled") : Text::tr("labelled");
+}
+
 TextTable scoreTable(const QJsonObject& results) {
     TextTable table{.header = {Text::tr("Model")}};
     const QStringList names = scoreNames(results);
@@ -56,7 +61,7 @@ TextTable scoreTable(const QJsonObject& results) {
                        (name == results["main_score"].toString() ? significanceMark(results, model) : "");
             if (table.rows.size() == 1) chance << fixed(model["chance"][name].toDouble(), digits);
         }
-        row << model["target_data"].toString();
+        row << targetDataTitle(model["target_data"].toString());
         for (const QString& warning : toStrings(model["warnings"])) table.notes << row[0] + ": " + warning;
     }
     if (!table.rows.isEmpty()) table.rows << (chance << "");
@@ -92,7 +97,7 @@ TextTable comparisonTable(const QJsonObject& results) {
                                   toText(pair["shots"].toInt()),
                                   toText(pair["window"].toDouble()),
                                   fixed(pair["mean_difference"]),
-                                  fixed(pair["ci95"][0]) + " to " + fixed(pair["ci95"][1]),
+                                  formatted(Text::tr("%1 to %2"), fixed(pair["ci95"][0]), fixed(pair["ci95"][1])),
                                   fixed(pair["effect_size"], 2),
                                   fixed(pair["p_t_holm"], 4),
                                   fixed(pair["p_wilcoxon_holm"], 4),

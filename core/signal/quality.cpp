@@ -8,13 +8,13 @@
 namespace evoke {
 namespace {
 
-/// Measured second by second, so that a DC amplifier's drift does not count.
-double amplitudeOf(std::span<const float> values, double sfreq) {
+/// The amplitude in single seconds throughout, so that a DC amplifier's drift does not count.
+Numbers amplitudesOf(std::span<const float> values, double sfreq) {
     const auto window = std::min(values.size(), static_cast<std::size_t>(std::clamp(sfreq, 16.0, 512.0)));
     Numbers deviations;
-    for (std::size_t at = 0; at + window <= values.size(); at += std::max(window, values.size() / 9))
+    for (std::size_t at = 0; at + window <= values.size(); at += std::max(window, values.size() / 20))
         deviations.push_back(robustDeviation(values.subspan(at, window)));
-    return quantile(deviations, 0.5);
+    return deviations;
 }
 
 } // namespace
@@ -29,6 +29,7 @@ double robustDeviation(std::span<const float> values) {
 
 QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
     QStringList flat;
+    QStringList stuck;
     QStringList missing;
     QStringList huge;
     QStringList unitless;
@@ -45,7 +46,10 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
         } else if (lowest == highest) {
             flat << channel.name;
         } else {
-            deviations.push_back(amplitudeOf(rowOf(recording.samples, c), recording.sfreq));
+            Numbers amplitudes = amplitudesOf(rowOf(recording.samples, c), recording.sfreq);
+            const std::size_t still = std::erase(amplitudes, 0.0);
+            if (3 * still >= amplitudes.size()) stuck << channel.name;
+            if (!amplitudes.empty()) deviations.push_back(quantile(amplitudes, 0.5));
         }
         if (std::max(-lowest, highest) > 1e6) huge << channel.name;
     }
@@ -64,6 +68,10 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
             unitWasGiven ? "that you gave" : "that the file states or that was assumed");
     }
     if (!flat.isEmpty()) warnings << formatted("These channels are flat: %1.", flat);
+    if (!stuck.isEmpty()) {
+        warnings << formatted(
+            "These channels stand still for a quarter of the time or more, as when an amplifier saturates: %1.", stuck);
+    }
     if (!missing.isEmpty())
         warnings << formatted("These channels have NaN or infinite samples, which count as gaps: %1.", missing);
     if (!huge.isEmpty()) warnings << formatted("These channels have huge values, beyond 1 V: %1.", huge);

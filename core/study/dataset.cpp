@@ -43,9 +43,9 @@ public:
                 faults_[i] = "excluded";
         }
         for (const auto& [warning, names] : warnings_) {
-            dataset_.warnings << (names.size() > 3 ? formatted("%1 and %2 more files", names[0], names.size() - 1)
-                                                   : toText(names)) +
-                                     ": " + warning;
+            dataset_.warnings << (names.size() > 3
+                                      ? formatted("%1 and %2 more files: %3", names[0], names.size() - 1, warning)
+                                      : toText(names) + ": " + warning);
         }
         warnOfMisspeltEvents();
         countTrials();

@@ -194,6 +194,14 @@ def test_biosemi_system_bits_are_masked(tmp_path):
     assert info(path)["event_counts"] == {"7": 1}
 
 
+def test_a_saturated_amplifier_is_not_taken_for_a_wrong_unit(tmp_path):
+    rows = waves()
+    rows[:2, 200:] = 3000
+    warnings = info(write_edf(tmp_path / "a.edf", rows, 100))["warnings"]
+    assert len(warnings) == 1
+    assert warnings[0].endswith("saturates: Fz, Cz.")
+
+
 def test_flat_huge_and_missing_values_are_flagged(tmp_path):
     rows = waves()
     rows[0], rows[1], rows[2, 120] = 5, rows[1] * 1e9, np.nan

@@ -39,6 +39,11 @@ QImage colourise(const Image& image) {
             } else {
                 line[column] = image.light.size() > 0 && !std::isnan(light) ? blend(0xcfcac4, 0, 0, light) : 0;
             }
+            if (image.opacity.size() > 0 && image.opacity(row, column) < 1) {
+                const QRgb solid = line[column];
+                const auto alpha = static_cast<int>(qAlpha(solid) * image.opacity(row, column));
+                line[column] = qPremultiply(qRgba(qRed(solid), qGreen(solid), qBlue(solid), alpha));
+            }
         }
     }
     return pixels;

@@ -24,7 +24,7 @@ QByteArray panelToCsv(const Panel& panel, const QString& name) {
         }
     }
     if (!panel.image) return table;
-    const auto& [values, x, y, scale, smooth, light] = *panel.image;
+    const auto& [values, x, y, scale, smooth, light, opacity] = *panel.image;
     for (Index row = 0; row < values.rows(); ++row) {
         for (Index column = 0; column < values.cols(); ++column) {
             if (std::isnan(values(row, column))) continue;

@@ -52,6 +52,8 @@ struct Image {
     bool smooth = false;
     /// For a solid: each value's brightness, or NaN beside the solid.
     Matrix light;
+    /// From 0 to 1, to smooth a round edge; opaque if empty.
+    Matrix opacity;
 };
 
 struct Label {
@@ -85,6 +87,8 @@ struct Panel {
     bool colourBar = false;
     /// No wider than it is high.
     bool square = false;
+    /// Keeps a line above the content free for labels.
+    bool headroom = false;
 };
 
 struct Figure {

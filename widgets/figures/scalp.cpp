@@ -1,9 +1,8 @@
 #include "widgets/figures/scalp.h"
 
-#include <Eigen/Geometry>
 #include <QRegularExpression>
 
-#include "core/montage/positions.h"
+#include "widgets/figures/head_solid.h"
 
 namespace evoke {
 namespace {
@@ -99,11 +98,6 @@ double bilinear(const Matrix& grid, const Eigen::Vector2d& point, double radius)
     return std::lerp(along(row), along(row + 1), place.y() - row);
 }
 
-struct Ellipsoid {
-    Position centre;
-    Position radii;
-};
-
 } // namespace
 
 Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourScale& scale, const QString& title,
@@ -117,6 +111,8 @@ Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourS
                         {-grid->radius, grid->radius},
                         scale,
                         true};
+    const double radiansPerPixel = grid->radius * pi / gridSize;
+    panel.image->opacity = (grid->margin / (1.3 * radiansPerPixel)).cwiseMax(0).cwiseMin(1);
     panel.series = {arc(0, 1, 1, {0, 2 * pi}),
                     arc(1, 0.08, 0.18, {-1.75, 1.75}),
                     arc(-1, -0.08, 0.18, {-1.75, 1.75}),
@@ -131,49 +127,26 @@ Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourS
 }
 
 Panel headPanel(const FigureSource& source, const Vector& values, const ColourScale& scale, double turn, double tilt) {
-    constexpr Index size = 260;
-    constexpr double edge = 1.45;
     const auto grid = gridOf(source);
     if (grid->channels.empty()) return unplaced({});
-    // Scalp, face, neck, nose and ears.
-    const std::vector<Ellipsoid> parts{{{0, 0, 0}, {1, 1, 1}},
-                                       {{0, 0.25, -0.5}, {0.72, 0.7, 0.82}},
-                                       {{0, -0.12, -0.95}, {0.46, 0.48, 0.48}},
-                                       {{0, 0.95, -0.32}, {0.12, 0.2, 0.26}},
-                                       {{0.98, 0, -0.2}, {0.1, 0.16, 0.27}},
-                                       {{-0.98, 0, -0.2}, {0.1, 0.16, 0.27}}};
-    const Position eye(std::sin(turn) * std::cos(tilt), std::cos(turn) * std::cos(tilt), std::sin(tilt));
-    const Position right(-std::cos(turn), std::sin(turn), 0);
-    const Position up = eye.cross(right);
-    const Position lamp = (eye + 0.4 * up - 0.3 * right).normalized();
+    const auto view = source.cache->get(
+        "head", formatted("%1 %2", turn, tilt), [&] { return viewHead(turn, tilt); }, 1);
     const Matrix map = grid->interpolate(values);
-    Image image{Matrix::Constant(size, size, NAN), {-edge, edge}, {-edge, edge}, scale, true,
-                Matrix::Constant(size, size, NAN)};
-    for (Index i = 0; i < size * size; ++i) {
-        const Index row = i / size;
-        const Position start = (right * (2 * (i % size + 0.5) / size - 1) + up * (2 * (row + 0.5) / size - 1)) * edge;
-        double nearest = -INFINITY;
-        for (const Ellipsoid& part : parts) {
-            const Position from = (start - part.centre).cwiseQuotient(part.radii);
-            const Position along = eye.cwiseQuotient(part.radii);
-            const double discriminant =
-                from.dot(along) * from.dot(along) - along.squaredNorm() * (from.squaredNorm() - 1);
-            if (discriminant < 0) continue;
-            const double depth = (std::sqrt(discriminant) - from.dot(along)) / along.squaredNorm();
-            if (depth < nearest) continue;
-            nearest = depth;
-            const Position normal = (from + along * depth).cwiseQuotient(part.radii).normalized();
-            image.light(i) = 0.6 + 0.4 * std::max(0.0, normal.dot(lamp));
-            const bool covered = &part == parts.data() && flatten(normal).norm() < grid->radius &&
-                                 bilinear(grid->margin, flatten(normal), grid->radius) > 0;
-            image.values(i) = covered ? bilinear(map, flatten(normal), grid->radius) : NAN;
-        }
+    const Interval extent{-HeadView::edge, HeadView::edge};
+    Image image{
+        Matrix::Constant(HeadView::size, HeadView::size, NAN), extent, extent, scale, true, view->light, view->opacity};
+    for (Index i = 0; i < image.values.size(); ++i) {
+        const std::optional<Position>& place = view->scalp[i];
+        if (!place) continue;
+        const Eigen::Vector2d point = flatten(*place);
+        if (point.norm() < grid->radius && bilinear(grid->margin, point, grid->radius) > 0)
+            image.values(i) = bilinear(map, point, grid->radius);
     }
     Panel panel{.x = image.x, .y = image.y, .image = image, .picture = true};
     for (std::size_t i = 0; i < grid->channels.size(); ++i) {
         const Position& place = grid->positions[i];
-        if (place.dot(eye) > 0.45)
-            panel.labels.push_back({place.dot(right), place.dot(up),
+        if (place.dot(view->eye) > 0.45)
+            panel.labels.push_back({place.dot(view->right), place.dot(view->up),
                                     shortName(source.epochs().channels[grid->channels[i]]), Qt::AlignCenter,
                                     isDark(values[grid->channels[i]], scale)});
     }

@@ -18,8 +18,10 @@ double spacingOf(const Signal& samples) {
     return decade * std::round(wanted / decade);
 }
 
+QString roundNumber(double value) { return toText(QString::number(value, 'g', 3).toDouble()); }
+
 QString spacingNote(double microvolts) {
-    return formatted(Text::tr("Traces lie %1 µV apart."), QString::number(microvolts, 'g', 3));
+    return formatted(Text::tr("Traces lie %1 µV apart."), roundNumber(microvolts));
 }
 
 /// Samples [begin, end) after a 1-40 Hz filter that reaches across no gap.
@@ -89,6 +91,7 @@ Figure recordingFigure(const FigureSource& source, const FigureRequest& request)
     const DataFile& file = source.files[request.file];
     Panel panel = stackedTraces(stretch(begin, length), recording->channelNames(),
                                 {begin / recording->sfreq, (begin + length) / recording->sfreq}, apart);
+    panel.headroom = true;
     const QStringList& bad = source.study.preprocess.badChannels;
     for (Index c = 0; c < recording->samples.rows(); ++c) {
         const QString& name = recording->channels[c].name;
@@ -101,7 +104,7 @@ Figure recordingFigure(const FigureSource& source, const FigureRequest& request)
         const double at = event.sample / recording->sfreq;
         panel.series.push_back(
             {.x = {at, at}, .y = {0.0 - recording->samples.rows(), 1}, .colour = 0, .style = Series::Style::Thin});
-        panel.labels.push_back({at, 1, ' ' + event.label, Qt::AlignLeft | Qt::AlignTop});
+        panel.labels.push_back({at, 1, event.label, Qt::AlignLeft | Qt::AlignBottom});
     }
     return {.title = QFileInfo(file.path).fileName(), .rows = {{panel}}, .notes = {spacingNote(apart)}};
 }
@@ -134,7 +137,7 @@ Figure previewFigure(const Recording& recording, const Preprocessing& steps) {
         const Signal part = signal.samples.topLeftCorner(std::min<Index>(8, signal.samples.rows()), length);
         Panel& panel = figure.rows[0].emplace_back(
             stackedTraces(part, signal.channelNames(), {0, length / signal.sfreq}, spacingOf(part)));
-        panel.title = formatted(title, QString::number(spacingOf(part), 'g', 3));
+        panel.title = formatted(title, roundNumber(spacingOf(part)));
     };
     show(recording, Text::tr("As recorded (%1 µV apart)"));
     show(preprocessRecording(recording, general), Text::tr("Preprocessed (%1 µV apart)"));

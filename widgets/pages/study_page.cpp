@@ -100,7 +100,7 @@ void StudyPage::refresh() {
             const FigureSource& current = workspace_.source();
             QSet<QString> subjects;
             for (const DataFile& file : current.files) subjects << file.subject;
-            preview.lines.prepend(formatted(tr("%1 files of %2 people give %3 epochs."), current.files.size(),
+            preview.lines.prepend(formatted(tr("Files: %1 · People: %2 · Epochs: %3"), current.files.size(),
                                             subjects.size(), current.dataset ? current.epochs().count() : 0));
             for (const QString& warning : current.dataset ? current.dataset->warnings : QStringList())
                 preview.lines << translatedMessage(warning);

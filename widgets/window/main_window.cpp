@@ -157,8 +157,8 @@ void MainWindow::buildMenus() {
     auto* spacer = new QWidget;
     spacer->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Preferred);
     bar->addWidget(spacer);
-    QPushButton* start =
-        button(tr("Compare models…"), "compareButton", compare, [compare] { compare->trigger(); }, true);
+    QPushButton* start = button(
+        tr("Compare models…"), "compareButton", compare, [compare] { compare->trigger(); }, true);
     connect(compare, &QAction::enabledChanged, start, &QPushButton::setEnabled);
     bar->addWidget(start);
 }
@@ -181,11 +181,11 @@ void MainWindow::refreshState() {
     if (source.study.simulated) facts << tr("Simulated data");
     if (source.dataset) {
         const Epochs& epochs = source.epochs();
-        facts << formatted(tr("%1 people, %2 epochs, %3 channels at %4 Hz"),
+        facts << formatted(tr("People: %1 · Epochs: %2 · Channels: %3 · %4 Hz"),
                            source.dataset->counts.size() / epochs.classes.size(), epochs.count(),
                            epochs.channels.size(), epochs.sfreq);
         if (!source.dataset->warnings.isEmpty())
-            facts << formatted(tr("%1 warning(s) on the Study page"), source.dataset->warnings.size());
+            facts << formatted(tr("Warnings on the Study page: %1"), source.dataset->warnings.size());
     }
     summary_->setText(' ' + facts.join("  ·  "));
     const auto running = std::ranges::find_if(jobs_.jobs(), &Job::isActive);
