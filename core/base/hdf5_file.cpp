@@ -59,11 +59,22 @@ QStringList datasetsIn(hid_t file, const QString& path) {
     return found;
 }
 
+/// Texts of varying length lie in a heap of their own, which can be damaged too.
+void touchShortTexts(hid_t set) {
+    const Handle type(H5Dget_type(set));
+    const hssize_t count = H5Sget_simple_extent_npoints(*Handle(H5Dget_space(set)));
+    if (H5Tis_variable_str(*type) <= 0 || count <= 0 || count > 100'000) return;
+    std::vector<char*> texts(count);
+    H5Dread(set, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, static_cast<void*>(texts.data()));
+}
+
 void requireSound(const QString& path, hid_t access) {
     rehearse(QFileInfo(path).size(), [&] {
         const Handle file(openToRead(path, access));
         for (const QString& name : datasetsIn(*file, path)) {
-            if (*Handle(H5Dopen2(*file, name.toUtf8(), H5P_DEFAULT)) < 0) refuseDataset(path, name);
+            const Handle set(H5Dopen2(*file, name.toUtf8(), H5P_DEFAULT));
+            if (*set < 0) refuseDataset(path, name);
+            touchShortTexts(*set);
         }
         return QStringList();
     });
@@ -79,6 +90,27 @@ std::unique_lock<std::recursive_mutex> lockHdf5() {
     H5PLset_loading_state(0);
     H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
     return lock;
+}
+
+bool isSoundNumberType(Index type) {
+    const H5T_class_t kind = H5Tget_class(type);
+    const std::size_t bits = 8 * H5Tget_size(type);
+    if (bits > 128) return false;
+    if (kind == H5T_ENUM) return isSoundNumberType(*Handle(H5Tget_super(type)));
+    if (kind != H5T_INTEGER && kind != H5T_FLOAT) return false;
+    const std::size_t precision = H5Tget_precision(type);
+    if (precision == 0 || H5Tget_offset(type) + precision > bits) return false;
+    if (kind == H5T_INTEGER) return true;
+    std::size_t sign = 0;
+    std::size_t exponent = 0;
+    std::size_t exponentBits = 0;
+    std::size_t mantissa = 0;
+    std::size_t mantissaBits = 0;
+    H5Tget_fields(type, &sign, &exponent, &exponentBits, &mantissa, &mantissaBits);
+    // IEEE 754, in any width.
+    return mantissa == 0 && mantissaBits > 0 && exponent == mantissaBits && exponentBits > 1 && exponentBits < 16 &&
+           sign == exponent + exponentBits && sign + 1 == precision &&
+           H5Tget_ebias(type) + 1 == 1U << (exponentBits - 1);
 }
 
 Hdf5File::Hdf5File(QString path, Mode mode) : path_(std::move(path)) {
@@ -192,6 +224,7 @@ std::vector<Value> Hdf5File::read(const QString& name) const {
     const auto lock = lockHdf5();
     std::vector<Value> values(checkedCount(name, sizeof(Value)));
     const Handle set(openDataset(name));
+    if (!isSoundNumberType(*Handle(H5Dget_type(*set)))) refuseDataset(path_, name);
     if (!values.empty() && H5Dread(*set, nativeType<Value>(), H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()) < 0) {
         refuseDataset(path_, name);
     }

@@ -11,6 +11,9 @@ namespace evoke {
 /// HDF5's serial build allows one call at a time. Hold this around anything that reaches it, matio included.
 [[nodiscard]] std::unique_lock<std::recursive_mutex> lockHdf5();
 
+/// Whether an HDF5 type is a number whose bits lie within its bytes. libhdf5 converts damaged ones unchecked.
+[[nodiscard]] bool isSoundNumberType(Index type);
+
 /// Named arrays and text in one HDF5 file. A name with slashes makes groups.
 class Hdf5File {
 public:

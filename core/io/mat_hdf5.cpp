@@ -9,6 +9,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/base/hdf5_file.h"
 #include "core/base/rehearsal.h"
 
 namespace evoke {
@@ -91,6 +92,7 @@ public:
         const QByteArray kind = classOf(object);
         if (part_ == Part::Outline || (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER))
             return made(MAT_C_DOUBLE, MAT_T_DOUBLE, {0, 0});
+        requireIntact(isSoundNumberType(type));
         if (kind == "char")
             return made(MAT_C_CHAR, MAT_T_UINT16, dimensionsOf(object),
                         values<std::uint16_t>(object, H5T_NATIVE_UINT16).data());

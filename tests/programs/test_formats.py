@@ -260,6 +260,22 @@ def test_an_hdf5_index_that_runs_in_a_circle_is_refused(tmp_path):
     assert "damaged" in refusal("info", path)
 
 
+@pytest.mark.parametrize("kind", ["<f2", ">f4", "<f8", "g", ">i2", "u1"])
+def test_hdf5_numbers_of_any_width_are_read(tmp_path, kind):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["x"] = np.arange(120).reshape(3, 40).astype(kind)
+    assert info(tmp_path / "a.h5", "--sfreq", 10)["channels"][1]["first_uV"] == [40, 41, 42, 43, 44]
+
+
+def test_an_hdf5_number_whose_bits_overrun_its_bytes_is_refused(tmp_path):
+    path = tmp_path / "a.h5"
+    with h5py.File(path, "w") as file:
+        file["x"] = waves().astype("<f8")
+    double = struct.pack("<HH4B", 0, 64, 52, 11, 0, 52)
+    path.write_bytes(path.read_bytes().replace(double, struct.pack("<HH4B", 0, 64, 52, 11, 0, 200)))
+    assert "'x' is damaged" in refusal("info", path, "--sfreq", 100)
+
+
 def test_a_sound_file_with_many_compressed_events_is_not_taken_for_damaged(tmp_path):
     path = WRITERS["set"](tmp_path / "a.set", waves(), 100, events=[(1.0, "1")] * 50_000)
     scipy.io.savemat(path, {"EEG": scipy.io.loadmat(path)["EEG"]}, appendmat=False, do_compression=True)
