@@ -22,8 +22,9 @@ public:
         const QString wanted = context_.choice("members");
         if (wanted != "network") addClassicalMembers();
         if (wanted == "network" || (wanted == "all" && !flickers_ && context_.layout.length >= 32)) {
-            const QJsonObject settings{{"epochs", context_.parameter("epochs")},
-                                       {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
+            // Mirror trials double the length of a pass.
+            const int epochs = (context_.parameter("epochs").toInt() - 1) / (mirrors() ? 2 : 1) + 1;
+            const QJsonObject settings{{"epochs", epochs}, {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
             network_ = &addMember("EEGNet", makeDecoder(contextFor("eegnet", settings)));
         }
     }
@@ -32,13 +33,12 @@ public:
 
     void fit(const TrainingData& data) override {
         const bool aligns = usesUnlabelled() && !flickers_;
-        const bool mirrors = context_.paradigm == "mi" && context_.flag("mirror") && Mirror::suits(context_.layout);
         whitener_ = at::eye(context_.electrodes(), at::kDouble) / typicalSize(data.train.x);
         const TrialSet validation =
             aligns ? aligned(data.validation) : data.validation.with(prepared(data.validation.x));
         const TrialSet own = aligns ? aligned(data.train) : data.train.with(prepared(data.train.x));
         const auto augmented = [&](const TrialSet& set) {
-            return mirrors ? Mirror(context_.layout).doubled(set) : set;
+            return mirrors() ? Mirror(context_.layout).doubled(set) : set;
         };
         const TrialSet& judged = validation.count() > 0 ? validation : own;
         Tensors opinions;
@@ -60,7 +60,7 @@ public:
         const Tensor stacked = at::stack(opinions, 2);
         blend_ = share / (stacked.square().mean({0, 1}).sqrt() + 1e-9);
         blend_ = blend_ * bestTemperature(stacked.matmul(blend_), judged.labels);
-        describe(valuesOf(share), aligns, mirrors);
+        describe(valuesOf(share), aligns);
     }
 
     void observe(const Tensor& x) override {
@@ -87,6 +87,10 @@ public:
     }
 
 private:
+    [[nodiscard]] bool mirrors() const {
+        return context_.paradigm == "mi" && context_.flag("mirror") && Mirror::suits(context_.layout);
+    }
+
     [[nodiscard]] ModelContext contextFor(const QString& name, const QJsonObject& parameters = {}) const {
         ModelContext inner = context_;
         inner.spec = installedModels().resolve({.name = name, .parameters = parameters}, context_.paradigm);
@@ -158,13 +162,13 @@ private:
                                 [&](double factor) { return Fitness((scores * factor).softmax(1), labels).loss; });
     }
 
-    void describe(const Numbers& shares, bool aligns, bool mirrors) {
+    void describe(const Numbers& shares, bool aligns) {
         QStringList parts;
         for (std::size_t i = 0; i < shares.size(); ++i)
             parts << formatted("%1 (%2%)", members_[i].first, std::lround(100 * shares[i]));
         choice_ = formatted("%1%2Blended by validation AUC: %3.",
                             aligns ? "Each session was aligned by its unlabelled trials. " : "",
-                            mirrors ? "Mirror trials doubled the training set. " : "", parts);
+                            mirrors() ? "Mirror trials doubled the training set. " : "", parts);
     }
 
     ModelContext context_;
