@@ -576,14 +576,6 @@
         <translation>%1 处的功率变化 (ERD/ERS)</translation>
     </message>
     <message>
-        <source>Morlet power of up to 400 trials a class, against the time before the event. Wavelets fade near the ends.</source>
-        <translation>每类至多 400 个试次的 Morlet 功率，以事件前的时段为基准。小波在两端会衰减。</translation>
-    </message>
-    <message>
-        <source>Morlet power of up to 400 trials a class, against the mean of all classes, as the epoch has no baseline.</source>
-        <translation>每类至多 400 个试次的 Morlet 功率；分段没有基线，故以所有类别的均值为基准。</translation>
-    </message>
-    <message>
         <source>Traces lie %1 µV apart.</source>
         <translation>波形间隔 %1 µV。</translation>
     </message>
@@ -638,6 +630,30 @@
     <message>
         <source>%1 to %2</source>
         <translation>%1 至 %2</translation>
+    </message>
+    <message>
+        <source>There is no trial of this choice. Choose another person or class.</source>
+        <translation>所选范围内没有试次。请选择其他被试或类别。</translation>
+    </message>
+    <message>
+        <source>Welch power in decibels, averaged over people.</source>
+        <translation>Welch 功率（分贝），在被试间取平均。</translation>
+    </message>
+    <message>
+        <source>Each scalp sets a class against the mean of all, where its spectrum differs most.</source>
+        <translation>每幅头皮图显示一个类别在其频谱差异最大的频率处相对于所有类别均值的差。</translation>
+    </message>
+    <message>
+        <source>Morlet power (geometric mean over people) against the time before the event. Wavelets fade near the ends.</source>
+        <translation>Morlet 功率（被试间几何平均），相对于事件发生前。小波在两端附近会衰减。</translation>
+    </message>
+    <message>
+        <source>Morlet power (geometric mean over people) against the mean of all classes, as the epoch has no baseline.</source>
+        <translation>Morlet 功率（被试间几何平均）；该分段没有基线，因此相对于所有类别的均值。</translation>
+    </message>
+    <message>
+        <source>%1, at %2 Hz</source>
+        <translation>%1，%2 Hz 处</translation>
     </message>
 </context>
 <context>

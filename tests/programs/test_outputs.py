@@ -9,6 +9,7 @@ import h5py
 import mne
 import numpy as np
 import pytest
+from scipy.signal import welch
 from support import ROOT, evoke, refusal, rows_of, variant, with_models
 from writers import write_brainvision
 
@@ -79,6 +80,32 @@ def test_figure_numbers_are_the_class_averages(planted_run, tmp_path):
     assert drawn == pytest.approx(expected, abs=1e-4)
     assert "Did you mean 'roc'" in refusal("figure", planted_run, "rock", "-o", tmp_path / "a.png")
     assert ".svg" in refusal("figure", planted_run, "roc", "-o", tmp_path / "a.doc")
+
+
+def test_a_figures_numbers_say_which_class_they_belong_to(planted_run, tmp_path):
+    evoke("figure", planted_run, "occlusion", "--model", "eegnet", "-o", tmp_path / "a.csv")
+    rows = rows_of(tmp_path / "a.csv")
+    assert {row["panel"].split(" · ")[0] for row in rows} == {"absent", "present"}
+    peak = max((row for row in rows if row["panel"] == "present · Time (s)"), key=lambda row: float(row["y"]))
+    assert float(peak["x"]) == explained(planted_run, "eegnet", "--method", "occlusion")["present"]["salient_time_s"]
+
+
+def test_spectra_agree_with_scipy_and_find_the_imagined_hand(tmp_path):
+    evoke("simulate", "mi", "--out", tmp_path, "--subjects", 2)
+    evoke("figure", tmp_path / "study.toml", "spectrum", "--channel", "C4", "-o", tmp_path / "a.csv")
+    evoke("epochs", tmp_path / "study.toml", "-o", tmp_path / "a.h5")
+    with h5py.File(tmp_path / "a.h5") as file:
+        rate = 1 / (file["times"][1] - file["times"][0])
+        trials = file["data"][:, list(file["channels"].asstr()).index("C4")]
+        left, people = file["trials/label"][:] == 0, file["trials/subject"].asstr()[:]
+    hertz, power = welch(trials, rate, nperseg=round(2 * rate))
+    expected = np.mean([10 * np.log10(power[left & (people == person)].mean(0)) for person in "12"], axis=0)
+    drawn = {float(row["x"]): float(row["y"]) for row in rows_of(tmp_path / "a.csv") if row["series"] == "left"}
+    assert len(drawn) > 20
+    assert list(drawn.values()) == pytest.approx(np.interp(list(drawn), hertz, expected), abs=1e-3)
+    for kind in ("spectrum", "time-frequency"):
+        evoke("figure", tmp_path / "study.toml", kind, "-o", tmp_path / "a.svg")
+        assert re.search(r" at C[34]\b", (tmp_path / "a.svg").read_text())
 
 
 def test_names_stay_text_everywhere(planted, tmp_path):

@@ -47,6 +47,8 @@ private:
 /// One panel: its axes, image, series, labels, spans and cursor.
 class PanelRect final : public QCPAxisRect {
 public:
+    static constexpr int colourBarRoom = 74;
+
     /// The panel must outlive it.
     PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& theme);
 
@@ -64,6 +66,8 @@ private:
     void setUpAxis(QCPAxis* axis, const QString& label, const QMap<double, QString>& ticks);
     void addSeries(const Series& series);
     void thinTicks();
+    void stackSpans();
+    [[nodiscard]] int titleHeight() const;
     void drawLabels(QCPPainter* painter) const;
     void drawColourBar(QCPPainter* painter, const ColourScale& scale) const;
 

@@ -3,6 +3,22 @@
 #include "widgets/drawing/elements.h"
 
 namespace evoke {
+namespace {
+
+/// Each panel is wider by its colour bar and label, so that the contents of a row are alike in size.
+QList<double> widthsOf(const std::vector<Panel>& row, int pageWidth) {
+    QList<double> widths;
+    double shared = pageWidth - 24;
+    for (const Panel& panel : row) {
+        widths << (panel.colourBar ? PanelRect::colourBarRoom - (panel.picture ? 2 : 14) : 0) +
+                      (panel.yLabel.isEmpty() ? 0 : 20);
+        shared -= widths.back();
+    }
+    for (double& width : widths) width += std::max(20.0, shared / row.size());
+    return widths;
+}
+
+} // namespace
 
 FigureView::FigureView(QWidget* parent) : QWidget(parent), plot_(new QCustomPlot(this)) {
     auto* layout = new QVBoxLayout(this);
@@ -34,11 +50,11 @@ void FigureView::setFigure(Figure figure) {
 }
 
 void FigureView::rebuild() {
-    build(palette().window().color().lightness() < 128 ? FigureTheme::dark() : FigureTheme());
+    build(palette().window().color().lightness() < 128 ? FigureTheme::dark() : FigureTheme(), std::max(width(), 900));
     plot_->replot(QCustomPlot::rpQueuedReplot);
 }
 
-void FigureView::build(const FigureTheme& theme) {
+void FigureView::build(const FigureTheme& theme, int pageWidth) {
     plot_->clearPlottables();
     QCPLayoutGrid* page = plot_->plotLayout();
     page->clear();
@@ -72,14 +88,12 @@ void FigureView::build(const FigureTheme& theme) {
                 axis->setLayer("axes");
                 axis->grid()->setLayer("grid");
             }
-            // Wider by about its colour bar and label, so that the contents of a row are alike in size.
-            row->setColumnStretchFactor(static_cast<int>(c), 900.0 / count + (panel.colourBar ? 66 : 0) +
-                                                                 (panel.picture && !panel.yLabel.isEmpty() ? 20 : 0));
             if (panel.picture) continue;
             QCPMarginGroup*& group = columns[{count, c}];
             if (group == nullptr) group = new QCPMarginGroup(plot_);
             rect->setMarginGroup(QCP::msLeft | QCP::msRight, group);
         }
+        row->setColumnStretchFactors(widthsOf(figure_.rows[r], pageWidth));
     }
     for (int r = 0; r + 1 < page->rowCount(); ++r) {
         auto* upper = qobject_cast<QCPLayoutGrid*>(page->element(r, 0));
@@ -93,7 +107,7 @@ void FigureView::build(const FigureTheme& theme) {
 }
 
 void FigureView::paintInto(QPaintDevice* device, QSize size, double scale) {
-    build({});
+    build({}, size.width());
     plot_->setAntialiasedElements(QCP::aeAll);
     plot_->setPlottingHint(QCP::phFastPolylines, false);
     // The number of ticks follows the size that the pass before found.

@@ -41,7 +41,7 @@ Q_SIGNALS:
     void scrolled(double steps, Qt::KeyboardModifiers modifiers);
 
 private:
-    void build(const FigureTheme& theme);
+    void build(const FigureTheme& theme, int pageWidth);
     void rebuild();
     void pick(QPoint pixel, std::optional<QPoint> moved);
     void changeEvent(QEvent* event) override;

@@ -3,9 +3,7 @@
 namespace evoke {
 namespace {
 
-constexpr int titleHeight = 20;
 constexpr int spanHeight = 12;
-constexpr int colourBarRoom = 74;
 
 class Annotations final : public QCPLayerable {
 public:
@@ -90,6 +88,11 @@ PanelRect::PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& t
                        : extentOf(panel, {&Series::y, &Series::low, &Series::high}, 0.05)) {
     setMinimumSize(10, 10);
     setMinimumMargins({});
+    if (panel.countsOnX) {
+        const auto wholeNumbers = QSharedPointer<QCPAxisTickerFixed>::create();
+        wholeNumbers->setScaleStrategy(QCPAxisTickerFixed::ssMultiples);
+        axis(QCPAxis::atBottom)->setTicker(wholeNumbers);
+    }
     setUpAxis(axis(QCPAxis::atBottom), panel.xLabel, panel.xTicks);
     setUpAxis(axis(QCPAxis::atLeft), panel.yLabel, panel.yTicks);
     axis(QCPAxis::atBottom)->setRange(x_.from, x_.to);
@@ -97,15 +100,27 @@ PanelRect::PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& t
     axis(QCPAxis::atTop)->setVisible(false);
     axis(QCPAxis::atRight)->setVisible(false);
     for (const Series& series : panel.series) addSeries(series);
-    Numbers lineEnds;
-    for (const auto& [name, span] : panel.spans) {
-        auto free = std::ranges::find_if(lineEnds, [&](double end) { return end <= span.from; });
-        if (free == lineEnds.end()) free = lineEnds.insert(free, 0);
-        *free = span.to;
-        spanLines_.push_back(static_cast<int>(free - lineEnds.begin()));
-    }
     new Annotations(this);
 }
+
+void PanelRect::stackSpans() {
+    // Margins are settled before sizes, so the width is estimated, on the narrow side.
+    const int pixels = std::max(40, (mParentPlot->viewport().width() - colourBarRoom) / layout()->elementCount() - 70);
+    const QFontMetricsF metrics(smaller(mParentPlot->font()));
+    spanLines_.clear();
+    Numbers lineEnds;
+    for (const auto& [name, span] : panel_.spans) {
+        const Interval shown{std::max(span.from, x_.from), std::min(span.to, x_.to)};
+        const double nameWidth = (metrics.horizontalAdvance(name) + 2) / pixels * (x_.to - x_.from);
+        const double overhang = std::max(0.0, nameWidth - (shown.to - shown.from)) / 2;
+        auto free = std::ranges::find_if(lineEnds, [&](double end) { return end <= shown.from - overhang; });
+        if (free == lineEnds.end()) free = lineEnds.insert(free, 0);
+        *free = shown.to + overhang;
+        spanLines_.push_back(static_cast<int>(free - lineEnds.begin()));
+    }
+}
+
+int PanelRect::titleHeight() const { return 20 + 14 * static_cast<int>(panel_.title.count('\n')); }
 
 void PanelRect::setUpAxis(QCPAxis* axis, const QString& label, const QMap<double, QString>& ticks) {
     axis->setLabel(label);
@@ -159,7 +174,7 @@ void PanelRect::addSeries(const Series& series) {
 int PanelRect::calculateAutoMargin(QCP::MarginSide side) {
     if (side == QCP::msRight) return panel_.colourBar && panel_.image ? colourBarRoom : panel_.picture ? 2 : 14;
     if (side != QCP::msTop) return QCPAxisRect::calculateAutoMargin(side);
-    return (panel_.title.isEmpty() && !panel_.headroom ? 8 : titleHeight) +
+    return (panel_.title.isEmpty() && !panel_.headroom ? 8 : titleHeight()) +
            (spanLines_.empty() ? 0 : (std::ranges::max(spanLines_) + 1) * spanHeight);
 }
 
@@ -180,6 +195,7 @@ void PanelRect::thinTicks() {
 }
 
 void PanelRect::update(UpdatePhase phase) {
+    if (phase == upPreparation) stackSpans();
     QCPAxisRect::update(phase);
     if (phase != upLayout || width() <= 0 || height() <= 0) return;
     if (const int spare = (width() - height()) / 2; panel_.square && spare > 0)
@@ -207,7 +223,7 @@ void PanelRect::draw(QCPPainter* painter) {
 
 void PanelRect::drawColourBar(QCPPainter* painter, const ColourScale& scale) const {
     const QRectF content(pixelOf(x_.from, y_.to), pixelOf(x_.to, y_.from));
-    const double length = std::min(content.height() - 10, 220.0);
+    const double length = std::clamp(content.height() - 10, 24.0, 220.0);
     const QRectF bar(content.right() + 8, content.center().y() - length / 2, 9, length);
     painter->drawImage(
         bar,
@@ -232,6 +248,7 @@ void PanelRect::drawColourBar(QCPPainter* painter, const ColourScale& scale) con
 
 void PanelRect::drawLabels(QCPPainter* painter) const {
     QList<QRectF> taken;
+    const double dot = std::min(1.1, std::min(width(), height()) / 90.0);
     for (const Label& label : panel_.labels) {
         const QPointF at = pixelOf(label.x, label.y);
         if (!std::isfinite(at.x() + at.y())) continue;
@@ -251,7 +268,7 @@ void PanelRect::drawLabels(QCPPainter* painter) const {
         } else if (panel_.picture) {
             painter->setPen(Qt::NoPen);
             painter->setBrush(colour);
-            painter->drawEllipse(at, 1.1, 1.1);
+            painter->drawEllipse(at, dot, dot);
         }
     }
 }
@@ -259,10 +276,15 @@ void PanelRect::drawLabels(QCPPainter* painter) const {
 void PanelRect::drawAnnotations(QCPPainter* painter) const {
     painter->setPen(theme_.ink);
     painter->setFont(mParentPlot->font());
-    const double top = panel_.picture ? pixelOf(0, y_.to).y() - titleHeight : mRect.top() - titleHeight;
-    const QString title = painter->fontMetrics().elidedText(panel_.title, Qt::ElideRight, mOuterRect.width());
-    painter->drawText(QRectF(mRect.left(), top, mRect.width(), titleHeight - 2), Qt::AlignCenter | Qt::TextDontClip,
-                      title);
+    const double top = (panel_.picture ? pixelOf(0, y_.to).y() : mRect.top()) - titleHeight();
+    QStringList title = panel_.title.split('\n');
+    for (QString& line : title) line = painter->fontMetrics().elidedText(line, Qt::ElideRight, mOuterRect.width());
+    // Centred over the content, as far as that keeps it within the panel.
+    const double titleWidth = painter->fontMetrics().size(0, title.join('\n')).width();
+    const double titleLeft = std::max<double>(
+        mOuterRect.left(), std::min(mRect.center().x() - titleWidth / 2, mOuterRect.right() - titleWidth));
+    painter->drawText(QRectF(titleLeft, top, titleWidth, titleHeight() - 2), Qt::AlignCenter | Qt::TextDontClip,
+                      title.join('\n'));
     if (panel_.picture) painter->setFont(smaller(mParentPlot->font()));
     drawLabels(painter);
     painter->setPen(theme_.ink);

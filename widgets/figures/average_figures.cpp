@@ -127,6 +127,37 @@ Figure averageFigure(const FigureSource& source, const FigureRequest& request) {
     return figure;
 }
 
+Figure erpImageFigure(const FigureSource& source, const FigureRequest& request) {
+    const Epochs& epochs = source.epochs();
+    const Index channel = channelOf(source, request);
+    Figure figure{.title = formatted(Text::tr("Single trials at %1"), epochs.channels[channel]), .rows = {{}}};
+    Numbers sizes;
+    for (const Index k : source.classesOf(request, 4, figure)) {
+        const Indices trials = source.trialsOf(request, k);
+        const Index count = std::ssize(trials);
+        const Index rows = std::clamp<Index>(count / 5, 1, 200);
+        Matrix values = Matrix::Zero(rows, epochs.length);
+        for (Index row = 0; row < rows; ++row) {
+            const Index first = row * count / rows;
+            const Index end = (row + 1) * count / rows;
+            for (Index i = first; i < end; ++i)
+                values.row(row) += epochs.trial(trials[i]).row(channel).cast<double>() / (end - first);
+            sizes.push_back(values.row(row).cwiseAbs().maxCoeff());
+        }
+        figure.rows[0].push_back({.title = epochs.classes[k],
+                                  .xLabel = Text::tr("Time (s)"),
+                                  .yLabel = Text::tr("Trial"),
+                                  .image = Image{values,
+                                                 {epochs.secondsAt(-0.5), epochs.secondsAt(epochs.length - 0.5)},
+                                                 {0, std::max(1.0, 1.0 * count)}},
+                                  .cursor = epochs.secondsAt(sampleOf(source, request))});
+    }
+    for (Panel& panel : figure.rows[0]) panel.image.value().scale = ColourScale::around(quantile(sizes, 0.7), "µV");
+    figure.rows[0].back().colourBar = true;
+    figure.notes << Text::tr("Trials are in order of person and time. Each row is the mean of a few neighbours.");
+    return figure;
+}
+
 Figure topographyFigure(const FigureSource& source, const FigureRequest& request) {
     Figure figure{.title = formatted(Text::tr("The scalp at %1"),
                                      milliseconds(source.epochs().secondsAt(sampleOf(source, request)))),
@@ -157,7 +188,7 @@ Figure topographySeriesFigure(const FigureSource& source, const FigureRequest& r
 
 Figure headFigure(const FigureSource& source, const FigureRequest& request) {
     const Epochs& epochs = source.epochs();
-    Figure figure{.heights = {4, 1}};
+    Figure figure{.heights = {3, 1}};
     FigureRequest own = request;
     Panel head;
     if (request.importance) {

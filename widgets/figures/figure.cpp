@@ -45,9 +45,31 @@ QByteArray panelToCsv(const Panel& panel, const QString& name) {
 QByteArray figureToCsv(const Figure& figure) {
     QByteArray table = csvLine({"panel", "series", "x", "y", "value", "low", "high"});
     for (const auto& row : figure.rows) {
-        for (const Panel& panel : row) table += panelToCsv(panel, panel.title.isEmpty() ? panel.yLabel : panel.title);
+        for (const Panel& panel : row)
+            table += panelToCsv(panel, !panel.name.isEmpty()   ? panel.name
+                                       : panel.title.isEmpty() ? panel.yLabel
+                                                               : panel.title);
     }
     return table;
+}
+
+Figure withPairsStacked(Figure figure) {
+    figure.heights.resize(figure.rows.size(), 1);
+    for (Index r = 0; r < std::ssize(figure.rows); ++r) {
+        if (std::ranges::none_of(figure.rows[r], &Panel::stackable)) continue;
+        std::vector<Panel> upper;
+        std::vector<Panel> lower;
+        for (Panel& panel : figure.rows[r]) {
+            panel.colourBar = false;
+            (std::exchange(panel.stackable, false) ? lower : upper).push_back(panel);
+        }
+        upper.back().colourBar = lower.back().colourBar = true;
+        figure.rows[r] = lower;
+        figure.rows.insert(figure.rows.begin() + r, upper);
+        figure.heights[r] *= 0.8;
+        figure.heights.insert(figure.heights.begin() + r, figure.heights[r]);
+    }
+    return figure;
 }
 
 std::vector<std::vector<Panel>> inRows(std::vector<Panel> panels, Index most) {

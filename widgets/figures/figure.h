@@ -89,6 +89,12 @@ struct Panel {
     bool square = false;
     /// Keeps a line above the content free for labels.
     bool headroom = false;
+    /// The x axis counts, so its ticks are whole numbers.
+    bool countsOnX = false;
+    /// What the figure's CSV calls it, where its title would not tell it from the others.
+    QString name;
+    /// The second of a pair, which may stand below the first where the row is crowded.
+    bool stackable = false;
 };
 
 struct Figure {
@@ -101,6 +107,9 @@ struct Figure {
 
 /// Every number in the figure, in long form.
 [[nodiscard]] QByteArray figureToCsv(const Figure& figure);
+
+/// Moves stackable panels to a row of their own. Both rows keep only their last colour bar.
+[[nodiscard]] Figure withPairsStacked(Figure figure);
 
 /// Lays panels out in rows of at most this many.
 [[nodiscard]] std::vector<std::vector<Panel>> inRows(std::vector<Panel> panels, Index most);

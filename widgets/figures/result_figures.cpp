@@ -222,7 +222,7 @@ Figure curvesOf(const QMap<Index, QJsonArray>& histories) {
     for (const auto& [key, title] : {std::pair("loss", Text::tr("Training loss")),
                                      {"validation_loss", Text::tr("Validation loss")},
                                      {"validation_auc", Text::tr("Validation AUC")}}) {
-        Panel& panel = panels.emplace_back(Panel{.xLabel = Text::tr("Epoch"), .yLabel = title});
+        Panel& panel = panels.emplace_back(Panel{.xLabel = Text::tr("Epoch"), .yLabel = title, .countsOnX = true});
         for (const Index fold : histories.keys()) {
             Series line{.name = histories.size() <= 12 ? formatted(Text::tr("Fold %1"), fold) : QString(),
                         .colour = fold};

@@ -62,11 +62,13 @@ QString findingOf(const Column& column, const Epochs& epochs, const FigureReques
     return (words + checksInWords(column.explanation->facts["checks"][column.label].toObject()).mid(1)).join(' ');
 }
 
-Panel bandPanel(const Column& column) {
+Panel bandPanel(const Column& column, bool labelled) {
     Series line{.y = toNumbers(column.map.bands), .colour = column.label};
     for (Index band = 0; band < column.map.bands.size(); ++band)
         line.x.push_back(band * column.explanation->facts["band_hz"].toDouble());
-    return {.xLabel = Text::tr("Frequency (Hz)"), .yLabel = Text::tr("Importance"), .series = {line}};
+    return {.xLabel = Text::tr("Frequency (Hz)"),
+            .yLabel = labelled ? Text::tr("Importance") : QString(),
+            .series = {line}};
 }
 
 } // namespace
@@ -94,12 +96,13 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     const Epochs& epochs = source.epochs();
     QStringList models{source.preferredModel(request)};
     if (!request.secondModel.isEmpty() && request.secondModel != models[0]) models << request.secondModel;
-    Figure figure{.rows = {{}, {}, {}}, .heights = {3, 3, 4}};
+    Figure figure;
     const Indices classes = source.classesOf(request, 4 / models.size(), figure);
     const QString key =
         formatted("%1 %2 %3 %4 %5 %6 %7 %8", source.results().folder.path() + models.join('\n'), request.method,
                   request.layer, request.confidence, request.window, request.subject, request.className, request.trial);
-    const auto kept = source.cache->get("columns", key, [&] { return columnsOf(source, request, models, classes); }, 2);
+    const auto kept = source.cache->get(
+        "columns", key, [&] { return columnsOf(source, request, models, classes); }, 2);
     const std::vector<Column>& columns = *kept;
     if (columns.empty())
         refuse(Text::tr("No trial of this choice was explained. Lower the confidence, or choose everyone."));
@@ -113,30 +116,40 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     const ColourScale trialScale = sharedScale(
         columns, [](const Column& own) { return toNumbers(own.rows.cwiseAbs().rowwise().maxCoeff().eval()); }, isSigned,
         importance);
-    const ColourScale signalScale =
-        sharedScale(columns, [](const Column& own) { return Numbers{own.signal.cwiseAbs().maxCoeff()}; }, true, "µV");
+    const ColourScale signalScale = sharedScale(
+        columns, [](const Column& own) { return Numbers{own.signal.cwiseAbs().maxCoeff()}; }, true, "µV");
     const ColourScale scalpScale = sharedScale(
         columns, [](const Column& own) { return Numbers{own.map.electrodes.cwiseAbs().maxCoeff()}; }, isSigned,
         importance);
     Interval level{0, 1e-12};
     for (const Column& column : columns)
         level = {std::min(level.from, column.map.time.minCoeff()), std::max(level.to, column.map.time.maxCoeff())};
+    std::vector<Panel> heatmaps;
+    std::vector<Panel> curves;
+    std::vector<Panel> scalps;
+    std::vector<Panel> bands;
     for (const Column& column : columns) {
         const ClassMap& map = column.map;
+        const bool first = &column == &columns.front();
         const Index length = map.time.size();
         const Index sample =
             request.seconds ? std::clamp<Index>(epochs.sampleAt(*request.seconds), 0, length - 1) : map.salientSample;
         const double cursor = epochs.secondsAt(sample);
         const Interval span{epochs.secondsAt(-0.5), epochs.secondsAt(length - 0.5)};
         const QString verdict = checksInWords(column.explanation->facts["checks"][column.label].toObject()).first();
-        figure.rows[0].push_back({.title = column.title + " · " + verdict,
-                                  .yLabel = Text::tr("Trial"),
-                                  .image = Image{column.rows, span, {0, 1.0 * column.rows.rows()}, trialScale},
-                                  .cursor = cursor});
+        const auto add = [&](std::vector<Panel>& row, Panel panel) {
+            const QString what = panel.title.isEmpty() ? panel.xLabel : panel.title.section('\n', -1);
+            panel.name = column.title + " · " + what;
+            row.push_back(std::move(panel));
+        };
+        add(heatmaps, {.title = column.title + '\n' + verdict,
+                       .yLabel = first ? Text::tr("Trial") : QString(),
+                       .image = Image{column.rows, span, {0, 1.0 * column.rows.rows()}, trialScale},
+                       .cursor = cursor});
         Numbers times = source.times();
         times.resize(length);
         Panel curve{.xLabel = Text::tr("Time (s)"),
-                    .yLabel = importance,
+                    .yLabel = first ? importance : QString(),
                     .x = span,
                     .y = Interval{level.from, level.to * 1.08},
                     .cursor = cursor};
@@ -146,28 +159,29 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
                          {map.time[map.salientSample]},
                          inkColour,
                          Series::Style::Marked}};
-        for (const auto& [name, window] : request.components) curve.spans.emplace_back(name, window);
-        figure.rows[1].push_back(curve);
-        figure.rows[2].push_back(scalpPanel(source, column.signal.col(sample), signalScale,
-                                            formatted(Text::tr("Signal, %1"), milliseconds(cursor))));
-        figure.rows[2].back().colourBar = columns.size() <= 2 || &column == &columns.back();
-        figure.rows[2].push_back(
-            scalpPanel(source, map.electrodesAt(sample), scalpScale,
-                       map.electrodes.cols() > 1 ? methodTitle(request.method) : Text::tr("Occlusion")));
-        figure.rows[2].back().colourBar = columns.size() <= 2 || &column == &columns.back();
-        if (map.bands.size() > 0) {
-            figure.rows.resize(4);
-            figure.heights.resize(4, 3);
-            figure.rows[3].push_back(bandPanel(column));
+        for (const auto& [name, window] : request.components) {
+            if (window.from < span.to && window.to > span.from) curve.spans.emplace_back(name, window);
         }
+        add(curves, curve);
+        add(scalps, scalpPanel(source, column.signal.col(sample), signalScale,
+                               formatted(Text::tr("Signal, %1"), milliseconds(cursor))));
+        add(scalps, scalpPanel(source, map.electrodesAt(sample), scalpScale,
+                               map.electrodes.cols() > 1 ? methodTitle(request.method) : Text::tr("Occlusion")));
+        scalps.back().stackable = true;
+        if (map.bands.size() > 0) add(bands, bandPanel(column, first));
         figure.notes << findingOf(column, epochs, request);
     }
-    figure.rows[0].back().colourBar = true;
+    heatmaps.back().colourBar = true;
+    for (Panel& scalp : scalps) scalp.colourBar = true;
+    figure.rows = {heatmaps, curves, scalps};
+    if (!bands.empty()) figure.rows.push_back(bands);
+    figure.heights = {3.2, 3.6, 3.2, 3};
+    figure.heights.resize(figure.rows.size());
     for (const QString& note : toStrings(facts["notes"])) figure.notes << Text::tr(note.toUtf8());
     if (!request.subject.isEmpty() || request.trial >= 0)
         figure.notes << Text::tr("The checks are those of the whole group's map.");
     figure.notes << scalpNotes(epochs);
-    return figure;
+    return columns.size() > 2 ? withPairsStacked(figure) : figure;
 }
 
 } // namespace evoke
