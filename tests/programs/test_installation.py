@@ -36,6 +36,17 @@ def test_the_installed_programs_need_no_build_folder(prefix, tmp_path):
         assert (prefix / "share" / name).is_file()
 
 
+def test_the_deb_holds_the_programs_and_names_what_they_link(tmp_path):
+    succeed("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", tmp_path / "out")
+    (package,) = (tmp_path / "out").glob("*.deb")
+    depends, contents = succeed("dpkg-deb", "--field", package, "Depends"), succeed("dpkg-deb", "--contents", package)
+    shutil.rmtree(tmp_path / "out")
+    assert {"libqt6widgets6", "libmatio11", "qt6-qpa-plugins"} <= set(re.findall(r"[\w-]+", depends))
+    assert "python" not in depends
+    for name in ("bin/evoke-workbench", "lib/evoke/torch/lib/libtorch_cpu.so", "lib/evoke/plugins/"):
+        assert f"./usr/{name}" in contents
+
+
 def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypatch):
     for name, text in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL):
         (tmp_path / name).write_text(text)
