@@ -80,7 +80,9 @@ QByteArray predictFile(const TrainedModel& model, const QString& path, const Pre
 
 void trainAndSave(const Study& given, const QString& label, const QString& path, at::Device device,
                   const Reporter& report) {
-    const Study study = installedModels().resolve(given).withAbsolutePaths();
+    Study study = installedModels().resolve(given).withAbsolutePaths();
+    if (!study.modelLabels().contains(label) && installedModels().names().contains(label))
+        study.models.push_back(installedModels().resolve({.name = label}, study.paradigm));
     const ModelSpec& spec = study.model(label);
     Hdf5File file(path, Hdf5File::Mode::Write);
     Dataset dataset = loadDataset(study);

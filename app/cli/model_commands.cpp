@@ -148,7 +148,7 @@ void addTrainAndPredict(CLI::App& app) {
             start("train");
         });
     addText(train, "study", given->study, "The study file")->required();
-    addText(train, "--model", given->model, "The model's label")->required();
+    addText(train, "--model", given->model, "A label in the study, or any model's name for its defaults")->required();
     addText(train, "-o,--output", given->output, "The model file to write")->required();
     addDevice(train, given->device);
     auto* predict =

@@ -164,6 +164,14 @@ def test_a_saved_model_reads_other_formats_and_channel_orders(planted, tmp_path)
     assert "overwritten" in refusal("predict", model, recording, "-o", recording)
 
 
+def test_a_model_that_the_study_does_not_list_can_be_trained(planted, tmp_path):
+    study = variant(planted, "only-lda.toml", model=[{"name": "lda"}])
+    evoke("train", study, "--model", "xdawn-riemann", "-o", tmp_path / "model.h5")
+    evoke("predict", tmp_path / "model.h5", planted.with_name("S1.edf"), "-o", tmp_path / "a.csv")
+    assert np.mean([row["label"] == row["predicted"] for row in rows_of(tmp_path / "a.csv")]) > 0.7
+    assert "no model labelled 'ldaa'" in refusal("train", study, "--model", "ldaa", "-o", tmp_path / "never.h5")
+
+
 def test_the_manuals_python_reads_a_run(planted_run, monkeypatch):
     monkeypatch.chdir(planted_run.parent)
     names = {}
