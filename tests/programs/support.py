@@ -78,3 +78,7 @@ def epochs_of(study):
             "channels": list(file["channels"].asstr()),
             "subjects": list(file["trials/subject"].asstr()),
         }
+
+
+def explained(run, model, *options):
+    return json.loads(evoke("explain", run, "--model", model, "--json", *options).stdout)["classes"]
