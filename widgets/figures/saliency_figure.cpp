@@ -101,8 +101,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     const QString key =
         formatted("%1 %2 %3 %4 %5 %6 %7 %8", source.results().folder.path() + models.join('\n'), request.method,
                   request.layer, request.confidence, request.window, request.subject, request.className, request.trial);
-    const auto kept = source.cache->get(
-        "columns", key, [&] { return columnsOf(source, request, models, classes); }, 2);
+    const auto kept = source.cache->get("columns", key, [&] { return columnsOf(source, request, models, classes); }, 2);
     const std::vector<Column>& columns = *kept;
     if (columns.empty())
         refuse(Text::tr("No trial of this choice was explained. Lower the confidence, or choose everyone."));
@@ -116,8 +115,8 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     const ColourScale trialScale = sharedScale(
         columns, [](const Column& own) { return toNumbers(own.rows.cwiseAbs().rowwise().maxCoeff().eval()); }, isSigned,
         importance);
-    const ColourScale signalScale = sharedScale(
-        columns, [](const Column& own) { return Numbers{own.signal.cwiseAbs().maxCoeff()}; }, true, "µV");
+    const ColourScale signalScale =
+        sharedScale(columns, [](const Column& own) { return Numbers{own.signal.cwiseAbs().maxCoeff()}; }, true, "µV");
     const ColourScale scalpScale = sharedScale(
         columns, [](const Column& own) { return Numbers{own.map.electrodes.cwiseAbs().maxCoeff()}; }, isSigned,
         importance);

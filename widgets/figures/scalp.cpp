@@ -129,8 +129,8 @@ Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourS
 Panel headPanel(const FigureSource& source, const Vector& values, const ColourScale& scale, double turn, double tilt) {
     const auto grid = gridOf(source);
     if (grid->channels.empty()) return unplaced({});
-    const auto view = source.cache->get(
-        "head", formatted("%1 %2", turn, tilt), [&] { return viewHead(turn, tilt); }, 1);
+    const auto view =
+        source.cache->get("head", formatted("%1 %2", turn, tilt), [&] { return viewHead(turn, tilt); }, 1);
     const Matrix map = grid->interpolate(values);
     const Interval extent{-HeadView::edge, HeadView::edge};
     Image image{

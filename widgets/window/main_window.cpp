@@ -157,8 +157,8 @@ void MainWindow::buildMenus() {
     auto* spacer = new QWidget;
     spacer->setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Preferred);
     bar->addWidget(spacer);
-    QPushButton* start = button(
-        tr("Compare models…"), "compareButton", compare, [compare] { compare->trigger(); }, true);
+    QPushButton* start =
+        button(tr("Compare models…"), "compareButton", compare, [compare] { compare->trigger(); }, true);
     connect(compare, &QAction::enabledChanged, start, &QPushButton::setEnabled);
     bar->addWidget(start);
 }
