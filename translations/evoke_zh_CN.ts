@@ -1685,6 +1685,22 @@ The Chinese text is model-translated.</source>
         <source>Remove blinks by ICA</source>
         <translation>用 ICA 去除眨眼</translation>
     </message>
+    <message>
+        <source>People</source>
+        <translation>被试</translation>
+    </message>
+    <message>
+        <source>All</source>
+        <translation>全部</translation>
+    </message>
+    <message>
+        <source>Sessions</source>
+        <translation>会话</translation>
+    </message>
+    <message>
+        <source>Runs</source>
+        <translation>记录</translation>
+    </message>
 </context>
 <context>
     <name>evoke::StudyPage</name>

@@ -7,6 +7,7 @@
 #include "core/base/files.h"
 #include "core/io/event_table.h"
 #include "core/io/read_recording.h"
+#include "core/io/text.h"
 #include "core/montage/electrode_file.h"
 #include "core/montage/positions.h"
 
@@ -85,6 +86,21 @@ std::vector<DataFile> matchBids(const QString& root, const QString& task) {
     return files;
 }
 
+void keepNamed(std::vector<DataFile>& files, QString DataFile::* part, const QStringList& names, const QString& key) {
+    if (names.isEmpty()) return;
+    // As numbers too, so that 1 names sub-01.
+    const auto isNamed = [part](const DataFile& file, const QString& name) {
+        return file.*part == name || (parseNumber(name) && parseNumber(name) == parseNumber(file.*part));
+    };
+    for (const QString& name : names) {
+        if (std::ranges::none_of(files, [&](const DataFile& file) { return isNamed(file, name); }))
+            refuse("%1: no recording has '%2'. %3", key, name, suggestion(name, partsOf(files, part)));
+    }
+    std::erase_if(files, [&](const DataFile& file) {
+        return std::ranges::none_of(names, [&](const QString& name) { return isNamed(file, name); });
+    });
+}
+
 std::vector<DataFile> filesOf(const Study& study, const DataSource& source) {
     std::vector<DataFile> files =
         source.bids.isEmpty() ? std::vector<DataFile>() : matchBids(study.resolve(source.bids), source.task);
@@ -102,6 +118,10 @@ std::vector<DataFile> filesOf(const Study& study, const DataSource& source) {
         }
         return naturalLess(a.path, b.path);
     });
+    const QString table = &source == &study.testData ? "test_data." : "data.";
+    keepNamed(files, &DataFile::subject, source.subjects, table + "subjects");
+    keepNamed(files, &DataFile::session, source.sessions, table + "sessions");
+    keepNamed(files, &DataFile::run, source.runs, table + "runs");
     return files;
 }
 
@@ -134,6 +154,13 @@ std::vector<DataFile> findDataFiles(const Study& study) {
     std::vector<DataFile> files = filesOf(study, study.data);
     std::ranges::copy(filesOf(study, study.testData), std::back_inserter(files));
     return files;
+}
+
+QStringList partsOf(const std::vector<DataFile>& files, QString DataFile::* part) {
+    QStringList parts;
+    for (const DataFile& file : files) parts << file.*part;
+    parts.removeDuplicates();
+    return parts;
 }
 
 QString proposePattern(const QStringList& paths) {

@@ -20,6 +20,9 @@ struct DataFile {
 /// The study's recordings, by subject, session and run, with those of `test_data` last.
 [[nodiscard]] std::vector<DataFile> findDataFiles(const Study& study);
 
+/// The files' distinct subjects, sessions or runs.
+[[nodiscard]] QStringList partsOf(const std::vector<DataFile>& files, QString DataFile::* part);
+
 /// A pattern that matches these paths, with `{subject}`, `{session}` and `{run}` where they differ.
 [[nodiscard]] QString proposePattern(const QStringList& paths);
 

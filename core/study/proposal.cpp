@@ -55,6 +55,20 @@ ReadOptions proposeArrays(const QString& path) {
     return options;
 }
 
+/// A pattern may fit more files than were picked, so the study names the subjects, sessions and runs of those.
+void narrowTo(const QStringList& paths, Study& study) {
+    QSet<QString> wanted;
+    for (const QString& path : paths) wanted << study.resolve(path);
+    for (const auto& [part, names] : {std::pair(&DataFile::subject, &study.data.subjects),
+                                      {&DataFile::session, &study.data.sessions},
+                                      {&DataFile::run, &study.data.runs}}) {
+        const std::vector<DataFile> found = findDataFiles(study);
+        std::vector<DataFile> picked = found;
+        std::erase_if(picked, [&](const DataFile& file) { return !wanted.contains(file.path); });
+        if (partsOf(picked, part).size() < partsOf(found, part).size()) *names = partsOf(picked, part);
+    }
+}
+
 } // namespace
 
 Preprocessing usualPreprocessing(const QString& paradigm) {
@@ -77,6 +91,12 @@ Study proposeStudy(QStringList paths) {
     if (isArrayFile(paths[0])) study.data.read = about(paths[0], [&] { return proposeArrays(paths[0]); });
     for (QString& path : paths) path = QDir(study.folder).relativeFilePath(path);
     study.data.files = {proposePattern(paths)};
+    try {
+        if (!first.isDir()) narrowTo(paths, study);
+    } catch (const InputError&) {
+        // The pattern fits nothing: the study still opens, so that it can be mended.
+        return study;
+    }
     if (paths.size() == 1) study.evaluation.protocol = "within-subject";
     return study;
 }

@@ -18,6 +18,10 @@ struct DataSource {
     QStringList files;
     QString bids;
     QString task;
+    /// Which of the files to take; empty takes all.
+    QStringList subjects;
+    QStringList sessions;
+    QStringList runs;
     ReadOptions read;
     QString montage;
     QString events;

@@ -29,6 +29,9 @@ void keysOf(auto& key, DataSource& data) {
     key("files", data.files);
     key("bids", data.bids);
     key("task", data.task);
+    key("subjects", data.subjects);
+    key("sessions", data.sessions);
+    key("runs", data.runs);
     key("variables", data.read.variables);
     key("axes", data.read.axes);
     key("sfreq", data.read.sfreq);

@@ -198,3 +198,18 @@ def test_simulations_are_decodable_but_not_trivial(tmp_path, kind):
 def test_real_studies_reach_their_references(real_data, tmp_path, study, model, score, least):
     evoke("run", real_data.parent / f"studies/{study}.toml", "--out", tmp_path, "--model", model)
     assert results_of(tmp_path)["models"][0]["mean"][score] >= least
+
+
+def test_a_study_can_name_its_people(planted, tmp_path):
+    files = {"files": "S{subject}.edf"}
+    settings = {"data": files | {"subjects": [1, "02"]}, "evaluation": {"protocol": "train-test"}, "model": LDA}
+    study = variant(planted, "some.toml", test_data=files | {"subjects": [4]}, **settings)
+    evoke("run", study, "--out", tmp_path / "run")
+    roles = {(row["subject"], row["role"] == "test") for row in rows_of(tmp_path / "run/splits.csv")}
+    assert roles == {("1", False), ("2", False), ("4", True)}
+    study = variant(planted, "some.toml", test_data=files | {"subjects": [3]}, **settings)
+    refusal("run", study, "--out", tmp_path / "run")
+    study = variant(planted, "some.toml", test_data=files | {"subjects": [9]}, **settings)
+    assert "test_data.subjects: no recording has '9'" in refusal("run", study, "--out", tmp_path / "never")
+    study = variant(planted, "some.toml", test_data=files | {"subjects": [2, 3]}, **settings)
+    assert "S2.edf" in refusal("run", study, "--out", tmp_path / "never")

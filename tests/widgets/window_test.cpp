@@ -134,6 +134,16 @@ private Q_SLOTS:
         QVERIFY(!QApplication::clipboard()->image().isNull());
     }
 
+    void importTakesOnlyThePickedPeople() {
+        WindowDriver user;
+        user.window.openPaths({path("S1.edf"), path("S3.edf")});
+        QVERIFY(user.waitFor([&] { return user.find<QTableWidget>("events")->rowCount() == 2; }));
+        QCOMPARE(user.find<QLineEdit>("data.subjects")->text(), "1, 3");
+        QCOMPARE(findDataFiles(user.window.workspace().study()).size(), 2);
+        user.type("data.subjects", "1, 4");
+        QVERIFY(user.waitFor([&] { return user.find<QLabel>("data.subjects.problem")->text().contains("'4'"); }));
+    }
+
     void importMakesAStudy() {
         WindowDriver user;
         user.window.openPaths({path("S1.edf"), path("S2.edf"), path("S3.edf")});

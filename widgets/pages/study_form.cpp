@@ -135,6 +135,9 @@ void StudyForm::addDataFields() {
         });
     addField("data.files", tr("Files"), tr("A pattern such as S{subject}.edf"),
              [](Study& study) { return &study.data.files; });
+    addField("data.subjects", tr("People"), tr("All"), [](Study& study) { return &study.data.subjects; });
+    addField("data.sessions", tr("Sessions"), tr("All"), [](Study& study) { return &study.data.sessions; });
+    addField("data.runs", tr("Runs"), tr("All"), [](Study& study) { return &study.data.runs; });
     addText(
         "data.variables", tr("Variables"), tr("For arrays: signal=X, labels=y"),
         [](Study& study) {
