@@ -11,7 +11,9 @@ namespace evoke {
 namespace {
 
 QString fixed(const QJsonValue& value, int digits = 3) {
-    return std::isfinite(value.toDouble(NAN)) ? QString::number(value.toDouble(), 'f', digits) : "n/a";
+    if (!std::isfinite(value.toDouble(NAN))) return "n/a";
+    const QString text = QString::number(value.toDouble(), 'f', digits);
+    return text.toDouble() == 0 ? QString(text).remove('-') : text;
 }
 
 QStringList scoreNames(const QJsonObject& results) {

@@ -97,3 +97,13 @@ def test_names_stay_text_everywhere(planted, tmp_path):
     assert "<b>" not in page
     assert "filtered from 1 to 30 Hz" in page
     assert len(re.findall('src="data:', page)) == len(re.findall("src=", page)) >= 4
+
+
+def test_the_methods_paragraph_declares_what_models_saw(planted, tmp_path):
+    models = [{"name": "lda"}, {"name": "auto", "members": "classical"}]
+    evaluation = {"protocol": "leave-one-subject-out", "windows": [0.5]}
+    evoke("run", variant(planted, "seen.toml", model=models, evaluation=evaluation), "--out", tmp_path / "run")
+    evoke("report", tmp_path / "run", "-o", tmp_path / "a.html")
+    methods = re.search("Methods</h2><p>(.*?)</p>", (tmp_path / "a.html").read_text())[1]
+    assert "The results of auto also drew on the test person's unlabelled trials" in methods
+    assert "windows of 0.5 s" in methods

@@ -20,8 +20,9 @@ QStringList preprocessingSteps(const Preprocessing& steps) {
         const QString filter = steps.filter == "fir"
                                    ? "Hamming-windowed FIR"
                                    : formatted("Butterworth of order %1, forwards and backwards", steps.filterOrder);
-        done << (std::isinf(steps.bandpass->to)
-                     ? formatted("high-passed at %1 Hz (%2)", steps.bandpass->from, filter)
+        done << (std::isinf(steps.bandpass->to) ? formatted("high-passed at %1 Hz (%2)", steps.bandpass->from, filter)
+                 : steps.bandpass->from == 0
+                     ? formatted("low-passed at %1 Hz (%2)", steps.bandpass->to, filter)
                      : formatted("filtered from %1 to %2 Hz (%3)", steps.bandpass->from, steps.bandpass->to, filter));
     }
     if (steps.resample) done << formatted("resampled to %1 Hz", *steps.resample);
@@ -62,10 +63,22 @@ QString methodsParagraph(const FigureSource& source) {
                       (citation.isEmpty() ? QString() : " (" + citation + ')');
     }
     sentences << formatted("The models were %1.", models.join("; "))
-              << formatted("All were evaluated on the same %1 folds (%2) with %3 seed(s).", run.folder.folds().size(),
-                           study.evaluation.protocol, study.evaluation.repeats)
+              << formatted("All were evaluated on the same %1 folds (%2) with %3 %4.", run.folder.folds().size(),
+                           study.evaluation.protocol, study.evaluation.repeats,
+                           study.evaluation.repeats == 1 ? "seed" : "seeds")
               << "Checkpoints and parameter grids were decided on validation trials that were set aside from the "
                  "training data.";
+    QStringList windows;
+    for (const double seconds : study.evaluation.windows) windows << toText(seconds);
+    if (!windows.isEmpty())
+        sentences << formatted("Models were trained and tested on windows of %1 s from the epoch's start.", windows);
+    QStringList adapted;
+    for (const QJsonValue model : run.summary["models"].toArray()) {
+        if (model["target_data"] == "unlabelled") adapted << model["label"].toString();
+    }
+    adapted.removeDuplicates();
+    if (!adapted.isEmpty())
+        sentences << formatted("The results of %1 also drew on the test person's unlabelled trials.", adapted);
     if (study.evaluation.shots.back() > 0) {
         sentences << formatted(
             "Each test person's first trials, up to %1 of each class, served for calibration and were left out of all "
@@ -108,8 +121,9 @@ QByteArray reportPage(const FigureSource& source, const std::vector<Figure>& fig
         "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><title>%1</title>\n<style>"
         "body{font:15px/1.5 sans-serif;max-width:56em;margin:2em auto;padding:0 1em;color:#20242b}"
         "table{border-collapse:collapse}th,td{padding:.25em .7em;border-bottom:1px solid #d5d8de;text-align:left}"
-        "img{width:100%;margin:1em "
-        "0}pre{white-space:pre-wrap}</style></head>\n<body><h1>%1</h1>\n<h2>Methods</h2><p>%2</p>\n",
+        "td{white-space:nowrap}img{width:100%;margin:1em 0}pre{white-space:pre-wrap}"
+        "@media print{body{font-size:9pt;margin:0}table{font-size:7pt}}"
+        "</style></head>\n<body><h1>%1</h1>\n<h2>Methods</h2><p>%2</p>\n",
         name, methodsParagraph(source).toHtmlEscaped());
     QStringList remarks = toStrings(run.summary["warnings"]);
     for (const QJsonValue failure : run.summary["failures"].toArray())
