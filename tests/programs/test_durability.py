@@ -29,15 +29,15 @@ def workers_of(folder):
     return found
 
 
-def wait_until(condition, failure):
-    deadline = time.monotonic() + 60
+def wait_until(condition, failure, seconds):
+    deadline = time.monotonic() + seconds
     while not condition():
         assert time.monotonic() < deadline, failure
         time.sleep(0.02)
 
 
 def wait_for_workers_to_end(folder):
-    wait_until(lambda: not workers_of(folder), "a worker outlived its owner")
+    wait_until(lambda: not workers_of(folder), "a worker outlived its owner", 20)
 
 
 def start(study, folder):
@@ -76,7 +76,7 @@ def test_a_killed_window_ends_its_run_and_the_command_line_resumes_it(planted, p
     settings = os.environ | {"QT_QPA_PLATFORM": "offscreen", "TMPDIR": str(tmp_path)}
     with subprocess.Popen([BUILD / "test-bin/evoke-start-run", study], env=settings) as window:
         try:
-            wait_until(lambda: len(stamps(folder)) >= 2 and workers_of(folder), "the window started no run")
+            wait_until(lambda: len(stamps(folder)) >= 2 and workers_of(folder), "the window started no run", 60)
         finally:
             window.kill()
     wait_for_workers_to_end(folder)
