@@ -54,14 +54,13 @@ Numbers welch(const Numbers& values, double sfreq, Index length) {
     const Vector window = 0.5 - 0.5 * (Vector::LinSpaced(length, 0, length - 1.0).array() * 2 * pi / length).cos();
     const Index step = length - length / 2;
     const Index count = (std::ssize(values) - length) / step + 1;
+    const double scale = sfreq * window.squaredNorm() * count;
     Numbers density(length / 2 + 1);
     for (Index i = 0; i < count; ++i) {
         const Eigen::Map<const Vector> part(values.data() + i * step, length);
         const Spectrum spectrum = realFft(toNumbers(((part.array() - part.mean()) * window.array()).eval()), length);
-        for (Index k = 0; k < std::ssize(density); ++k) {
-            density[k] +=
-                std::norm(spectrum[k]) * (k == 0 || 2 * k == length ? 1 : 2) / (sfreq * window.squaredNorm() * count);
-        }
+        for (Index k = 0; k < std::ssize(density); ++k)
+            density[k] += std::norm(spectrum[k]) * (k == 0 || 2 * k == length ? 1 : 2) / scale;
     }
     return density;
 }

@@ -59,13 +59,14 @@ ReadOptions proposeArrays(const QString& path) {
 void narrowTo(const QStringList& paths, Study& study) {
     QSet<QString> wanted;
     for (const QString& path : paths) wanted << study.resolve(path);
+    std::vector<DataFile> found = findDataFiles(study);
+    std::vector<DataFile> picked = found;
+    std::erase_if(picked, [&](const DataFile& file) { return !wanted.contains(file.path); });
     for (const auto& [part, names] : {std::pair(&DataFile::subject, &study.data.subjects),
                                       {&DataFile::session, &study.data.sessions},
                                       {&DataFile::run, &study.data.runs}}) {
-        const std::vector<DataFile> found = findDataFiles(study);
-        std::vector<DataFile> picked = found;
-        std::erase_if(picked, [&](const DataFile& file) { return !wanted.contains(file.path); });
-        if (partsOf(picked, part).size() < partsOf(found, part).size()) *names = partsOf(picked, part);
+        const QStringList own = partsOf(picked, part);
+        if (std::erase_if(found, [&](const DataFile& file) { return !own.contains(file.*part); }) > 0) *names = own;
     }
 }
 
@@ -91,13 +92,13 @@ Study proposeStudy(QStringList paths) {
     if (isArrayFile(paths[0])) study.data.read = about(paths[0], [&] { return proposeArrays(paths[0]); });
     for (QString& path : paths) path = QDir(study.folder).relativeFilePath(path);
     study.data.files = {proposePattern(paths)};
+    if (paths.size() == 1) study.evaluation.protocol = "within-subject";
     try {
         if (!first.isDir()) narrowTo(paths, study);
     } catch (const InputError&) {
         // The pattern fits nothing: the study still opens, so that it can be mended.
         return study;
     }
-    if (paths.size() == 1) study.evaluation.protocol = "within-subject";
     return study;
 }
 

@@ -48,6 +48,8 @@ private:
 class PanelRect final : public QCPAxisRect {
 public:
     static constexpr int colourBarRoom = 74;
+    /// The margin at a panel's right that a colour bar would replace.
+    [[nodiscard]] static int plainRightMargin(const Panel& panel) { return panel.picture ? 2 : 14; }
 
     /// The panel must outlive it.
     PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& theme);

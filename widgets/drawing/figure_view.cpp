@@ -10,7 +10,7 @@ QList<double> widthsOf(const std::vector<Panel>& row, int pageWidth) {
     QList<double> widths;
     double shared = pageWidth - 24;
     for (const Panel& panel : row) {
-        widths << (panel.colourBar ? PanelRect::colourBarRoom - (panel.picture ? 2 : 14) : 0) +
+        widths << (panel.colourBar ? PanelRect::colourBarRoom - PanelRect::plainRightMargin(panel) : 0) +
                       (panel.yLabel.isEmpty() ? 0 : 20);
         shared -= widths.back();
     }

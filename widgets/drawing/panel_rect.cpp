@@ -172,7 +172,7 @@ void PanelRect::addSeries(const Series& series) {
 }
 
 int PanelRect::calculateAutoMargin(QCP::MarginSide side) {
-    if (side == QCP::msRight) return panel_.colourBar && panel_.image ? colourBarRoom : panel_.picture ? 2 : 14;
+    if (side == QCP::msRight) return panel_.colourBar && panel_.image ? colourBarRoom : plainRightMargin(panel_);
     if (side != QCP::msTop) return QCPAxisRect::calculateAutoMargin(side);
     return (panel_.title.isEmpty() && !panel_.headroom ? 8 : titleHeight()) +
            (spanLines_.empty() ? 0 : (std::ranges::max(spanLines_) + 1) * spanHeight);

@@ -139,8 +139,9 @@ Figure timeFrequencyFigure(const FigureSource& source, const FigureRequest& requ
     constexpr Index steps = 28;
     const Epochs& epochs = source.epochs();
     const Index channel = powerChannelOf(source, request);
-    const double top = bandOf(source, 45).to;
-    const double bottom = std::min(top / 2, std::max(bandOf(source, 45).from, 3 / epochs.durationSeconds()));
+    const Interval band = bandOf(source, 45);
+    const double top = band.to;
+    const double bottom = std::min(top / 2, std::max(band.from, 3 / epochs.durationSeconds()));
     const Vector frequencies = Vector::LinSpaced(steps, bottom, top);
     const Vector cycles = (frequencies * std::min(0.5, epochs.durationSeconds() / 4)).cwiseMax(2);
     const auto powers = source.cache->get("power", formatted("%1 %2", channel, request.subject), [&] {

@@ -98,10 +98,9 @@ void StudyPage::refresh() {
         [source](const Reporter&) { return previewOf(source); },
         [this, show](Preview preview) {
             const FigureSource& current = workspace_.source();
-            QSet<QString> subjects;
-            for (const DataFile& file : current.files) subjects << file.subject;
             preview.lines.prepend(formatted(tr("Files: %1 · People: %2 · Epochs: %3"), current.files.size(),
-                                            subjects.size(), current.dataset ? current.epochs().count() : 0));
+                                            partsOf(current.files, &DataFile::subject).size(),
+                                            current.dataset ? current.epochs().count() : 0));
             for (const QString& warning : current.dataset ? current.dataset->warnings : QStringList())
                 preview.lines << translatedMessage(warning);
             account_->setPlainText(preview.lines.join('\n'));
