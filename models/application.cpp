@@ -1,51 +1,79 @@
 #include "models/application.h"
 
 #include <QFileInfo>
+#include <QScopeGuard>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/interpret/vocabulary.h"
+#include "core/io/trial_table.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
+#include "core/study/warning_digest.h"
 #include "models/registry.h"
 
 namespace evoke {
 namespace {
 
-/// The training study, changed to read this file into trials of the model's layout.
-Study studyFor(const TrainedModel& model, DataFile& file, const QString& events) {
+/// The training study, changed to give trials of the model's layout.
+Study studyFor(const TrainedModel& model, const QString& modelPath) {
     Study study = model.study;
     study.preprocess.channels = model.layout.channels;
     study.preprocess.resample = model.layout.sfreq;
     study.preprocess.exclude.clear();
+    // A model must meet its channels and trials as it learnt them, also if that reading is no longer the usual one.
+    const bool isOld = !Hdf5File(modelPath, Hdf5File::Mode::ReadForeign).readMeta().contains("reading");
+    for (ReadOptions* read : {&study.data.read, &study.testData.read}) {
+        if (isOld) read->projectors = read->badSpans = false;
+        for (const QString& name : model.layout.channels) {
+            if (kindOfName(name) == ChannelKind::Trigger || kindOfName(name) == ChannelKind::Time)
+                read->channelTypes[name] = "eeg";
+        }
+    }
+    return study;
+}
+
+/// The recordings in a file, for which the study is adapted.
+std::vector<DataFile> recordingsIn(const QString& path, const QString& events, Study& study) {
     try {
         // One of the study's own files keeps its subject, and so its event and label files.
-        for (const DataFile& known : findDataFiles(study)) {
-            if (QFileInfo(known.path) != QFileInfo(file.path)) continue;
-            file = known;
-            if (!events.isEmpty()) study.data.events = events;
-            return study;
-        }
+        std::vector<DataFile> known = findDataFiles(study);
+        std::erase_if(known, [&](const DataFile& file) { return QFileInfo(file.path) != QFileInfo(path); });
+        if (!events.isEmpty()) study.data.events = study.testData.events = events;
+        if (!known.empty()) return known;
     } catch (const InputError&) {
         // The training data need not be on this machine.
         study.testData = {};
     }
     // What the study says of its own files' variables and channels does not hold for another format.
-    const QString ending = '.' + QFileInfo(file.path).suffix();
-    const bool alike = std::ranges::any_of(
-        study.data.files, [&](const QString& pattern) { return pattern.endsWith(ending, Qt::CaseInsensitive); });
-    study.data = {.files = {file.path},
-                  .read = alike ? study.data.read : ReadOptions(),
+    QStringList own = study.data.files;
+    for (const ListedRecording& listed : study.data.recordings) own << listed.file;
+    if (!study.data.bids.isEmpty() && QFileInfo(path).fileName().startsWith("sub-")) own << path;
+    const QString ending = '.' + QFileInfo(path).suffix();
+    ReadOptions read = study.data.read;
+    if (std::ranges::none_of(own, [&](const QString& name) { return name.endsWith(ending, Qt::CaseInsensitive); })) {
+        read = {.channelTypes = read.channelTypes, .badSpans = read.badSpans, .projectors = read.projectors};
+        read.channelTypes.removeIf([&](const auto& entry) { return !study.preprocess.channels.contains(entry.key()); });
+    }
+    const bool namesSubject =
+        read.variables.value("signal").contains("{subject}") || !trialTableParts(path, read).isEmpty();
+    study.testData = {};
+    study.data = {.read = read,
                   .events = events,
-                  .eventColumn = study.data.eventColumn};
-    return study;
+                  .eventColumn = events.isEmpty() && study.data.bids.isEmpty() ? QString() : study.data.eventColumn,
+                  .recordings = {{QFileInfo(path).absoluteFilePath(),
+                                  namesSubject ? QString() : QFileInfo(path).completeBaseName()}}};
+    return findDataFiles(study);
 }
 
 QByteArray predictFile(const TrainedModel& model, const QString& path, const PredictionRequest& request,
-                       const Reporter& report) {
-    DataFile file{.path = QFileInfo(path).absoluteFilePath(), .subject = QFileInfo(path).completeBaseName()};
-    const Study study = studyFor(model, file, request.events);
-    Dataset dataset = loadUnlabelled(study, {file});
-    for (const QString& warning : dataset.warnings) report({{"event", "warning"}, {"message", warning}});
+                       WarningDigest& warnings) {
+    Study study = studyFor(model, request.model);
+    const std::vector<DataFile> recordings = recordingsIn(path, request.events, study);
+    Dataset dataset = loadUnlabelled(study, recordings);
+    const QString name = QFileInfo(path).fileName();
+    for (const QString& warning : dataset.warnings)
+        warnings.add(name, warning.startsWith(name + ": ") ? warning.mid(name.size() + 2) : warning);
     if (dataset.epochs.count() == 0)
         refuse("it gives no trial: it has no events, or all were dropped. Give a table of events with --events.");
     const Epochs epochs = finishEpochs(std::move(dataset.epochs), study.preprocess, model.layout.durationSeconds());
@@ -64,7 +92,7 @@ QByteArray predictFile(const TrainedModel& model, const QString& path, const Pre
     QByteArray table;
     for (Index row = 0; row < std::ssize(test); ++row) {
         const Trial& trial = epochs.trials[test[row]];
-        QStringList cells{path,
+        QStringList cells{recordings.size() > 1 ? formatted("%1#%2/%3", path, trial.subject, trial.session) : path,
                           toText(trial.number),
                           exactNumber(trial.onsetSeconds),
                           trial.event,
@@ -107,8 +135,13 @@ void predictFiles(const PredictionRequest& request, at::Device device, const Rep
     QStringList header{"file", "trial", "onset_s", "event", "label", "predicted"};
     for (const QString& name : model.layout.classes) header << "p_" + name;
     QByteArray table = csvLine(header);
+    WarningDigest warnings;
+    // Also before a refusal, which the warnings may explain.
+    const auto tell = qScopeGuard([&] {
+        for (const QString& warning : warnings.lines()) report({{"event", "warning"}, {"message", warning}});
+    });
     for (const QString& path : request.files)
-        table += about(QFileInfo(path).absoluteFilePath(), [&] { return predictFile(model, path, request, report); });
+        table += about(QFileInfo(path).absoluteFilePath(), [&] { return predictFile(model, path, request, warnings); });
     writeFile(request.output, table);
 }
 

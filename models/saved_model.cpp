@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/interpret/interpret.h"
 #include "core/io/epochs_file.h"
 #include "core/study/study_file.h"
 #include "models/registry.h"
@@ -20,6 +21,7 @@ void writeModel(Hdf5File& file, const TrainedModel& model, QJsonObject facts) {
     }
     facts["format"] = TrainedModel::format;
     facts["evoke"] = EVOKE_VERSION;
+    facts["reading"] = readingVersion;
     facts["libtorch"] = TORCH_VERSION;
     facts["study"] = QString(studyToToml(model.study));
     facts["layout"] = layoutToJson(model.layout);

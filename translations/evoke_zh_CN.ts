@@ -655,6 +655,14 @@
         <source>%1, at %2 Hz</source>
         <translation>%1，%2 Hz 处</translation>
     </message>
+    <message>
+        <source>%1: person %2, session %3</source>
+        <translation>%1：被试 %2，会话 %3</translation>
+    </message>
+    <message>
+        <source>Who is who is a guess (files: %1, people: %2). Check it before you compare models: a person who is counted twice is in both training and test, which makes the scores too high.</source>
+        <translation>文件与被试的对应关系只是猜测（文件：%1，被试：%2）。比较模型之前请先核对：被重复计数的人会同时出现在训练和测试中，使得分偏高。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::CompareDialog</name>
@@ -1700,6 +1708,22 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Runs</source>
         <translation>记录</translation>
+    </message>
+    <message>
+        <source>(%1 listed files)</source>
+        <translation>（列出的 %1 个文件）</translation>
+    </message>
+    <message>
+        <source>Channel roles</source>
+        <translation>通道角色</translation>
+    </message>
+    <message>
+        <source>For example X1=eog, X2=other</source>
+        <translation>例如 X1=eog, X2=other</translation>
+    </message>
+    <message>
+        <source>Trigger channel</source>
+        <translation>触发通道</translation>
     </message>
 </context>
 <context>

@@ -1,3 +1,4 @@
+#include <QDir>
 #include <QFileInfo>
 
 #include "app/cli/commands.h"
@@ -8,6 +9,7 @@
 #include "core/run/tables.h"
 #include "core/simulate/simulate.h"
 #include "core/study/preprocess.h"
+#include "core/study/proposal.h"
 #include "core/study/study_file.h"
 
 namespace evoke {
@@ -27,6 +29,11 @@ void printDescription(const QJsonObject& facts) {
     TextTable events{.header = {"Event", "Count"}};
     for (const QString& label : counts.keys()) events.rows.append({label, toText(counts[label].toInteger())});
     if (!counts.isEmpty()) print(formatTable(events, "txt").trimmed());
+    print("\nDecided:");
+    for (const QJsonValue decision : facts["decisions"].toArray()) {
+        print(formatted("  %1 %2\n%3%4", decision["topic"].toString().leftJustified(10), decision["choice"].toString(),
+                        QString(13, ' '), decision["reason"].toString()));
+    }
     for (const QString& warning : toStrings(facts["warnings"])) say("Warning: " + warning);
 }
 
@@ -35,13 +42,17 @@ void addInfo(CLI::App& app) {
         QString file;
         bool json = false;
         ReadOptions read;
+        SideFiles named;
         QStringList variables;
+        QStringList types;
     };
     const auto given = std::make_shared<Arguments>();
     auto* command = app.add_subcommand("info", "Describe a recording or an electrode file")->callback([given] {
         for (const QString& pair : given->variables)
             given->read.variables[pair.section('=', 0, 0)] = pair.section('=', 1);
-        const QJsonObject facts = describeFile(given->file, given->read);
+        for (const QString& pair : given->types)
+            given->read.channelTypes[pair.section('=', 0, -2)] = pair.section('=', -1);
+        const QJsonObject facts = describeFile(given->file, given->read, given->named);
         given->json ? printJson(facts) : printDescription(facts);
     });
     addText(command, "file", given->file, "The file")->required();
@@ -52,6 +63,46 @@ void addInfo(CLI::App& app) {
     addText(command, "--encoding", given->read.encoding, "The text encoding, if it is guessed wrongly");
     addTexts(command, "--variable", given->variables, "For arrays: ROLE=NAME, as in signal=data");
     addTexts(command, "--axes", given->read.axes, "For arrays: the signal's axes, as in time,channel")->delimiter(',');
+    addTexts(command, "--channel-names", given->read.channelNames, "The channels' names, as in Fz,Cz,Pz")
+        ->delimiter(',');
+    addTexts(command, "--channel-type", given->types,
+             ("NAME=ROLE, where ROLE is one of " + roleNames().join(", ")).toStdString());
+    addText(command, "--trigger-channel", given->read.triggerChannel, "The channel that holds the events");
+    command->add_option("--trigger-mask", given->read.triggerMask, "The bits of it that count, as in 255")
+        ->check(CLI::PositiveNumber);
+    addText(command, "--events", given->named.events, "A file of events");
+    addText(command, "--event-column", given->named.eventColumn, "Its column of labels");
+    addText(command, "--montage", given->named.montage, "An electrode file");
+}
+
+void printProposal(const Proposal& proposal, bool asJson) {
+    const QString study = studyToToml(proposal.study.withAbsolutePaths());
+    QJsonArray recordings;
+    TextTable table{.header = {"File", "Subject", "Session", "Run"}};
+    for (const DataFile& file : proposal.recordings) {
+        recordings.append(
+            QJsonObject{{"file", file.path}, {"subject", file.subject}, {"session", file.session}, {"run", file.run}});
+        table.rows.append(
+            {QDir(proposal.study.folder).relativeFilePath(file.path), file.subject, file.session, file.run});
+    }
+    if (asJson)
+        return printJson(QJsonObject{{"study", study},
+                                     {"recordings", recordings},
+                                     {"certain", proposal.isCertain},
+                                     {"reason", proposal.reason}});
+    print(study.trimmed());
+    say('\n' + formatTable(table, "txt"));
+    say(formatted("People: %1. %2", partsOf(proposal.recordings, &DataFile::subject).size(), proposal.reason));
+    if (!proposal.isCertain) say("Warning: " + proposal.doubt());
+    say("Add [classes] and a [[model]] to the study. 'evoke info' lists a recording's events.");
+}
+
+void addPropose(CLI::App& app) {
+    const auto paths = std::make_shared<QStringList>();
+    auto* command = app.add_subcommand("propose", "Print a first study for recordings, and who is who among them");
+    addTexts(command, "paths", *paths, "Recordings, or folders of them")->required();
+    command->add_flag("--json")->description("Print JSON");
+    command->callback([=] { printProposal(propose(*paths), command->count("--json") > 0); });
 }
 
 void addSimulate(CLI::App& app) {
@@ -84,6 +135,7 @@ void addEpochs(CLI::App& app) {
         const Study study = readStudy(studyPath);
         Dataset dataset = loadDataset(study);
         requireWritable(output, dataset.inputs.keys());
+        if (isFif) dataset.warnings << fifExportWarnings(dataset.epochs);
         for (const QString& warning : dataset.warnings) say("Warning: " + warning);
         const double seconds = dataset.epochs.durationSeconds();
         const Epochs epochs = finishEpochs(std::move(dataset.epochs), study.preprocess, seconds);
@@ -108,6 +160,7 @@ void addTemplate(CLI::App& app) {
 
 void addDataCommands(CLI::App& app) {
     addInfo(app);
+    addPropose(app);
     addSimulate(app);
     addEpochs(app);
     addTemplate(app);

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/interpret/vocabulary.h"
 #include "core/io/array_file.h"
 #include "core/io/formats.h"
 
@@ -66,39 +67,61 @@ ReadOptions completed(ArrayFile& file, ReadOptions options, QStringList& warning
         warnings << formatted("'%1' was taken to be %2. Set data.axes to be sure.", options.variables["signal"],
                               options.axes.join(" x "));
     }
-    if (!options.sfreq && !options.variables.contains("sfreq")) {
+    const bool hasTime = options.variables.contains("time") || options.channelTypes.values().contains("time") ||
+                         std::ranges::count(options.channelNames, ChannelKind::Time, kindOfName) > 0;
+    if (!options.sfreq && !options.variables.contains("sfreq") && !hasTime) {
         refuse("the sampling rate is not known. Set data.sfreq. The file holds: %1.", describeVariables(shapes));
     }
     return options;
 }
 
-std::vector<Event> continuousEvents(ArrayFile& file, const QMap<QString, QString>& variables, Index length,
-                                    Index firstIndex) {
+/// The variables that run beside a continuous signal, or mark places in it.
+void readCompanions(ArrayFile& file, const QMap<QString, QString>& variables, Index firstIndex, StatedFacts& facts) {
+    const auto beside = [&](const QString& role) {
+        Numbers values = file.read(variables[role]).values;
+        if (std::ssize(values) != facts.samples.cols()) {
+            refuse("'%1' has %2 values for %3 samples. Check data.variables and data.axes.", variables[role],
+                   values.size(), facts.samples.cols());
+        }
+        return values;
+    };
+    if (variables.contains("time")) facts.stamps = beside("time");
+    if (variables.contains("target")) facts.targetFlag = beside("target");
     if (variables.contains("onsets")) {
         const Numbers onsets = file.read(variables["onsets"]).values;
         const QStringList labels = variables.contains("labels") ? file.read(variables["labels"]).labels()
                                                                 : QStringList(std::ssize(onsets), "event");
         if (labels.size() != std::ssize(onsets))
             refuse("there are %1 labels for %2 onsets.", labels.size(), onsets.size());
-        std::vector<Event> events;
-        for (Index i = 0; i < labels.size(); ++i) events.push_back({nearestSample(onsets[i]) - firstIndex, labels[i]});
-        return events;
+        MarkList list{.source = formatted("the variable '%1'", variables["onsets"]),
+                      .timings = {Timing::StoredSamples},
+                      .replaces = MarkList::Replaces::Triggers,
+                      .isNamed = true};
+        for (Index i = 0; i < labels.size(); ++i) list.marks.push_back({onsets[i] - firstIndex, labels[i]});
+        facts.marks.push_back(std::move(list));
+    } else if (const QString role = variables.contains("trigger") ? "trigger" : "labels"; variables.contains(role)) {
+        facts.lines.push_back(
+            {.name = variables[role], .values = beside(role), .holdsLabels = role == "labels", .isNamed = true});
     }
-    const QString name = variables.value("trigger", variables.value("labels"));
-    if (name.isEmpty()) return {};
-    const Numbers trigger = file.read(name).values;
-    if (std::ssize(trigger) != length) {
-        refuse("'%1' has %2 values for %3 samples. Check data.variables and data.axes.", name, trigger.size(), length);
+}
+
+/// A row that never falls may be time, for which a float is too coarse.
+void keepRisingRows(const Array& signal, Axis channel, Axis time, StatedFacts& facts) {
+    for (Index c = 0; c < channel.size && time.size > 1; ++c) {
+        const auto at = [&](Index t) { return signal.values[c * channel.stride + t * time.stride]; };
+        Index falls = 0;
+        for (Index t = 1; t < std::min<Index>(time.size, 200); ++t) falls += at(t) < at(t - 1) ? 1 : 0;
+        if (falls > 4 || !(at(std::min<Index>(time.size, 200) - 1) > at(0))) continue;
+        for (Index t = 0; t < time.size; ++t) facts.channels[c].exact.push_back(at(t));
     }
-    return triggerEvents(trigger);
 }
 
 } // namespace
 
-Recording readArrayRecording(const QString& path, const ReadOptions& given) {
+StatedFacts readArrayRecording(const QString& path, const ReadOptions& given) {
     const auto file = openArrayFile(path);
-    Recording recording;
-    const ReadOptions options = completed(*file, given, recording.warnings);
+    StatedFacts facts;
+    const ReadOptions options = completed(*file, given, facts.warnings);
     const auto& variables = options.variables;
     const Array signal = file->read(variables["signal"]);
     if (signal.values.empty()) refuse("'%1' holds no real numbers. Check data.variables.", variables["signal"]);
@@ -113,13 +136,11 @@ Recording readArrayRecording(const QString& path, const ReadOptions& given) {
     if (!names.isEmpty() && names.size() != channel.size)
         refuse("there are %1 names for %2 channels.", names.size(), channel.size);
     for (Index c = 0; c < channel.size; ++c)
-        recording.channels.push_back(makeChannel(names.value(c, formatted("ch%1", c + 1))));
-    if (options.sfreq) {
-        recording.sfreq = *options.sfreq;
-    } else {
+        facts.channels.push_back(statedChannel(names.value(c, formatted("ch%1", c + 1))));
+    if (!options.sfreq && variables.contains("sfreq")) {
         const Numbers rate = file->read(variables["sfreq"]).values;
         if (rate.size() != 1) refuse("'%1' is not one number, so it is not the sampling rate.", variables["sfreq"]);
-        recording.sfreq = rate[0];
+        facts.sfreq = rate[0];
     }
 
     // Blocks vary slowest, so that neighbouring trials were recorded near each other.
@@ -127,27 +148,26 @@ Recording readArrayRecording(const QString& path, const ReadOptions& given) {
     const Axis trial = axes["trial"];
     const Axis label = axes["class"];
     const Index count = block.size * trial.size * label.size;
-    recording.allocate(count * time.size);
-    QStringList labels;
+    facts.allocate(count * time.size);
     for (Index i = 0; i < count; ++i) {
         const Index start = i / (trial.size * label.size) * block.stride + i / label.size % trial.size * trial.stride +
                             i % label.size * label.stride;
         for (Index c = 0; c < channel.size; ++c) {
             for (Index t = 0; t < time.size; ++t) {
-                recording.samples(c, i * time.size + t) =
+                facts.samples(c, i * time.size + t) =
                     static_cast<float>(signal.values[start + c * channel.stride + t * time.stride]);
             }
         }
-        if (classAxis) labels << toText(i % label.size + 1);
+        if (classAxis) facts.epochLabels << toText(i % label.size + 1);
     }
     if (epoched) {
-        if (!classAxis && variables.contains("labels")) labels = file->read(variables["labels"]).labels();
-        recording.setEpochs(count, 0, labels);
+        if (!classAxis && variables.contains("labels")) facts.epochLabels = file->read(variables["labels"]).labels();
+        facts.epochCount = count;
     } else {
-        recording.events =
-            continuousEvents(*file, variables, time.size, path.endsWith(".mat", Qt::CaseInsensitive) ? 1 : 0);
+        keepRisingRows(signal, channel, time, facts);
+        readCompanions(*file, variables, path.endsWith(".mat", Qt::CaseInsensitive) ? 1 : 0, facts);
     }
-    return recording;
+    return facts;
 }
 
 } // namespace evoke

@@ -1,10 +1,9 @@
 #include <QDir>
 #include <QFileInfo>
 
-#include "core/io/event_table.h"
 #include "core/io/formats.h"
-#include "core/io/table.h"
 #include "core/montage/electrode_file.h"
+#include "core/text/table.h"
 
 namespace evoke {
 namespace {
@@ -29,41 +28,41 @@ QString findSidecar(const QString& path, const QString& ending) {
     return {};
 }
 
-void applyChannelTable(const Table& table, Recording& recording) {
+void addChannelTable(const Table& table, StatedFacts& facts) {
     const Index name = table.require({"name"});
-    const QStringList known = recording.channelNames();
     for (Index row = 0; row < table.rowCount(); ++row) {
         const QStringList cells = table.texts(row);
-        const Index index = known.indexOf(cells[name]);
-        if (index < 0) continue;
-        Channel& channel = recording.channels[index];
+        const auto channel = std::ranges::find(facts.channels, cells[name], &StatedChannel::name);
+        if (channel == facts.channels.end()) continue;
         const QString type = cells.value(table.find({"type"}), "n/a");
-        if (type != "n/a") channel.kind = channelKindOf(type);
-        channel.bad = cells.value(table.find({"status"})).toLower() == "bad";
-        if (!channel.microvoltsPerUnit) {
-            channel.microvoltsPerUnit = microvoltsPer(cells.value(table.find({"units"})));
-            recording.samples.row(index) *= static_cast<float>(channel.microvoltsPerUnit.value_or(1));
-        }
+        if (type != "n/a") channel->type = type;
+        channel->bad = cells.value(table.find({"status"})).toLower() == "bad";
+        const QString unit = cells.value(table.find({"units"}));
+        if (!channel->appliedFactor && microvoltsPer(unit)) channel->unit = unit;
     }
 }
 
 } // namespace
 
-void applyBidsSidecars(const QString& path, Recording& recording) {
+void addBidsSidecars(const QString& path, const SideFiles& named, const QString& encoding, StatedFacts& facts) {
     const QFileInfo file(path);
     if (!file.fileName().startsWith("sub-") || !file.completeBaseName().endsWith("_eeg")) return;
-    if (const QString events = findSidecar(path, "events.tsv"); !events.isEmpty() && recording.epochCount == 0) {
-        recording.events = readEvents(events, recording.sfreq, recording.warnings);
-        recording.sources << events;
+    if (const QString events = findSidecar(path, "events.tsv"); !events.isEmpty() && facts.epochCount == 0) {
+        // The column that the study names belongs to its own table of events, if it has one.
+        MarkList& list = facts.marks.emplace_back(
+            readMarks(events, named.events.isEmpty() ? named.eventColumn : QString(), encoding, facts.warnings));
+        list.replaces = MarkList::Replaces::Everything;
+        list.isNamed = named.events.isEmpty() && !named.eventColumn.isEmpty();
+        facts.sources << events;
     }
     if (const QString channels = findSidecar(path, "channels.tsv"); !channels.isEmpty()) {
-        applyChannelTable(Table(channels), recording);
-        recording.sources << channels;
+        addChannelTable(Table(channels), facts);
+        facts.sources << channels;
     }
-    if (const QString electrodes = findSidecar(path, "electrodes.tsv"); !electrodes.isEmpty()) {
-        placeChannels(readElectrodes(electrodes), recording.channels);
-        recording.sources << electrodes;
-    }
+    const QString electrodes = findSidecar(path, "electrodes.tsv");
+    if (electrodes.isEmpty() || !named.montage.isEmpty()) return;
+    facts.electrodes = readElectrodeFile(electrodes, findSidecar(electrodes, "coordsystem.json"));
+    facts.sources << facts.electrodes->sources;
 }
 
 } // namespace evoke

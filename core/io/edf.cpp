@@ -1,19 +1,20 @@
 #include "core/io/edf.h"
 
+#include <QDateTime>
 #include <QRegularExpression>
 #include <cmath>
 
 #include "core/base/files.h"
 #include "core/io/formats.h"
 #include "core/io/records.h"
-#include "core/io/text.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
 
 constexpr Index blockBytes = 256;
 
-RecordLayout readEdfLayout(BinaryFile& file) {
+RecordLayout readEdfLayout(BinaryFile& file, QStringList& warnings) {
     const QByteArray fixed = file.read(0, blockBytes);
     const bool isBdf = fixed[0] == '\xff';
     if (!isBdf && !fixed.left(8).contains('0')) refuse("it does not begin as an EDF or BDF file does. Check the file.");
@@ -41,21 +42,34 @@ RecordLayout readEdfLayout(BinaryFile& file) {
         signal.samplesPerRecord = requireInteger(field(216, 8), "the record length of channel " + signal.label);
         layout.columns.push_back(signal);
     }
-    layout.check(file.size());
+    warnings << layout.countRecords(file.size(), false);
     return layout;
 }
 
+std::optional<double> edfStartDate(BinaryFile& file) {
+    const QString text = decodeField(file.read(168, 16));
+    const auto number = [&](Index place) { return text.mid(place, 2).toInt(); };
+    // The format's two-digit years run from 1985 to 2084.
+    const QDateTime start(QDate(number(6) + (number(6) < 85 ? 2000 : 1900), number(3), number(0)),
+                          QTime(number(8), number(11), number(14)), Qt::UTC);
+    return start.isValid() ? std::optional<double>(start.toSecsSinceEpoch()) : std::nullopt;
+}
+
+/// Times count from the first data record.
 struct Timeline {
+    /// Empty if the file is continuous.
     Numbers recordOnsets;
-    std::vector<Annotation> annotations;
+    std::vector<Mark> annotations;
+    std::optional<double> date;
 };
 
 /// Parses "+onset[21]duration[20]label[20]...[0]" lists, and returns the first onset.
-double parseAnnotationLists(const QByteArray& bytes, std::vector<Annotation>& annotations) {
+double parseAnnotationLists(const QByteArray& bytes, std::vector<Mark>& annotations) {
     static const QRegularExpression stamp(R"(^([+-]\d+\.?\d*)(\x15[\d.]*)?$)");
     double firstOnset = NAN;
     for (const QByteArray& list : bytes.split('\0')) {
         double onset = NAN;
+        double duration = 0;
         const QByteArrayList parts = list.split('\x14');
         for (Index i = 0; i + 1 < parts.size(); ++i) {
             const QString text = decodeField(parts[i]);
@@ -66,17 +80,19 @@ double parseAnnotationLists(const QByteArray& bytes, std::vector<Annotation>& an
             if (match.hasMatch() && text.contains(".000") && match.captured(1).toDouble() == onset) continue;
             if (mayStart && match.hasMatch()) {
                 onset = match.captured(1).toDouble();
+                duration = match.captured(2).mid(1).toDouble();
                 if (std::isnan(firstOnset)) firstOnset = onset;
             } else if (!text.isEmpty() && !std::isnan(onset)) {
-                annotations.push_back({onset, text});
+                annotations.push_back({onset, text, duration});
             }
         }
     }
     return firstOnset;
 }
 
-Timeline readTimeline(BinaryFile& file, const RecordLayout& layout) {
-    Timeline timeline;
+/// Also leaves out of the layout any padding that follows the last record of a discontinuous file.
+Timeline readTimeline(BinaryFile& file, RecordLayout& layout) {
+    Timeline timeline{.date = edfStartDate(file)};
     const Index recordBytes = layout.recordBytes();
     Index offset = layout.dataOffset;
     for (const RecordSignal& signal : layout.columns) {
@@ -89,16 +105,23 @@ Timeline readTimeline(BinaryFile& file, const RecordLayout& layout) {
         }
         offset += bytes;
     }
-    const bool continuous = !file.read(192, 5).endsWith("+D");
-    timeline.recordOnsets.resize(layout.recordCount, NAN);
-    for (Index record = 0; record < layout.recordCount; ++record) {
-        double& onset = timeline.recordOnsets[record];
-        if (std::isnan(onset) && !continuous)
-            refuse("record %1 has no time stamp, so the file is damaged.", record + 1);
-        if (record == 0 && std::isnan(onset)) onset = 0;
-        if (record > 0 && continuous) onset = timeline.recordOnsets[0] + record * layout.recordSeconds;
+    Numbers& onsets = timeline.recordOnsets;
+    const double first = onsets.empty() || std::isnan(onsets[0]) ? 0 : onsets[0];
+    if (timeline.date) *timeline.date += first;
+    for (Mark& annotation : timeline.annotations) annotation.at -= first;
+    if (!file.read(192, 5).endsWith("+D")) {
+        onsets.clear();
+        return timeline;
     }
-    if (!std::ranges::is_sorted(timeline.recordOnsets)) refuse("its records go back in time, so the file is damaged.");
+    const Index promised = decodeField(file.read(236, 8)).toLongLong();
+    onsets.resize(layout.recordCount, NAN);
+    while (std::ssize(onsets) > std::max<Index>(1, promised) && std::isnan(onsets.back())) onsets.pop_back();
+    layout.recordCount = std::ssize(onsets);
+    for (Index record = 0; record < layout.recordCount; ++record) {
+        if (std::isnan(onsets[record])) refuse("record %1 has no time stamp, so the file is damaged.", record + 1);
+        onsets[record] -= first;
+    }
+    if (!std::ranges::is_sorted(onsets)) refuse("its records go back in time, so the file is damaged.");
     return timeline;
 }
 
@@ -106,35 +129,26 @@ QByteArray padded(const QString& text, Index width) { return text.toLatin1().lef
 
 } // namespace
 
-Recording readEdf(const QString& path) {
+StatedFacts readEdf(const QString& path) {
     BinaryFile file(path);
-    const RecordLayout layout = readEdfLayout(file);
-    const auto [onsets, annotations] = readTimeline(file, layout);
-    Index fastest = 1;
-    for (const RecordSignal& signal : layout.columns) {
-        if (!signal.isAnnotation()) fastest = std::max(fastest, signal.samplesPerRecord);
-    }
-    Indices gapRecords;
-    for (Index record = 1; record < layout.recordCount; ++record) {
-        const double gap = onsets[record] - onsets[record - 1] - layout.recordSeconds;
-        if (std::abs(gap) > 0.5 * layout.recordSeconds / fastest) gapRecords.push_back(record);
-    }
-    Recording recording = readRecords(file, layout, gapRecords);
-    for (const auto& [onset, label] : annotations) {
-        const double halfSample = recording.sfreq > 0 ? 0.5 / recording.sfreq : 0;
-        const Index record = std::ranges::upper_bound(onsets, onset + halfSample) - onsets.begin() - 1;
-        const bool recorded = record >= 0 && onset - onsets[record] < layout.recordSeconds;
-        const double stored = recorded ? record * layout.recordSeconds + onset - onsets[record] : NAN;
-        recording.events.push_back({nearestSample(stored * recording.sfreq), label});
-    }
-    return recording;
+    QStringList warnings;
+    RecordLayout layout = readEdfLayout(file, warnings);
+    Timeline timeline = readTimeline(file, layout);
+    StatedFacts facts = readRecords(file, layout);
+    facts.warnings = warnings + facts.warnings;
+    facts.date = timeline.date;
+    facts.recordStamps = std::move(timeline.recordOnsets);
+    facts.marks.push_back({"the file's annotations", {Timing::Stamps}, std::move(timeline.annotations)});
+    return facts;
 }
 
-std::vector<Annotation> readEdfAnnotations(const QString& path) {
+MarkList readEdfMarks(const QString& path, QStringList& warnings) {
     BinaryFile file(path);
-    Timeline timeline = readTimeline(file, readEdfLayout(file));
-    for (Annotation& annotation : timeline.annotations) annotation.onsetSeconds -= timeline.recordOnsets[0];
-    return timeline.annotations;
+    RecordLayout layout = readEdfLayout(file, warnings);
+    const Timeline timeline = readTimeline(file, layout);
+    MarkList list{.timings = {Timing::Seconds}, .marks = timeline.annotations, .date = timeline.date.value_or(0)};
+    if (timeline.date) list.timings = {Timing::Date, Timing::Seconds};
+    return list;
 }
 
 void writeEdf(const QString& path, const Recording& recording, const QString& description) {

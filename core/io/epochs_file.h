@@ -14,7 +14,9 @@ void writeEpochs(const QString& path, const Epochs& epochs, const QJsonObject& n
 [[nodiscard]] Epochs readEpochs(const QString& path, bool withSamples = true);
 [[nodiscard]] QJsonObject readEpochNotes(const QString& path);
 
-/// Writes a file that `mne.read_epochs` opens, with subject, session and trial as its metadata.
+/// Writes a file that `mne.read_epochs` opens, with subject, session, trial and class as its metadata.
 void writeFifEpochs(const QString& path, const Epochs& epochs);
+/// What such a file cannot hold as it is.
+[[nodiscard]] QStringList fifExportWarnings(const EpochLayout& layout);
 
 } // namespace evoke

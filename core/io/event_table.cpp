@@ -1,59 +1,102 @@
 #include "core/io/event_table.h"
 
 #include <QFileInfo>
+#include <QRegularExpression>
+#include <cmath>
 
 #include "core/base/error.h"
 #include "core/io/array_file.h"
-#include "core/io/edf.h"
 #include "core/io/formats.h"
-#include "core/io/table.h"
-#include "core/io/text.h"
+#include "core/text/table.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
 
-std::vector<Event> tableEvents(const Table& table, double sfreq, const QString& column, QStringList& warnings) {
+/// MNE-Python's events as text: rows of the sample, the value before, and the code.
+MarkList plainEventRows(const Table& table) {
+    MarkList list{.timings = {Timing::AcquiredSamples}};
+    for (Index row = 0; row < table.rowCount(); ++row) {
+        const QStringList cells = table.texts(row);
+        const double sample = requireNumber(cells[0], formatted("the onset on line %1", table.lineNumber(row)));
+        if (cells.back() != "0") list.marks.push_back({sample, cells.back()});
+    }
+    return list;
+}
+
+Indices labelColumns(const Table& table, const QString& column) {
+    if (!column.isEmpty()) return {table.require({column})};
+    Indices labels;
+    for (const char* usual :
+         {"trial_type", "label", "type", "event", "description", "class", "marker", "value", "code"}) {
+        if (table.find({usual}) >= 0) labels.push_back(table.find({usual}));
+    }
+    if (labels.empty() && table.find({"duration"}) < 0) labels.push_back(table.require({"label"}));
+    return labels;
+}
+
+/// MNE-Python writes onsets as dates, from 1970 if the recording has none, or as seconds after an `orig_time`.
+void followDates(const Table& table, bool onsetsAreDates, MarkList& list) {
+    static const QRegularExpression origin(R"(orig_time\s*:\s*(.*\S))");
+    const double stated = parseMoment(origin.match(table.preamble.join('\n')).captured(1));
+    constexpr double week = 7 * 86400;
+    if (onsetsAreDates && list.marks[0].at > week) {
+        list.timings = {Timing::Date};
+    } else if (std::isfinite(stated)) {
+        list.timings = {Timing::Date, Timing::AcquiredSeconds};
+        list.date = stated;
+    } else if (onsetsAreDates || table.preamble.contains("# MNE-Annotations")) {
+        list.timings = {Timing::Seconds, Timing::AcquiredSeconds};
+    }
+}
+
+MarkList tableMarks(const Table& table, const QString& column, QStringList& warnings) {
     if (table.header.isEmpty()) {
         refuse("the table has no header, so its onsets could be seconds or samples. Add a row such as 'onset,label'.");
     }
-    Index onset = table.find({"onset", "onset_s", "time", "seconds"});
-    const bool inSeconds = onset >= 0;
-    if (!inSeconds) onset = table.require({"onset", "sample"});
-    Indices labels;
-    if (!column.isEmpty()) labels.push_back(table.require({column}));
-    for (const char* usual :
-         {"trial_type", "label", "type", "event", "description", "class", "marker", "value", "code"}) {
-        if (column.isEmpty() && table.find({usual}) >= 0) labels.push_back(table.find({usual}));
-    }
-    if (labels.empty() && table.find({"duration"}) < 0) labels.push_back(table.require({"label"}));
-    std::vector<Event> events;
+    Index onset = table.find({"onset", "onset_s", "time", "seconds", "timestamp", "timestamps"});
+    const QString unit = table.units.value(onset).toLower();
+    const bool inSeconds = onset >= 0 && unit != "samples";
+    if (onset < 0) onset = table.require({"onset", "sample"});
+    const auto secondsPer = [&](Index own) { return table.units.value(own).startsWith("ms") ? 1e-3 : 1.0; };
+    const Index duration = table.find({"duration"});
+    const Indices labels = labelColumns(table, column);
+    MarkList list{.timings = inSeconds ? std::vector{Timing::Seconds, Timing::Stamps}
+                                       : std::vector{Timing::StoredSamples, Timing::AcquiredSamples}};
+    bool onsetsAreDates = false;
     for (Index row = 0; row < table.rowCount(); ++row) {
         const QStringList cells = table.texts(row);
         if (cells[onset] == "n/a") continue;
-        const double position = requireNumber(cells[onset], formatted("the onset on line %1", table.lineNumber(row)));
+        const double moment = inSeconds && cells[onset].count(':') > 1 ? parseMoment(cells[onset]) : NAN;
+        if (list.marks.empty()) onsetsAreDates = std::isfinite(moment);
+        const double at = onsetsAreDates && std::isfinite(moment)
+                              ? moment
+                              : requireNumber(cells[onset], formatted("the onset on line %1", table.lineNumber(row))) *
+                                    secondsPer(onset);
         const auto named = std::ranges::find_if(labels, [&](Index i) { return !isMissing(cells[i].toStdString()); });
-        events.push_back(
-            {nearestSample(inSeconds ? position * sfreq : position), named == labels.end() ? "n/a" : cells[*named]});
+        list.marks.push_back({at, named == labels.end() ? "n/a" : cells[*named],
+                              parseNumber(cells.value(duration)).value_or(0) * secondsPer(duration)});
     }
-    if (const Index untimed = table.rowCount() - std::ssize(events); untimed > 0)
+    if (const Index untimed = table.rowCount() - std::ssize(list.marks); untimed > 0)
         warnings << formatted("Events whose onset is n/a are left out: %1 of %2.", untimed, table.rowCount());
     warnings << table.warnings;
-    return events;
+    if (inSeconds) followDates(table, onsetsAreDates, list);
+    return list;
 }
 
 } // namespace
 
-std::vector<Event> readEvents(const QString& path, double sfreq, QStringList& warnings, const QString& column,
-                              const QString& encoding) {
-    return about(path, [&] {
+MarkList readMarks(const QString& path, const QString& column, const QString& encoding, QStringList& warnings) {
+    MarkList list = about(path, [&] {
         const QString ending = QFileInfo(path).suffix().toLower();
-        if (ending == "fif") return readFifEvents(path);
-        if (ending != "edf" && ending != "bdf") return tableEvents(Table(path, encoding), sfreq, column, warnings);
-        std::vector<Event> events;
-        for (const auto& [onset, label] : readEdfAnnotations(path))
-            events.push_back({nearestSample(onset * sfreq), label});
-        return events;
+        if (ending == "fif") return readFifMarks(path);
+        if (ending == "edf" || ending == "bdf") return readEdfMarks(path, warnings);
+        const Table table(path, encoding);
+        const bool isPlain = (ending == "eve" || path.endsWith("eve.txt")) && table.header.isEmpty();
+        return isPlain ? plainEventRows(table) : tableMarks(table, column, warnings);
     });
+    list.source = QFileInfo(path).fileName();
+    return list;
 }
 
 QStringList readLabels(const QString& path, const QString& column, const QString& rowPrefix, const QString& encoding) {
@@ -74,15 +117,6 @@ QStringList readLabels(const QString& path, const QString& column, const QString
             if (cells[0].startsWith(rowPrefix)) labels << cells[chosen];
         }
         return labels;
-    });
-}
-
-bool eventMatches(const QString& label, const QString& code) {
-    const auto squeezed = [](const QString& text) { return text.normalized(QString::NormalizationForm_C).remove(' '); };
-    const QString wanted = squeezed(code);
-    const auto number = parseNumber(wanted);
-    return std::ranges::any_of(std::array{label, label.section('/', 1)}, [&](const QString& form) {
-        return !form.isEmpty() && (squeezed(form) == wanted || (number && parseNumber(form) == number));
     });
 }
 

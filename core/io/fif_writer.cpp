@@ -28,6 +28,22 @@ QByteArray block(int kind, const QByteArray& content) {
     return integerTag(fif::BlockStart, kind) + content + integerTag(fif::BlockEnd, kind);
 }
 
+/// FIF's texts are Latin-1, so other letters go by their numbers. A semicolon would end a class's name.
+QByteArray fifText(const QString& text) {
+    QByteArray bytes;
+    for (const uint letter : text.toUcs4())
+        bytes += letter < 256 ? QByteArray(1, static_cast<char>(letter)) : "&#" + QByteArray::number(letter) + '.';
+    return bytes;
+}
+
+QByteArray asciiJson(const QJsonArray& array) {
+    QByteArray bytes;
+    for (const QChar letter : QString(QJsonDocument(array).toJson(QJsonDocument::Compact)))
+        bytes += letter.unicode() < 128 ? QByteArray(1, letter.toLatin1())
+                                        : "\\u" + QByteArray::number(letter.unicode(), 16).rightJustified(4, '0');
+    return bytes;
+}
+
 QByteArray measurementInfo(const Epochs& epochs) {
     QByteArray info = integerTag(fif::ChannelCount, epochs.channels.size()) +
                       tag(fif::SamplingRate, fif::Float32, packed<float>({static_cast<float>(epochs.sfreq)}));
@@ -43,12 +59,25 @@ QByteArray measurementInfo(const Epochs& epochs) {
                     integers({c + 1, c + 1, fif::eegKind}) + packed<float>({1, 1e-6F}) + integers({1}) +
                         packed(location) + integers({fif::voltUnit, 0}) +
                         (fits ? name : "ch" + QByteArray::number(c + 1)).leftJustified(16, '\0'));
-        longNames += block(fif::ChannelDetails, tag(fif::ChannelName, fif::Text, epochs.channels[c].toLatin1()));
+        longNames += block(fif::ChannelDetails, tag(fif::ChannelName, fif::Text, fifText(epochs.channels[c])));
     }
     return block(fif::MeasurementInfo, info + longNames);
 }
 
 } // namespace
+
+QStringList fifExportWarnings(const EpochLayout& layout) {
+    QStringList foreign = layout.classes + layout.channels;
+    foreign.removeIf([](const QString& name) { return fifText(name).size() == name.size(); });
+    QStringList warnings;
+    if (!foreign.isEmpty()) {
+        warnings << formatted(
+            "FIF holds only Latin-1 letters, so these names are spelt with character numbers: %1. The metadata has "
+            "the classes' true names.",
+            foreign);
+    }
+    return warnings;
+}
 
 void writeFifEpochs(const QString& path, const Epochs& epochs) {
     if (epochs.samples.size() > 500'000'000) refuse("%1: the epochs exceed FIF's 2 GB. Export them as HDF5.", path);
@@ -57,8 +86,10 @@ void writeFifEpochs(const QString& path, const Epochs& epochs) {
     for (Index i = 0; i < epochs.count(); ++i) {
         const Trial& trial = epochs.trials[i];
         events.insert(events.end(), {i * epochs.length, 0, trial.label + 1});
-        metadata.append(QJsonObject{
-            {"subject", trial.subject}, {"session", trial.session}, {"trial", static_cast<qint64>(trial.number)}});
+        metadata.append(QJsonObject{{"subject", trial.subject},
+                                    {"session", trial.session},
+                                    {"trial", static_cast<qint64>(trial.number)},
+                                    {"class", epochs.classes.value(trial.label)}});
     }
     QStringList names;
     for (const QString& name : epochs.classes)
@@ -66,10 +97,9 @@ void writeFifEpochs(const QString& path, const Epochs& epochs) {
     const Index first = nearestSample(epochs.tminSeconds * epochs.sfreq);
     const QByteArray content =
         block(fif::Events, tag(fif::EventList, fif::Int32, integers(events)) +
-                               tag(fif::Comment, fif::Text, names.join(';').toLatin1())) +
-        block(fif::Metadata, tag(fif::Comment, fif::Text,
-                                 QString(QJsonDocument(metadata).toJson(QJsonDocument::Compact)).toLatin1())) +
-        integerTag(fif::FirstSample, first) + integerTag(fif::LastSample, first + epochs.length - 1) +
+                               tag(fif::Comment, fif::Text, fifText(names.join(';')))) +
+        block(fif::Metadata, tag(fif::Comment, fif::Text, asciiJson(metadata))) + integerTag(fif::FirstSample, first) +
+        integerTag(fif::LastSample, first + epochs.length - 1) +
         tag(fif::EpochData, fif::matrixFlag | fif::Float32,
             packed(epochs.samples) + integers({epochs.length, epochs.channels.size(), epochs.count(), 3}));
     constexpr Index version = (1 << 16) + 4;

@@ -1,27 +1,33 @@
 #pragma once
 
-#include "core/io/recording.h"
+#include "core/interpret/stated.h"
+#include "core/io/read_recording.h"
 
-// One reader a format. Callers use readRecording, which chooses among them and checks what they return.
+// One reader a format, which reports what its file states. Callers use readRecording, which has that interpreted.
 namespace evoke {
 
-[[nodiscard]] Recording readEdf(const QString& path);
-[[nodiscard]] Recording readGdf(const QString& path);
-[[nodiscard]] Recording readBrainVision(const QString& path);
-[[nodiscard]] Recording readEeglab(const QString& path);
-[[nodiscard]] Recording readFif(const QString& path);
-[[nodiscard]] Recording readXdf(const QString& path, const ReadOptions& options);
-[[nodiscard]] Recording readTextRecording(const QString& path, const ReadOptions& options);
-[[nodiscard]] Recording readArrayRecording(const QString& path, const ReadOptions& options);
+[[nodiscard]] StatedFacts readEdf(const QString& path);
+[[nodiscard]] StatedFacts readGdf(const QString& path);
+[[nodiscard]] StatedFacts readBrainVision(const QString& path);
+[[nodiscard]] StatedFacts readEeglab(const QString& path);
+[[nodiscard]] StatedFacts readFif(const QString& path);
+[[nodiscard]] StatedFacts readXdf(const QString& path, const ReadOptions& options);
+[[nodiscard]] StatedFacts readTextRecording(const QString& path, const ReadOptions& options);
+[[nodiscard]] StatedFacts readArrayRecording(const QString& path, const ReadOptions& options);
 
-/// The events of an MNE `-eve.fif` file, counted from the start of acquisition.
-[[nodiscard]] std::vector<Event> readFifEvents(const QString& path);
+/// Events in a file of their own: EDF+ annotations, MNE-Python's events or annotations, or a table with a column of
+/// onsets (`onset` in seconds, or `sample`) and one of labels (`column`, by default `trial_type` and the like).
+[[nodiscard]] MarkList readMarks(const QString& path, const QString& column, const QString& encoding,
+                                 QStringList& warnings);
+[[nodiscard]] MarkList readEdfMarks(const QString& path, QStringList& warnings);
+[[nodiscard]] MarkList readFifMarks(const QString& path);
+[[nodiscard]] QString readFifPerson(const QString& path);
 
-/// Lets the BIDS files beside a recording, if it is a BIDS one, correct its events, channels and positions.
-void applyBidsSidecars(const QString& path, Recording& recording);
+/// Adds what the BIDS files beside a recording, if it is a BIDS one, state of its events, channels and positions.
+void addBidsSidecars(const QString& path, const SideFiles& named, const QString& encoding, StatedFacts& facts);
 
 /// The file that a header names, or else, with a warning, the one that has the header's own base name.
 [[nodiscard]] QString findCompanion(const QString& headerPath, const QString& named, const QStringList& endings,
-                                    Recording& recording);
+                                    StatedFacts& facts);
 
 } // namespace evoke

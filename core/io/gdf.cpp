@@ -1,8 +1,9 @@
+#include <QDateTime>
 #include <map>
 
 #include "core/io/formats.h"
 #include "core/io/records.h"
-#include "core/io/text.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
@@ -38,26 +39,36 @@ RecordSignal readGdfSignal(const QByteArray& fields, Index count, Index i, doubl
     return signal;
 }
 
-void readGdfEvents(BinaryFile& file, Index offset, double version, Recording& recording) {
+std::optional<double> gdfStartDate(const QByteArray& fixed, double version) {
+    if (version >= 1.9) {
+        // Days since the year 0, with 32 bits after the point.
+        const double days = std::ldexp(static_cast<double>(littleEndian<quint64>(fixed, 168)), -32);
+        return days > 0 ? std::optional((days - 719529) * 86400) : std::nullopt;
+    }
+    const QDateTime start = QDateTime::fromString(decodeField(fixed.mid(168, 14)) + 'Z', "yyyyMMddhhmmsst");
+    return start.isValid() ? std::optional<double>(start.toSecsSinceEpoch()) : std::nullopt;
+}
+
+void readGdfEvents(BinaryFile& file, Index offset, double version, StatedFacts& facts) {
     if (file.size() == offset) return;
     const QByteArray head = file.read(offset, 8);
     const Index threeBytes = littleEndian<quint32>(head, 0) >> 8;
     const Index count = version < 1.94 ? littleEndian<quint32>(head, 4) : threeBytes;
-    const double rate = version < 1.94 ? static_cast<double>(threeBytes) : littleEndian<float>(head, 4);
+    const double stated = version < 1.94 ? static_cast<double>(threeBytes) : littleEndian<float>(head, 4);
+    const double rate = stated > 0 ? stated : facts.sfreq;
     const QByteArray table = file.read(offset + 8, count * 6);
+    MarkList& list = facts.marks.emplace_back(MarkList{"the file's event table", {Timing::Stamps}});
     for (Index i = 0; i < count; ++i) {
-        const double position = littleEndian<quint32>(table, i * 4) - 1.0;
+        const double seconds = (littleEndian<quint32>(table, i * 4) - 1.0) / rate;
         const int code = littleEndian<quint16>(table, count * 4 + i * 2);
-        const Index sample = nearestSample(rate > 0 ? position * recording.sfreq / rate : position);
         constexpr int newRun = 0x7ffe;
-        if (code == newRun) recording.boundaries.push_back(sample);
-        recording.events.push_back({sample, toText(code)});
+        list.marks.push_back({seconds, toText(code), 0, code == newRun});
     }
 }
 
 } // namespace
 
-Recording readGdf(const QString& path) {
+StatedFacts readGdf(const QString& path) {
     BinaryFile file(path);
     const QByteArray fixed = file.read(0, 256);
     if (!fixed.startsWith("GDF")) refuse("it does not begin as a GDF file does. Check the file.");
@@ -72,12 +83,17 @@ Recording readGdf(const QString& path) {
     if (layout.dataOffset < 256 * (count + 1)) refuse("its header is too short for %1 channels: it is damaged.", count);
     const QByteArray fields = file.read(256, 256 * count);
     for (Index i = 0; i < count; ++i) layout.columns.push_back(readGdfSignal(fields, count, i, version));
-    const bool finished = layout.recordCount > 0;
-    layout.check(file.size());
-    Recording recording = readRecords(file, layout, {});
-    if (finished)
-        readGdfEvents(file, layout.dataOffset + layout.recordCount * layout.recordBytes(), version, recording);
-    return recording;
+    const Index promised = layout.recordCount;
+    const QStringList warnings = layout.countRecords(file.size(), true);
+    StatedFacts facts = readRecords(file, layout);
+    facts.warnings = warnings + facts.warnings;
+    facts.date = gdfStartDate(fixed, version);
+    if (promised == layout.recordCount) {
+        readGdfEvents(file, layout.dataOffset + layout.recordCount * layout.recordBytes(), version, facts);
+    } else {
+        facts.warnings << "The table of events, which ends a GDF file, is missing.";
+    }
+    return facts;
 }
 
 } // namespace evoke

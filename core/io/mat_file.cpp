@@ -123,7 +123,7 @@ QStringList textRows(const matvar_t& variable, Index rows) {
 
 void collectShapes(const QString& name, const MatValue& value, QMap<QString, Indices>& shapes) {
     const QStringList fields = value.fieldNames();
-    constexpr Index listedElements = 32;
+    constexpr Index listedElements = 1000;
     if (!fields.isEmpty()) {
         for (Index i = 0; i < std::min(value.size(), listedElements); ++i) {
             const QString element = value.size() == 1 ? name : formatted("%1.%2", name, i + 1);

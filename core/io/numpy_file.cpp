@@ -5,7 +5,7 @@
 #include "core/base/files.h"
 #include "core/io/array_file.h"
 #include "core/io/binary.h"
-#include "core/io/text.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "core/signal/resample.h"
-
 namespace evoke {
 namespace {
 
@@ -24,33 +22,7 @@ struct Destination {
     const RecordSignal* signal;
     Index byteOffset;
     Scaling scaling;
-    Index row = -1; ///< -1 for a trigger.
-    Numbers trigger;
 };
-
-void addTriggerEvents(Destination& source, Index fastest, Recording& recording) {
-    for (double& value : source.trigger) {
-        // BioSemi keeps the amplifier's state in the bits above the sixteenth.
-        value = source.signal->type.bytes == 3 ? nearestSample(value) & 0xffff : std::round(value);
-    }
-    for (Event event : triggerEvents(source.trigger)) {
-        event.sample = event.sample * fastest / source.signal->samplesPerRecord;
-        recording.events.push_back(event);
-    }
-}
-
-void raiseRate(const Destination& source, Index fastest, Recording& recording) {
-    const Index own = source.signal->samplesPerRecord;
-    const auto row = rowOf(recording.samples, source.row);
-    const std::vector<float> stored(row.begin(), row.begin() + std::ssize(row) / fastest * own);
-    const Resampler resampler(own, fastest);
-    for (const auto [begin, end] : recording.segments()) {
-        resampler.apply(std::span(stored).subspan(begin / fastest * own, (end - begin) / fastest * own),
-                        row.subspan(begin, end - begin));
-    }
-    recording.warnings << formatted("Channel %1 was resampled from %2 Hz to the file's highest rate, %3 Hz.",
-                                    source.signal->label, recording.sfreq * own / fastest, recording.sfreq);
-}
 
 } // namespace
 
@@ -60,7 +32,7 @@ Index RecordLayout::recordBytes() const {
     return bytes;
 }
 
-void RecordLayout::check(Index fileSize) {
+QStringList RecordLayout::countRecords(Index fileSize, bool hasTrailer) {
     for (const RecordSignal& signal : columns) {
         if (signal.samplesPerRecord < 0)
             refuse("channel %1 has a negative length, so the file is damaged.", signal.label);
@@ -68,69 +40,64 @@ void RecordLayout::check(Index fileSize) {
     if (recordBytes() == 0) refuse("its data records are empty, so the file is damaged.");
     requireBytes(fileSize, dataOffset, 0);
     const Index present = (fileSize - dataOffset) / recordBytes();
-    if (recordCount <= 0) recordCount = present;
-    if (recordCount > present || present == 0) {
+    if (present == 0) {
         refuse("it is truncated: the header promises %1 data records and the file holds %2. Copy or export it again.",
                recordCount, present);
     }
+    const Index promised = recordCount;
+    if (promised <= 0 || present < promised || !hasTrailer) recordCount = present;
+    QStringList warnings;
+    if (promised > 0 && promised != recordCount) {
+        warnings << formatted(
+            "The header promises %1 data records, but the file holds %2 whole ones, which are read. The recording "
+            "was not closed properly, or the file was cut off.",
+            promised, present);
+    }
+    return warnings;
 }
 
-Recording readRecords(BinaryFile& file, const RecordLayout& layout, const Indices& gapRecords) {
-    Recording recording;
+StatedFacts readRecords(BinaryFile& file, const RecordLayout& layout) {
+    StatedFacts facts;
     std::vector<Destination> destinations;
-    Index fastest = 0;
     Index recordBytes = 0;
     for (const RecordSignal& signal : layout.columns) {
-        Destination destination{.signal = &signal, .byteOffset = recordBytes};
-        recordBytes += signal.samplesPerRecord * signal.type.bytes;
+        const Index byteOffset = std::exchange(recordBytes, recordBytes + signal.samplesPerRecord * signal.type.bytes);
         if (signal.isAnnotation() || signal.samplesPerRecord == 0) continue;
-        if (isTriggerName(signal.label)) {
-            if (signal.type.bytes != 3) destination.scaling = scalingOf(signal, recording.warnings);
-            destination.trigger.resize(signal.samplesPerRecord * layout.recordCount);
-        } else {
-            destination.row = std::ssize(recording.channels);
-            recording.channels.push_back(makeChannel(signal.label, signal.unit));
-            const double unit = recording.channels.back().microvoltsPerUnit.value_or(1);
-            const auto [gain, offset] = scalingOf(signal, recording.warnings);
-            destination.scaling = {gain * unit, offset * unit};
-            fastest = std::max(fastest, signal.samplesPerRecord);
-        }
-        destinations.push_back(std::move(destination));
+        StatedChannel& channel = facts.channels.emplace_back(statedChannel(signal.label, signal.unit));
+        channel.valuesPerRecord = signal.samplesPerRecord;
+        channel.wholeCodes = true;
+        channel.isStatusWord = signal.type.bytes == 3 && signal.label.compare("Status", Qt::CaseInsensitive) == 0;
+        // The status word's bits are meant as they are stored, whatever range the header gives.
+        if (channel.isStatusWord) channel.appliedFactor.reset();
+        const auto [gain, offset] = channel.isStatusWord ? Scaling() : scalingOf(signal, facts.warnings);
+        const double unit = channel.appliedFactor.value_or(1);
+        destinations.push_back({&signal, byteOffset, {gain * unit, offset * unit}});
+        facts.samplesPerRecord = std::max(facts.samplesPerRecord, signal.samplesPerRecord);
     }
-    if (recording.channels.empty()) {
-        recording.unusable = "The file holds annotations but no signal. Attach it to a recording with data.events.";
-        return recording;
+    if (facts.channels.empty()) {
+        facts.unusable = "The file holds annotations but no signal. Attach it to a recording with data.events.";
+        return facts;
     }
     if (!(layout.recordSeconds > 0))
         refuse("its data records last %1 s, so the file is damaged.", layout.recordSeconds);
-    recording.sfreq = fastest / layout.recordSeconds;
-    recording.allocate(fastest * layout.recordCount);
-    for (const Index record : gapRecords) recording.boundaries.push_back(record * fastest);
+    facts.sfreq = facts.samplesPerRecord / layout.recordSeconds;
+    facts.allocate(facts.samplesPerRecord * layout.recordCount);
 
     const Index recordsPerRead = std::max<Index>(1, (1 << 20) / recordBytes);
     for (Index first = 0; first < layout.recordCount; first += recordsPerRead) {
         const Index count = std::min(recordsPerRead, layout.recordCount - first);
         const QByteArray block = file.read(layout.dataOffset + first * recordBytes, count * recordBytes);
-        for (Destination& to : destinations) {
-            const Index length = to.signal->samplesPerRecord;
+        for (Index row = 0; row < std::ssize(destinations); ++row) {
+            const auto& [signal, byteOffset, scaling] = destinations[row];
+            const Index length = signal->samplesPerRecord;
             for (Index record = 0; record < count; ++record) {
-                const auto decode = [&](auto all) {
-                    decodeSamples(QByteArrayView(block).sliced(record * recordBytes + to.byteOffset), to.signal->type,
-                                  1, all.subspan((first + record) * length, length), to.scaling.gain,
-                                  to.scaling.offset);
-                };
-                to.row < 0 ? decode(std::span(to.trigger)) : decode(rowOf(recording.samples, to.row));
+                decodeSamples(QByteArrayView(block).sliced(record * recordBytes + byteOffset), signal->type, 1,
+                              rowOf(facts.samples, row).subspan((first + record) * length, length), scaling.gain,
+                              scaling.offset);
             }
         }
     }
-    for (Destination& destination : destinations) {
-        if (destination.row < 0) {
-            addTriggerEvents(destination, fastest, recording);
-        } else if (destination.signal->samplesPerRecord < fastest) {
-            raiseRate(destination, fastest, recording);
-        }
-    }
-    return recording;
+    return facts;
 }
 
 } // namespace evoke

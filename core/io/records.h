@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/interpret/stated.h"
 #include "core/io/binary.h"
-#include "core/io/recording.h"
 
 namespace evoke {
 
@@ -25,12 +25,12 @@ struct RecordLayout {
     double recordSeconds = 0;
 
     [[nodiscard]] Index recordBytes() const;
-    /// Checks the sizes against the file's, and counts the records if the header does not.
-    void check(Index fileSize);
+    /// Checks the sizes against the file's, and counts its whole records. Returns a warning if the header says
+    /// otherwise. With `hasTrailer`, bytes after the promised records are no records.
+    QStringList countRecords(Index fileSize, bool hasTrailer);
 };
 
-/// Reads signals and trigger events. Slower signals are resampled to the fastest, each stretch between
-/// `gapRecords` (the records that follow a gap) as a whole.
-[[nodiscard]] Recording readRecords(BinaryFile& file, const RecordLayout& layout, const Indices& gapRecords);
+/// Reads every signal at its own rate.
+[[nodiscard]] StatedFacts readRecords(BinaryFile& file, const RecordLayout& layout);
 
 } // namespace evoke

@@ -1,12 +1,13 @@
-#include <QDateTime>
 #include <QRegularExpression>
 #include <cmath>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/interpret/vocabulary.h"
 #include "core/io/formats.h"
-#include "core/io/table.h"
-#include "core/io/text.h"
+#include "core/io/trial_table.h"
+#include "core/montage/positions.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
@@ -15,20 +16,66 @@ constexpr auto anyCase = QRegularExpression::CaseInsensitiveOption;
 
 struct Columns {
     QStringList names;
+    /// Those that become channels, in order. The ones among `codes` may hold words.
     Indices channels;
+    Indices codes;
+    Index named = -1;
     Index time = -1;
-    Indices markers;
-    /// Devices write rows that hold a marker or nothing between their samples.
-    bool sparseRows = false;
+    /// OpenViBE's, in which the events of one sample are joined by colons.
+    Index joinedEvents = -1;
+    /// OpenBCI and Muse Monitor name their signals, and write rows that hold a marker or nothing between samples.
+    bool isDevice = false;
+
+    [[nodiscard]] bool isCode(Index column) const { return std::ranges::count(codes, column) > 0; }
 };
 
 QString preambleValue(const Table& table, const QString& pattern) {
     return QRegularExpression(pattern, anyCase).match(table.preamble.join('\n')).captured(1);
 }
 
+QString markerText(std::string_view cell) {
+    if (isMissing(cell)) return {};
+    const auto number = parseNumber(cell);
+    if (number) return *number == 0 ? QString() : exactNumber(*number);
+    return QString::fromUtf8(cell.data(), std::ssize(cell));
+}
+
+/// Some Muse recorders write their markers after the last column that the header names.
+void nameMarkerColumn(Table& table) {
+    if (table.header.size() < 2 || table.rowCount() < 2) return;
+    const Index width = table.columnCount();
+    const bool isMuse = table.find({"TP9"}) >= 0 && table.find({"AF7"}) >= 0;
+    const Index probed = isMuse ? table.rowCount() : std::min<Index>(table.rowCount(), 200);
+    Index longer = 0;
+    for (Index row = 0; row < probed; ++row) longer += table.widthOf(row) == width + 1 ? 1 : 0;
+    Table named = table;
+    // One long row is more likely a stray separator, which has shifted its cells.
+    if (longer == probed || (isMuse && longer > 1)) named.addColumn({});
+    if (!named.header.back().isEmpty()) return;
+    Index marked = 0;
+    Index changes = 0;
+    QString before;
+    for (Index row = 0; row < named.rowCount(); ++row) {
+        const auto cells = named.cells(row);
+        const QString own = std::ssize(cells) == named.columnCount() ? markerText(cells.back()) : QString();
+        marked += own.isEmpty() ? 0 : 1;
+        changes += std::exchange(before, own) != own ? 1 : 0;
+    }
+    if (2 * changes > named.rowCount()) return;
+    if (marked > 0) {
+        named.header.back() = "Marker";
+        named.warnings << "The last column has no header. It seldom changes, so it is read as markers.";
+    }
+    table = std::move(named);
+}
+
 QStringList columnNames(const Table& table) {
     QStringList names = table.header;
     if (!names.isEmpty()) return names;
+    // Emotiv's older exports list the names in a title line.
+    names = preambleValue(table, "labels:([^,\n]*)").split(' ', Qt::SkipEmptyParts);
+    if (names.size() == table.columnCount()) return names;
+    names.clear();
     for (Index i = 0; i < table.columnCount(); ++i) names << formatted("ch%1", i + 1);
     if (table.preamble.join(' ').contains("OpenBCI")) {
         // Older exports have no header row: an index, the channels, three axes of acceleration, and time.
@@ -44,161 +91,200 @@ Columns classifyColumns(const Table& table, const ReadOptions& options) {
     static const QRegularExpression time(
         R"(^(t|secs?|seconds|time ?_?(stamps?|s|ms|sec)?)(:.*|\s*[(\[](m?s|sec)[)\]])?$)", anyCase);
     static const QRegularExpression counter(
-        R"(^(|index|(sample|row)[ _]?(index|number|no)?|counter|epoch|unnamed.*|timestamp.*)$)", anyCase);
-    static const QRegularExpression device("^(EXG Channel|RAW_)", anyCase);
+        R"(^(|index|(sample|row)[ _]?(index|number|no)?|counter|epoch|unnamed.*|timestamp.*|event (date|duration))$)",
+        anyCase);
+    static const QRegularExpression device("^(EXG Channel|RAW_(TP|AF|FP)\\d)", anyCase);
     Columns columns{.names = columnNames(table)};
-    columns.sparseRows = !columns.names.filter(device).isEmpty();
+    const QStringList& names = columns.names;
+    columns.isDevice = !names.filter(device).isEmpty();
     const QString trigger = options.variables.value("trigger", options.variables.value("labels"));
-    if (!trigger.isEmpty()) columns.markers = {table.require({trigger})};
-    for (Index i = 0; i < columns.names.size(); ++i) {
-        const QString& name = columns.names[i];
-        if (name.contains(time)) {
+    if (!trigger.isEmpty()) columns.named = table.require({trigger});
+    if (table.find({"Event Date"}) >= 0 && options.triggerChannel.isEmpty() &&
+        (columns.named < 0 || columns.named == table.find({"Event Id"}))) {
+        columns.joinedEvents = table.find({"Event Id"});
+    }
+    QStringList given(names.size());
+    for (const QString& name : options.channelTypes.keys()) {
+        if (const Index found = findChannel(names, name); found >= 0) given[found] = options.channelTypes[name];
+    }
+    if (const Index found = options.triggerChannel.isEmpty() ? -1 : findChannel(names, options.triggerChannel);
+        found >= 0)
+        given[found] = "trigger";
+    columns.time =
+        options.variables.contains("time") ? table.require({options.variables["time"]}) : given.indexOf("time");
+    for (Index i = 0; i < names.size(); ++i) {
+        const bool isGiven = !given[i].isEmpty() || i == columns.named;
+        if (!isGiven && names[i].contains(time)) {
             if (columns.time < 0) columns.time = i;
-        } else if (isTriggerName(name) || name == "Elements" || name.compare("Event Id", Qt::CaseInsensitive) == 0) {
-            if (trigger.isEmpty()) columns.markers.push_back(i);
-        } else if ((columns.sparseRows ? name.contains(device) : !name.contains(counter)) &&
-                   columns.markers != Indices{i}) {
+        } else if (i == columns.time || i == columns.joinedEvents) {
+            continue;
+        } else if (i == columns.named || given[i] == "trigger" ||
+                   (!isGiven && kindOfName(names[i]) == ChannelKind::Trigger)) {
+            columns.channels.push_back(i);
+            columns.codes.push_back(i);
+        } else if ((isGiven && given[i] != "other") ||
+                   (columns.isDevice ? names[i].contains(device) : !names[i].contains(counter))) {
             columns.channels.push_back(i);
         }
     }
     return columns;
 }
 
-bool holdsOnlyWords(const Table& table, Index column) {
+/// Whether the column holds words alone or, with `anyWord`, any.
+bool holdsWords(const Table& table, Index column, bool anyWord) {
     bool hasWord = false;
     for (Index row = 0; row < table.rowCount(); ++row) {
         const auto cells = table.cells(row);
         if (column >= std::ssize(cells) || isMissing(cells[column])) continue;
-        if (cells[column].find_first_of("0123456789") != std::string_view::npos) return false;
-        hasWord = true;
+        if (anyWord && !parseNumber(cells[column])) return true;
+        if (anyWord && row > 200) return false;
+        if (!anyWord && cells[column].find_first_of("0123456789") != std::string_view::npos) return false;
+        hasWord = !anyWord;
     }
     return hasWord;
 }
 
-double secondsIn(std::string_view cell) {
-    if (const auto number = parseNumber(cell)) return *number;
-    const QString text = QString::fromUtf8(cell.data(), std::ssize(cell)).replace(' ', 'T');
-    const QDateTime moment =
-        QDateTime::fromString(text.contains('T') ? text + 'Z' : "2000-01-01T" + text + 'Z', Qt::ISODateWithMs);
-    return moment.isValid() ? moment.toMSecsSinceEpoch() / 1000.0 : NAN;
-}
-
-/// Sets the rate and the gaps from time stamps, which devices often write in bursts.
-void applyTimes(Numbers times, const QString& columnName, Recording& recording) {
-    if (times.size() < 2 || !toVector(times).allFinite()) return;
-    const bool statedMilliseconds = columnName.contains("ms", Qt::CaseInsensitive);
-    const bool unixMilliseconds = times[0] > 1e11;
-    Numbers steps;
-    for (std::size_t i = 1; i < times.size(); ++i) {
-        steps.push_back((times[i] - times[i - 1]) / (statedMilliseconds || unixMilliseconds ? 1000 : 1));
-    }
-    const double usual = quantile(steps, 0.5);
-    const bool regular = usual > 0 && quantile(steps, 0.99) < 1.5 * usual && quantile(steps, 0.01) > 0.5 * usual;
-    const double longest = regular ? 2.5 * usual : std::max(1.0, 5 * usual);
-    Numbers unbroken;
-    for (Index i = 0; i < std::ssize(steps); ++i) {
-        std::abs(steps[i]) > longest ? recording.boundaries.push_back(i + 1) : unbroken.push_back(steps[i]);
-    }
-    if (recording.sfreq > 0) return;
-    const double rate = 1 / mean(unbroken);
-    recording.sfreq = std::abs(rate / std::round(rate) - 1) < 2e-3 ? std::round(rate) : rate;
-    if (rate >= 10) {
-        recording.warnings << formatted(
-            "The rate is not stated. The time stamps give %1 Hz, and %2 Hz is used; set "
-            "data.sfreq to overrule it.",
-            rate, recording.sfreq);
-    } else {
-        recording.sfreq = 0;
-        recording.unusable = formatted(
-            "The file has about %1 rows a second, too few for raw EEG: it holds summaries such as "
-            "band powers. Record at the full rate, or set data.sfreq if its times are not seconds.",
-            QString::number(rate, 'g', 2));
-    }
-}
-
-void addMarkers(const QStringList& cells, Recording& recording) {
-    for (Index i = 0; i < cells.size(); ++i) {
-        const bool starts = i > 0 ? cells[i] != cells[i - 1] : cells.size() > 1 && cells[1].isEmpty();
-        if (starts && !cells[i].isEmpty()) recording.events.push_back({i, cells[i]});
-    }
-}
-
-QString markerText(std::string_view cell) {
-    if (isMissing(cell)) return {};
-    const auto number = parseNumber(cell);
-    if (number) return *number == 0 ? QString() : exactNumber(*number);
-    return QString::fromUtf8(cell.data(), std::ssize(cell));
-}
-
-} // namespace
-
-Recording readTextRecording(const QString& path, const ReadOptions& options) {
-    const Table table(path, options.encoding);
-    Columns columns = classifyColumns(table, options);
-    Recording recording{.warnings = table.warnings};
+void addChannels(const Table& table, const ReadOptions& options, Columns& columns, StatedFacts& facts) {
     std::erase_if(columns.channels, [&](Index column) {
-        if (!holdsOnlyWords(table, column)) return false;
-        recording.warnings << formatted(
+        const bool isSignal = kindOfName(columns.names[column]) != ChannelKind::Other;
+        if (columns.isCode(column) || !holdsWords(table, column, !isSignal)) return false;
+        facts.warnings << formatted(
             "The column '%1' holds no numbers and is left out. If it holds events, name it in data.variables.trigger.",
             columns.names[column]);
         return true;
     });
     static const QRegularExpression withUnit(R"(^(.*?)\s*[(\[](\S{1,10})[)\]]$)");
-    for (const Index column : columns.channels) {
-        const auto match = withUnit.match(columns.names[column]);
-        recording.channels.push_back(match.hasMatch() && microvoltsPer(match.captured(2))
-                                         ? makeChannel(match.captured(1), match.captured(2))
-                                         : makeChannel(columns.names[column], columns.sparseRows ? "uV" : ""));
+    for (Index column = 0; column < columns.names.size(); ++column) {
+        const QString& name = columns.names[column];
+        if (std::ranges::count(columns.channels, column) == 0) {
+            facts.otherColumns << name;
+            continue;
+        }
+        const auto match = withUnit.match(name);
+        facts.channels.push_back(columns.isCode(column) ? statedChannel(name)
+                                 : match.hasMatch() && microvoltsPer(match.captured(2))
+                                     ? statedChannel(match.captured(1), match.captured(2))
+                                     : statedChannel(name, table.units.value(column, columns.isDevice ? "uV" : "")));
+        if (column == columns.named)
+            facts.channels.back().variable = options.variables.contains("trigger") ? "trigger" : "labels";
     }
-    if (table.rowCount() == 0) refuse("the table has a header but no samples.");
-    recording.allocate(table.rowCount());
-    Numbers times;
-    std::vector<QStringList> markers(columns.markers.size());
+}
+
+/// Codes that are all numbers can be masked, and may overlap.
+void parseCodes(StatedChannel& channel) {
+    Numbers codes;
+    for (const QString& word : channel.words) {
+        const auto code = word.isEmpty() ? 0 : parseNumber(word);
+        if (!code) return;
+        codes.push_back(*code);
+    }
+    channel.exact = std::move(codes);
+    channel.words.clear();
+}
+
+void readRows(const Table& table, const Columns& columns, StatedFacts& facts) {
+    Indices numeric = columns.channels;
+    std::erase_if(numeric, [&](Index column) { return columns.isCode(column); });
+    requireChannelCount(std::ssize(numeric));
+    facts.allocate(table.rowCount());
+    MarkList between{"the table's event rows", {Timing::StoredSamples}};
     Index length = 0;
     for (Index row = 0; row < table.rowCount(); ++row) {
         auto cells = table.cells(row);
-        if (std::ssize(cells) <= columns.channels.back() && !columns.sparseRows) {
-            refuse("line %1 has %2 cells of %3. If the file was cut off there, delete that line.",
-                   table.lineNumber(row), cells.size(), table.columnCount());
+        if (std::ssize(cells) <= numeric.back() && !columns.isDevice) {
+            if (row == 0 || row + 1 < table.rowCount() || !table.endsInLine()) {
+                refuse("line %1 has %2 cells of %3. If the file was cut off there, delete that line.",
+                       table.lineNumber(row), cells.size(), table.columnCount());
+            }
+            facts.warnings << "The file was cut off. What is whole in it is read.";
+            break;
         }
         cells.resize(table.columnCount());
-        if (columns.sparseRows && cells[columns.channels[0]].empty()) {
-            for (const Index column : columns.markers) {
+        if (columns.joinedEvents >= 0) {
+            for (const QString& code : markerText(cells[columns.joinedEvents]).split(':', Qt::SkipEmptyParts))
+                between.marks.push_back({1.0 * length, code});
+        }
+        if (columns.isDevice && cells[numeric[0]].empty()) {
+            for (const Index column : columns.codes) {
                 if (!markerText(cells[column]).isEmpty())
-                    recording.events.push_back({length, markerText(cells[column])});
+                    between.marks.push_back({1.0 * length, markerText(cells[column])});
             }
             continue;
         }
+        auto nextCode = columns.codes.begin();
         for (Index c = 0; c < std::ssize(columns.channels); ++c) {
             const std::string_view cell = cells[columns.channels[c]];
-            const auto value = parseNumber(cell);
-            if (!value && !isMissing(cell)) {
-                refuse(
-                    "line %1, column %2 holds '%3', which is not a number. Correct it, or if the column holds events, "
-                    "name it in data.variables.trigger.",
-                    table.lineNumber(row), columns.names[columns.channels[c]], std::string(cell.substr(0, 40)));
+            if (nextCode != columns.codes.end() && *nextCode == columns.channels[c]) {
+                facts.channels[c].words << markerText(cell);
+                ++nextCode;
+                continue;
             }
-            recording.samples(c, length) =
-                static_cast<float>(value.value_or(NAN) * recording.channels[c].microvoltsPerUnit.value_or(1));
+            facts.samples(c, length) =
+                static_cast<float>(sampleIn(cell, table, row, columns.names[columns.channels[c]]) *
+                                   facts.channels[c].appliedFactor.value_or(1));
         }
-        if (columns.time >= 0) times.push_back(secondsIn(cells[columns.time]));
-        for (std::size_t i = 0; i < markers.size(); ++i) markers[i] << markerText(cells[columns.markers[i]]);
+        if (columns.time >= 0) {
+            const std::string_view cell = cells[columns.time];
+            const auto number = parseNumber(cell);
+            facts.stamps.push_back(number ? *number : parseMoment(QString::fromUtf8(cell.data(), std::ssize(cell))));
+            // Dates share their clock with a table of events that has dates too.
+            if (!number && length == 0 && std::isfinite(facts.stamps[0])) facts.date = facts.stamps[0];
+        }
         ++length;
     }
-    recording.samples.conservativeResize(Eigen::NoChange, length);
-    for (const QStringList& column : markers) addMarkers(column, recording);
-    const QString stated =
-        preambleValue(table, R"((?:sampl\w*[ _](?:rate|frequency)|sfreq|srate)\W+(\d+(?:[.,]\d+)?))");
-    recording.sfreq = options.sfreq.value_or(parseNumber(stated).value_or(0));
-    applyTimes(times, columns.names.value(columns.time), recording);
-    if (recording.sfreq == 0 && recording.unusable.isEmpty()) {
-        const auto unreadable = std::ranges::find_if(times, [](double time) { return !std::isfinite(time); });
-        if (unreadable != times.end())
-            refuse("the time of sample %1 cannot be read, so the rate is not known. Correct it, or set data.sfreq.",
-                   unreadable - times.begin() + 1);
-        refuse("the sampling rate is not known: there is no readable time column. Set data.sfreq, or pass --sfreq.");
+    facts.samples.conservativeResize(Eigen::NoChange, length);
+    for (StatedChannel& channel : facts.channels) parseCodes(channel);
+    if (!between.marks.empty()) facts.marks.push_back(std::move(between));
+}
+
+/// Epochs one below another, as MNE-Python and EEGLAB export them: the times repeat, and a label holds for a whole one.
+void findStackedEpochs(StatedFacts& facts) {
+    const Numbers& stamps = facts.stamps;
+    if (stamps.size() < 4 || !facts.marks.empty()) return;
+    const Index length = std::find(stamps.begin() + 1, stamps.end(), stamps[0]) - stamps.begin();
+    if (length < 2 || length == std::ssize(stamps) || std::ssize(stamps) % length != 0 ||
+        !std::equal(stamps.begin() + length, stamps.end(), stamps.begin())) {
+        return;
     }
-    return recording;
+    QStringList labels;
+    for (const StatedChannel& channel : facts.channels) {
+        const auto labelAt = [&](Index i) {
+            return channel.words.isEmpty() ? exactNumber(channel.exact[i]) : channel.words[i];
+        };
+        if (channel.words.isEmpty() && channel.exact.empty()) continue;
+        QStringList own;
+        for (Index i = 0; i < std::ssize(stamps); ++i) {
+            if (i % length == 0) own << labelAt(i);
+            if (labelAt(i) != own.back()) return;
+        }
+        if (labels.isEmpty() || !channel.variable.isEmpty()) labels = own;
+    }
+    followEpochTimes({stamps.begin(), stamps.begin() + length}, facts.secondsPerStamp, facts);
+    facts.epochCount = std::ssize(stamps) / length;
+    facts.epochLabels = labels;
+    facts.stamps.clear();
+}
+
+} // namespace
+
+StatedFacts readTextRecording(const QString& path, const ReadOptions& options) {
+    Table table(path, options.encoding);
+    if (auto trials = readTrialTable(table, options)) return std::move(*trials);
+    nameMarkerColumn(table);
+    Columns columns = classifyColumns(table, options);
+    StatedFacts facts{.warnings = table.warnings};
+    addChannels(table, options, columns, facts);
+    if (table.rowCount() == 0) refuse("the table has a header but no samples.");
+    readRows(table, columns, facts);
+    const QString timeName = columns.names.value(columns.time);
+    if (timeName.contains("ms", Qt::CaseInsensitive) || table.units.value(columns.time).startsWith("ms"))
+        facts.secondsPerStamp = 1e-3;
+    static const QRegularExpression inHeader(R"(:(\d+(?:\.\d+)?)Hz$)");
+    const QString stated =
+        preambleValue(table, R"((?:sampl\w*[ _](?:rate|frequency)|sampling|sfreq|srate)\W+(?:eeg_)?(\d+(?:[.,]\d+)?))");
+    facts.sfreq = parseNumber(stated).value_or(inHeader.match(timeName).captured(1).toDouble());
+    findStackedEpochs(facts);
+    return facts;
 }
 
 } // namespace evoke

@@ -6,26 +6,27 @@
 #include "core/base/files.h"
 #include "core/io/binary.h"
 #include "core/io/formats.h"
-#include "core/io/text.h"
+#include "core/io/xdf_clock.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
-
-struct ClockOffset {
-    double time;
-    double offset;
-};
 
 struct Stream {
     QString name;
     QString type;
     double rate = 0;
     std::optional<SampleType> sampleType; ///< None for text.
-    std::vector<Channel> channels;
+    std::vector<StatedChannel> channels;
     Numbers stamps;
     std::vector<float> values; ///< Time x channel.
     QStringList texts;         ///< The first channel's.
     std::vector<ClockOffset> offsets;
+
+    [[nodiscard]] bool isTypedAsMarkers() const {
+        static const QRegularExpression markers("^(marker|event|trig|stim)", QRegularExpression::CaseInsensitiveOption);
+        return type.contains(markers);
+    }
 };
 
 /// Reads a length that is stored as its own width and then its value, and moves `position` past it.
@@ -55,7 +56,8 @@ Stream parseStreamHeader(QByteArrayView xml) {
     for (Index i = 0; i < count; ++i, described = described.next_sibling("channel")) {
         const QString label = text(described, "label");
         stream.channels.push_back(
-            makeChannel(label.isEmpty() ? formatted("ch%1", i + 1) : label, text(described, "unit")));
+            statedChannel(label.isEmpty() ? formatted("ch%1", i + 1) : label, text(described, "unit")));
+        stream.channels.back().type = text(described, "type");
     }
     return stream;
 }
@@ -87,14 +89,22 @@ void parseSamples(QByteArrayView bytes, Stream& stream) {
     }
 }
 
-std::map<quint32, Stream> readStreams(const QString& path) {
+std::map<quint32, Stream> readStreams(const QString& path, QStringList& warnings) {
     BinaryFile file(path);
     if (file.read(0, 4) != "XDF:") refuse("it does not begin as an XDF file does. Check the file.");
     enum Chunk : std::uint8_t { Header = 2, Samples = 3, Offset = 4 };
     std::map<quint32, Stream> streams;
     for (Index position = 4; position < file.size();) {
         Index used = 0;
-        const Index length = variableLength(file.read(position, std::min<Index>(9, file.size() - position)), used);
+        const QByteArray head = file.read(position, std::min<Index>(9, file.size() - position));
+        // A recorder that crashes leaves a part of a chunk, or zeros.
+        const Index length = head[0] == 0 || head[0] >= head.size() ? file.size() : variableLength(head, used);
+        if (length > file.size() - position - used && !streams.empty()) {
+            warnings << formatted(
+                "The file ends in an incomplete chunk, as when the recorder crashes. Its last %1 bytes are left out.",
+                file.size() - position);
+            break;
+        }
         const QByteArray chunk = file.read(position + used, length);
         position += used + length;
         const int tag = littleEndian<quint16>(chunk, 0);
@@ -111,60 +121,11 @@ std::map<quint32, Stream> readStreams(const QString& path) {
     return streams;
 }
 
-/// Replaces y by its least-squares line on x, which removes jitter and keeps drift. Returns the slope.
-double straighten(const Vector& x, Eigen::Ref<Vector> y) {
-    const Vector centred = x.array() - x.mean();
-    const double level = y.mean();
-    const double slope =
-        centred.squaredNorm() > 0 ? centred.dot((y.array() - level).matrix()) / centred.squaredNorm() : 0;
-    y = level + slope * centred.array();
-    return slope;
-}
-
-/// Moves time stamps to the recorder's clock, with one line for each stretch between resets of the sender's.
-void correctClock(Stream& stream) {
-    struct Stretch {
-        Interval times;
-        double firstOffset;
-        double drift;
-    };
-    std::vector<Stretch> stretches;
-    const auto& offsets = stream.offsets;
-    for (std::size_t begin = 0, end = 1; begin < offsets.size(); begin = end++) {
-        while (end < offsets.size() && offsets[end].time >= offsets[end - 1].time &&
-               std::abs(offsets[end].offset - offsets[end - 1].offset) < 1) {
-            ++end;
-        }
-        Vector times(end - begin);
-        Vector values(end - begin);
-        for (Index i = 0; i < times.size(); ++i) {
-            times[i] = offsets[begin + i].time;
-            values[i] = offsets[begin + i].offset;
-        }
-        const double drift = straighten(times, values);
-        stretches.push_back({{times[0], times[times.size() - 1]}, values[0], drift});
-    }
-    std::size_t current = 0;
-    double previous = stream.stamps[0];
-    for (double& stamp : stream.stamps) {
-        if (stretches.empty()) break;
-        const auto distance = [&](std::size_t i) {
-            return std::max({0.0, stretches[i].times.from - stamp, stamp - stretches[i].times.to});
-        };
-        if (current + 1 < stretches.size() && stamp < previous - 1 && distance(current + 1) <= distance(current))
-            ++current;
-        while (current + 1 < stretches.size() && distance(current + 1) < distance(current)) ++current;
-        previous = stamp;
-        stamp += stretches[current].firstOffset + stretches[current].drift * (stamp - stretches[current].times.from);
-        if (!std::isfinite(stamp)) refuse("a clock offset is damaged. Copy the file again.");
-    }
-}
-
 Stream& chooseSignal(std::map<quint32, Stream>& streams, const QString& wanted, QStringList& warnings) {
     std::vector<Stream*> candidates;
     QStringList names;
     for (auto& [id, stream] : streams) {
-        if (!stream.sampleType || !(stream.rate > 0)) continue;
+        if (!stream.sampleType || !(stream.rate > 0) || (stream.isTypedAsMarkers() && stream.name != wanted)) continue;
         names << stream.name;
         if (wanted.isEmpty() || stream.name == wanted) candidates.push_back(&stream);
     }
@@ -180,61 +141,48 @@ Stream& chooseSignal(std::map<quint32, Stream>& streams, const QString& wanted, 
     return chosen;
 }
 
-Index sampleAt(const Numbers& stamps, const std::vector<Segment>& segments, double rate, double time) {
-    for (const auto [begin, end] : segments) {
-        if (time < stamps[begin] - 1 / rate || time > stamps[end - 1] + 1 / rate) continue;
-        const Index after = std::lower_bound(stamps.begin() + begin, stamps.begin() + end - 1, time) - stamps.begin();
-        return after > begin && time - stamps[after - 1] < stamps[after] - time ? after - 1 : after;
+/// A marker stream holds one sample an event, whatever rate it claims, unless it really runs at that rate.
+void addMarkerStream(Stream& stream, StatedFacts& facts) {
+    const QString source = formatted("the stream '%1'", stream.name);
+    Numbers codes;
+    for (std::size_t i = 0; i < stream.values.size(); i += stream.channels.size()) codes.push_back(stream.values[i]);
+    const double expected = (stream.stamps.back() - stream.stamps.front()) * stream.rate;
+    if (stream.sampleType && stream.rate >= 20 && expected > 20 && expected < 2.0 * stream.stamps.size()) {
+        facts.lines.push_back({.name = source, .values = codes, .stamps = stream.stamps, .holdsLabels = true});
+        return;
     }
-    return -1;
+    if (facts.marks.empty()) facts.marks.push_back({"the marker streams", {Timing::Stamps}});
+    for (Index i = 0; i < std::ssize(stream.stamps); ++i) {
+        const QString label = stream.sampleType ? exactNumber(codes[i]) : stream.texts[i];
+        if (!label.isEmpty()) facts.marks[0].marks.push_back({stream.stamps[i], label});
+    }
 }
 
 } // namespace
 
-Recording readXdf(const QString& path, const ReadOptions& options) {
-    auto streams = readStreams(path);
-    for (auto& [id, stream] : streams) correctClock(stream);
-    Recording recording;
-    Stream& signal = chooseSignal(streams, options.variables.value("signal"), recording.warnings);
-    Numbers& stamps = signal.stamps;
-    recording.sfreq = signal.rate;
-    recording.channels = signal.channels;
-    recording.allocate(std::ssize(stamps));
-    recording.samples =
-        Eigen::Map<const Eigen::MatrixXf>(signal.values.data(), recording.samples.rows(), std::ssize(stamps));
-    Indices kept;
-    for (Index c = 0; c < recording.samples.rows(); ++c) {
-        if (isTriggerName(signal.channels[c].name)) {
-            std::ranges::copy(triggerEvents(toNumbers(recording.samples.row(c))), std::back_inserter(recording.events));
+StatedFacts readXdf(const QString& path, const ReadOptions& options) {
+    StatedFacts facts;
+    auto streams = readStreams(path, facts.warnings);
+    for (auto& [id, stream] : streams) correctClock(stream.offsets, stream.stamps);
+    Stream& signal = chooseSignal(streams, options.variables.value("signal"), facts.warnings);
+    facts.sfreq = signal.rate;
+    facts.channels = signal.channels;
+    facts.stamps = std::move(signal.stamps);
+    facts.secondsPerStamp = 1;
+    facts.allocate(std::ssize(facts.stamps));
+    facts.samples = Eigen::Map<const Eigen::MatrixXf>(signal.values.data(), facts.samples.rows(), facts.samples.cols());
+    for (Index c = 0; c < facts.samples.rows(); ++c)
+        facts.samples.row(c) *= static_cast<float>(signal.channels[c].appliedFactor.value_or(1));
+    for (auto& [id, stream] : streams) {
+        if (&stream == &signal) continue;
+        if (!stream.sampleType || stream.isTypedAsMarkers() || (stream.rate == 0 && stream.channels.size() == 1)) {
+            addMarkerStream(stream, facts);
         } else {
-            recording.samples.row(c) *= static_cast<float>(signal.channels[c].microvoltsPerUnit.value_or(1));
-            kept.push_back(c);
+            facts.decisions.push_back({"events", formatted("The stream '%1' is not used.", stream.name),
+                                       formatted("It holds measurements of the type '%1'.", stream.type)});
         }
     }
-    recording.keepChannels(kept);
-    for (Index i = 1; i < std::ssize(stamps); ++i) {
-        if (std::abs(stamps[i] - stamps[i - 1]) > std::max(0.5, 3 / signal.rate)) recording.boundaries.push_back(i);
-    }
-    const auto segments = recording.segments();
-    for (const auto [begin, end] : segments) {
-        Eigen::Map<Vector> part(stamps.data() + begin, end - begin);
-        const double period = straighten(Vector::LinSpaced(part.size(), 0, part.size() - 1.0), part);
-        if (part.size() > 100 && std::abs(period * signal.rate - 1) > 0.01) {
-            recording.warnings << formatted(
-                "The stream claims %1 Hz, but its time stamps give %2 Hz. The claim is used; "
-                "set data.sfreq to overrule it.",
-                signal.rate, 1 / period);
-        }
-    }
-    for (const auto& [id, stream] : streams) {
-        if (stream.sampleType && (stream.rate > 0 || stream.channels.size() > 1)) continue;
-        for (Index i = 0; i < std::ssize(stream.stamps); ++i) {
-            const QString label = stream.sampleType ? exactNumber(stream.values[i]) : stream.texts[i];
-            if (!label.isEmpty())
-                recording.events.push_back({sampleAt(stamps, segments, signal.rate, stream.stamps[i]), label});
-        }
-    }
-    return recording;
+    return facts;
 }
 
 } // namespace evoke

@@ -1,13 +1,15 @@
 #include "core/montage/electrode_file.h"
 
+#include <Eigen/Geometry>
 #include <QFileInfo>
 #include <QRegularExpression>
 #include <cmath>
 
 #include "core/base/error.h"
-#include "core/io/table.h"
-#include "core/io/text.h"
+#include "core/base/files.h"
 #include "core/montage/positions.h"
+#include "core/text/table.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
@@ -104,6 +106,76 @@ std::vector<Electrode> readElectrodeTable(const QString& path, bool eeglabAxes) 
     return electrodes;
 }
 
+/// 0 for the nasion, 1 and 2 for the left and right ear points; -1 for any other name.
+Index landmarkOf(const QString& name) {
+    static const QRegularExpression landmark(
+        "^(?:fid[ _]?)?(?:(nz|nas|nasion|nose)|(lpa|left[ _]?ear|(?<=fid)t9)|(rpa|right[ _]?ear|(?<=fid)t10))$",
+        QRegularExpression::CaseInsensitiveOption);
+    const auto match = landmark.match(name);
+    return match.hasMatch() ? match.lastCapturedIndex() - 1 : -1;
+}
+
+/// Turns the electrodes so that x runs from ear to ear and y through the nasion. False without those three points.
+bool followLandmarks(const std::vector<Electrode>& points, ElectrodeFile& file) {
+    std::array<std::optional<Position>, 3> landmarks;
+    for (const Electrode& point : points) {
+        if (landmarkOf(point.name) >= 0) landmarks[landmarkOf(point.name)] = point.position;
+    }
+    if (!landmarks[0] || !landmarks[1] || !landmarks[2]) return false;
+    Eigen::Matrix3d axes;
+    const Position right = (*landmarks[2] - *landmarks[1]).normalized();
+    const Position origin = *landmarks[1] + right * right.dot(*landmarks[0] - *landmarks[1]);
+    const Position front = (*landmarks[0] - origin).normalized();
+    Position up = right.cross(front);
+    if (!(up.norm() > 0.5)) return false;
+    double height = 0;
+    for (const Electrode& own : file.electrodes) height += own.position ? up.dot(*own.position - origin) : 0;
+    if (height < 0) up = -up;
+    axes << right.transpose(), front.transpose(), up.transpose();
+    // A template's landmarks lie a few degrees off its axes, which are the better ones.
+    if (axes.diagonal().minCoeff() > std::cos(10 * pi / 180)) {
+        file.axes = "Its nasion and ear points confirm its axes.";
+        return true;
+    }
+    for (Electrode& own : file.electrodes) {
+        if (own.position) own.position = axes * (*own.position - origin);
+    }
+    file.axes = "They are turned to the axes that its nasion and ear points give.";
+    return true;
+}
+
+void followCoordinateSystem(const QString& path, ElectrodeFile& file) {
+    const QJsonObject json = about(path, [&] { return parseJson(readText(path)); });
+    file.sources << path;
+    const QString system = json["EEGCoordinateSystem"].toString();
+    const QString description = json["EEGCoordinateSystemDescription"].toString();
+    std::vector<Electrode> landmarks;
+    for (const QString kind : {"AnatomicalLandmark", "Fiducials"}) {
+        const QJsonObject points = json[kind + "Coordinates"].toObject();
+        for (const QString& name : points.keys()) {
+            const Numbers xyz = numbersIn(points[name]);
+            if (xyz.size() == 3 && json[kind + "CoordinateSystem"].toString(system) == system)
+                landmarks.push_back({name, Position(xyz[0], xyz[1], xyz[2])});
+        }
+    }
+    if (followLandmarks(landmarks, file)) return;
+    static const QRegularExpression noseFirst("^(EEGLAB|CTF|4DBti|KitYokogawa|ALS)",
+                                              QRegularExpression::CaseInsensitiveOption);
+    const bool isOther = system.isEmpty() || system == "Other" || system == "n/a";
+    if (system.contains(noseFirst) || (isOther && description.contains(QRegularExpression(R"(\bALS\b)")))) {
+        for (Electrode& own : file.electrodes) {
+            if (own.position) own.position = Position(-own.position->y(), own.position->x(), own.position->z());
+        }
+        file.axes = formatted("In its coordinate system, %1, x points to the nose and y to the left.", system);
+    } else if (isOther && !description.contains("RAS")) {
+        file.warnings << formatted(
+            "%1 names no known coordinate system, so x is taken to point to the right and y to the nose.",
+            QFileInfo(path).fileName());
+    } else {
+        file.axes = formatted("In its coordinate system, %1, x points to the right and y to the nose.", system);
+    }
+}
+
 } // namespace
 
 bool isElectrodeFile(const QString& path) {
@@ -114,26 +186,34 @@ bool isElectrodeFile(const QString& path) {
     return table.find({"name", "label", "labels"}) >= 0 && table.find({"x"}) >= 0 && table.find({"z"}) >= 0;
 }
 
-std::vector<Electrode> readElectrodes(const QString& path) {
+ElectrodeFile readElectrodeFile(const QString& path, QString coordinateSystem) {
     return about(path, [&] {
         const QString ending = QFileInfo(path).suffix().toLower();
-        auto electrodes = ending == "elc"                               ? readElc(path)
-                          : ending == "sfp" || ending.startsWith("loc") ? readLocOrSfp(path, ending != "sfp")
-                                                                        : readElectrodeTable(path, ending == "ced");
-        static const QRegularExpression fiducial("^(fid.*|lpa|rpa|nz|nas|nasion|headshape)$",
-                                                 QRegularExpression::CaseInsensitiveOption);
-        std::erase_if(electrodes, [](const Electrode& electrode) { return electrode.name.contains(fiducial); });
-        return electrodes;
+        const auto points = ending == "elc"                               ? readElc(path)
+                            : ending == "sfp" || ending.startsWith("loc") ? readLocOrSfp(path, ending != "sfp")
+                                                                          : readElectrodeTable(path, ending == "ced");
+        ElectrodeFile file{QFileInfo(path).fileName(), points, "Its format's usual axes are assumed.", {}, {path}};
+        static const QRegularExpression outline("^(fid.*|headshape)$", QRegularExpression::CaseInsensitiveOption);
+        std::erase_if(file.electrodes,
+                      [](const Electrode& own) { return own.name.contains(outline) || landmarkOf(own.name) >= 0; });
+        const QString own = path.chopped(std::min(path.size(), qsizetype{14})) + "coordsystem.json";
+        if (path.endsWith("electrodes.tsv") && QFileInfo::exists(own)) coordinateSystem = own;
+        if (!followLandmarks(points, file) && !coordinateSystem.isEmpty())
+            followCoordinateSystem(coordinateSystem, file);
+        return file;
     });
 }
 
+std::vector<Electrode> readElectrodes(const QString& path) { return readElectrodeFile(path).electrodes; }
+
 void placeChannels(const std::vector<Electrode>& electrodes, std::vector<Channel>& channels) {
     QStringList names;
+    QStringList wanted;
     for (const Electrode& electrode : electrodes) names << electrode.name;
-    for (Channel& channel : channels) {
-        const Index found = findChannel(names, channel.name);
-        channel.position = found >= 0 ? electrodes[found].position : std::nullopt;
-    }
+    for (const Channel& channel : channels) wanted << channel.name;
+    const Indices found = findChannels(names, wanted);
+    for (std::size_t c = 0; c < found.size(); ++c)
+        channels[c].position = found[c] >= 0 ? electrodes[found[c]].position : std::nullopt;
 }
 
 } // namespace evoke

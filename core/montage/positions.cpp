@@ -72,22 +72,74 @@ Matrix kernelRows(const std::vector<Position>& sources, const std::vector<Positi
     return rows;
 }
 
+QString undecorated(const QString& name) {
+    static const QRegularExpression decoration(
+        R"(^(EEG[ _.:-]*|RAW_)(?=[A-Z])|[ _-]+(REF|LE|AR|AVG?|CAR|A1A2|[AM][12])$|[. ]+$)");
+    return name.trimmed().toUpper().remove(decoration);
+}
+
+const QRegularExpression& pairPattern() {
+    static const QRegularExpression pattern(R"(^([A-Z]+\d*H?) ?[-:/] ?(\w+)$)");
+    return pattern;
+}
+
 } // namespace
 
 QString canonicalName(const QString& name) {
-    static const QRegularExpression decoration(
-        R"(^(EEG[ _.:-]*|RAW_)(?=[A-Z])|[ _-]+(REF|LE|AR|AVG?|CAR|A1A2|[AM][12])$|[. ]+$)");
+    static const QRegularExpression zeroForO(R"(^(P?)0([1-9]|10|Z)$)");
     static const QMap<QString, QString> renamed{{"T3", "T7"}, {"T4", "T8"}, {"T5", "P7"}, {"T6", "P8"}};
-    const QString plain = name.trimmed().toUpper().remove(decoration);
+    const QString plain = undecorated(name);
+    if (plain.startsWith("P0") || plain == "0Z") return QString(plain).replace(zeroForO, "\\1O\\2");
     return renamed.value(plain, plain);
 }
 
-Index findChannel(const QStringList& names, const QString& wanted) {
-    if (names.contains(wanted)) return names.indexOf(wanted);
-    QStringList canonical;
-    for (const QString& name : names) canonical << canonicalName(name);
-    const QString key = canonicalName(wanted);
-    return canonical.count(key) == 1 ? canonical.indexOf(key) : -1;
+QString commonReference(const QStringList& names) {
+    QStringList references;
+    for (const QString& name : names) {
+        const auto pair = pairPattern().match(undecorated(name));
+        if (pair.hasMatch() && standardPosition(pair.captured(1))) references << pair.captured(2);
+    }
+    return references.size() > 1 && references.count(references[0]) == references.size() ? references[0] : QString();
+}
+
+QStringList electrodeNames(const QStringList& names) {
+    static const QRegularExpression padded(R"(^(FP|AF|F|FC|C|CP|T|P|O)0([1-9])$)");
+    const QString reference = commonReference(names);
+    QStringList plain;
+    for (const QString& name : names) {
+        const auto pair = pairPattern().match(plain.emplace_back(undecorated(name)));
+        if (!reference.isEmpty() && pair.captured(2) == reference) plain.back() = pair.captured(1);
+    }
+    const bool padsNumbers =
+        std::ranges::any_of(plain.filter(padded), [](const QString& own) { return own[0] != 'P'; });
+    const auto placed = std::ranges::count_if(plain, [](const QString& own) { return !!standardPosition(own); });
+    const bool zeroIsO = 2 * placed > plain.size() && !plain.contains("03");
+    for (QString& name : plain) {
+        if (padsNumbers) name.replace(padded, "\\1\\2");
+        if (zeroIsO && (name == "01" || name == "02")) name[0] = 'O';
+        name = canonicalName(name);
+    }
+    return plain;
+}
+
+Index findChannel(const QStringList& names, const QString& wanted) { return findChannels(names, {wanted})[0]; }
+
+Indices findChannels(const QStringList& names, const QStringList& wanted) {
+    Indices found;
+    for (const QString& name : wanted) found.push_back(names.indexOf(name));
+    if (std::ranges::count(found, -1) == 0) return found;
+    const auto match = [&](const QStringList& known, const QStringList& keys) {
+        for (Index i = 0; i < keys.size(); ++i) {
+            if (found[i] < 0 && known.count(keys[i]) == 1) found[i] = known.indexOf(keys[i]);
+        }
+    };
+    const auto canonical = [](QStringList list) {
+        for (QString& name : list) name = canonicalName(name);
+        return list;
+    };
+    match(electrodeNames(names), electrodeNames(wanted));
+    match(canonical(names), canonical(wanted));
+    return found;
 }
 
 std::optional<Position> standardPosition(const QString& name) {
@@ -97,6 +149,8 @@ std::optional<Position> standardPosition(const QString& name) {
     if (!match.hasMatch()) return std::nullopt;
     const QString letters = match.captured(1);
     const Index number = match.captured(2).toLongLong();
+    // The 10-20 system's O9 and O10 are the 10-05 system's I1 and I2.
+    if (match.captured() == "O9" || match.captured() == "O10") return standardPosition(number == 9 ? "I1" : "I2");
     if (number > 10 || (number == 0 && match.captured(2) != "Z")) return std::nullopt;
     const Index eighths = (number + 1) / 2 * 2 - match.captured(3).size();
     // Near the ears, T takes the place of C in a row's name.
@@ -130,10 +184,12 @@ QStringList completePositions(std::vector<Channel>& channels) {
     const bool socketNames = names.contains("A3") && names.contains("A4");
     const Position centre = sphereCentre(given);
     Numbers agreement;
+    const QStringList electrodes = electrodeNames(names);
+    const auto standardOf = [&](const Channel& own) { return standardPosition(electrodes[&own - channels.data()]); };
     for (Channel& channel : channels) {
         if (!channel.position) continue;
         channel.position = (*channel.position - centre).normalized();
-        if (const auto standard = standardPosition(channel.name); standard && !socketNames)
+        if (const auto standard = standardOf(channel); standard && !socketNames)
             agreement.push_back(standard->dot(*channel.position));
     }
     const bool contradicted = agreement.size() >= 3 && quantile(agreement, 0.5) < std::cos(35 * degree);
@@ -142,7 +198,7 @@ QStringList completePositions(std::vector<Channel>& channels) {
             << "The given electrode positions contradict the channel names (other axes?), so 10-05 positions are used.";
     QStringList unplaced;
     for (Channel& channel : channels) {
-        if (!socketNames && (contradicted || !channel.position)) channel.position = standardPosition(channel.name);
+        if (!socketNames && (contradicted || !channel.position)) channel.position = standardOf(channel);
         if (!channel.position && channel.kind == ChannelKind::Eeg) unplaced << channel.name;
     }
     if (!unplaced.isEmpty()) {
@@ -156,11 +212,11 @@ QStringList completePositions(std::vector<Channel>& channels) {
 
 Indices mirrorChannels(const QStringList& names) {
     Indices mirrors;
-    for (const QString& name : names) {
-        const auto match = electrodePattern().match(canonicalName(name));
+    for (const QString& name : electrodeNames(names)) {
+        const auto match = electrodePattern().match(name);
         const Index number = match.captured(2).toLongLong();
         const QString other = match.captured(1) + toText(number % 2 == 1 ? number + 1 : number - 1) + match.captured(3);
-        mirrors.push_back(!standardPosition(name) ? -1 : findChannel(names, number == 0 ? name : other));
+        mirrors.push_back(!standardPosition(name) ? -1 : number == 0 ? std::ssize(mirrors) : findChannel(names, other));
     }
     return mirrors;
 }

@@ -1,14 +1,21 @@
 #pragma once
 
-#include "core/io/recording.h"
+#include "core/recording/recording.h"
 
 namespace evoke {
 
-/// One spelling for each electrode: `Fc5.`, `EEG FC5-Ref` and `fc5` are all FC5, and T3 is T7.
+/// One spelling for each electrode: `Fc5.`, `EEG FC5-Ref` and `fc5` are all FC5, T3 is T7, and `P08` is PO8.
 [[nodiscard]] QString canonicalName(const QString& name);
+
+/// The electrode that ends every name of the form `Fpz-CPz`; empty if there is none, as in a bipolar montage.
+[[nodiscard]] QString commonReference(const QStringList& names);
+
+/// Canonical names, by what the whole list shows too: a common reference goes, and beside `F03`, `P03` is P3.
+[[nodiscard]] QStringList electrodeNames(const QStringList& names);
 
 /// The channel of this name, spelt exactly or else canonically; -1 if there is none, or several.
 [[nodiscard]] Index findChannel(const QStringList& names, const QString& wanted);
+[[nodiscard]] Indices findChannels(const QStringList& names, const QStringList& wanted);
 
 /// The 10-05 position on a sphere whose equator passes through the nasion, the ears and the inion.
 [[nodiscard]] std::optional<Position> standardPosition(const QString& name);

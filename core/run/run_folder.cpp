@@ -12,6 +12,7 @@
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
 #include "core/base/random.h"
+#include "core/interpret/interpret.h"
 #include "core/io/epochs_file.h"
 #include "core/run/tables.h"
 #include "core/study/study_file.h"
@@ -44,6 +45,9 @@ bool sameData(const Epochs& a, const Epochs& b) {
     if (a.channels != b.channels || a.samples.size() != b.samples.size() ||
         !std::ranges::equal(a.trials, b.trials, {}, identity, identity))
         return false;
+    for (std::size_t c = 0; c < a.positions.size(); ++c) {
+        if (a.positions[c] && b.positions[c] && !a.positions[c]->isApprox(*b.positions[c], 1e-3)) return false;
+    }
     // Another processor or compiler may round the filters differently.
     using Samples = Eigen::Map<const Eigen::VectorXf>;
     for (Index i = 0; i < a.count(); ++i) {
@@ -79,8 +83,15 @@ void join(const RunFolder& earlier, Study& study, const Epochs& epochs) {
         refuse("%1: holds a run with other settings ('%2' there, '%3' here). Choose another --out folder.",
                earlier.path(), was == before.end() ? QByteArray() : *was, is == now.end() ? QByteArray() : *is);
     }
-    if (!sameData(earlier.epochs(), epochs))
+    if (!sameData(earlier.epochs(), epochs)) {
+        if (readJson(earlier.file("run.json")).value("reading").toInt(1) != readingVersion) {
+            refuse(
+                "%1: holds a run on other epochs. Another version of Evoke made them, which may have read the same "
+                "files differently. Choose another --out folder.",
+                earlier.path());
+        }
         refuse("%1: holds a run on other data. Choose another --out folder.", earlier.path());
+    }
     for (const ModelSpec& spec : earlier.study().models) {
         if (!earlier.hasResults(spec.label)) continue;
         if (!study.modelLabels().contains(spec.label)) study.models.push_back(spec);
@@ -149,6 +160,7 @@ RunFolder RunFolder::prepare(const QString& path, Study study, const Dataset& da
     if (isNew) {
         writeJson(folder.filePath("run.json"), {{"format", format},
                                                 {"evoke", EVOKE_VERSION},
+                                                {"reading", readingVersion},
                                                 {"qt", qVersion()},
                                                 {"started", QDateTime::currentDateTimeUtc().toString(Qt::ISODate)},
                                                 {"seed", static_cast<qint64>(study.seed)},

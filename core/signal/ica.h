@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/io/recording.h"
+#include "core/recording/recording.h"
 
 namespace evoke {
 

@@ -17,6 +17,31 @@ Numbers amplitudesOf(std::span<const float> values, double sfreq) {
     return deviations;
 }
 
+/// A brain's signal takes hundreds of values even at a coarse resolution, so this ends at once for one.
+bool takesFewValues(std::span<const float> values) {
+    constexpr std::size_t few = 10;
+    std::vector<float> seen;
+    std::size_t changes = 0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        if (i > 0 && values[i] == values[i - 1]) continue;
+        ++changes;
+        if (std::ranges::find(seen, values[i]) == seen.end()) seen.push_back(values[i]);
+        // Codes may be more than a few, as for 40 targets, but are then held or far apart.
+        if (seen.size() > 256 || (seen.size() > few && 10 * changes > values.size())) return false;
+    }
+    return values.size() >= 5 * few;
+}
+
+/// Whether nearly every step is the same rise, as in a counter or a clock.
+bool countsUp(std::span<const float> values) {
+    const auto some = values.first(std::min<std::size_t>(values.size(), 500));
+    Numbers steps;
+    for (std::size_t i = 1; i < some.size(); ++i) steps.push_back(some[i] - some[i - 1]);
+    const double usual = quantile(steps, 0.5);
+    const auto alike = std::ranges::count_if(steps, [&](double step) { return std::abs(step - usual) < usual / 20; });
+    return steps.size() >= 50 && usual > 0 && alike > 0.9 * steps.size();
+}
+
 } // namespace
 
 double robustDeviation(std::span<const float> values) {
@@ -30,6 +55,8 @@ double robustDeviation(std::span<const float> values) {
 QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
     QStringList flat;
     QStringList stuck;
+    QStringList coded;
+    QStringList counting;
     QStringList missing;
     QStringList huge;
     QStringList unitless;
@@ -45,6 +72,10 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
             missing << channel.name;
         } else if (lowest == highest) {
             flat << channel.name;
+        } else if (takesFewValues(rowOf(recording.samples, c))) {
+            coded << channel.name;
+        } else if (countsUp(rowOf(recording.samples, c))) {
+            counting << channel.name;
         } else {
             Numbers amplitudes = amplitudesOf(rowOf(recording.samples, c), recording.sfreq);
             const std::size_t still = std::erase(amplitudes, 0.0);
@@ -68,6 +99,18 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
             unitWasGiven ? "that you gave" : "that the file states or that was assumed");
     }
     if (!flat.isEmpty()) warnings << formatted("These channels are flat: %1.", flat);
+    if (!coded.isEmpty()) {
+        warnings << formatted(
+            "These channels take only a few distinct values, as a trigger or a flag does: %1. If they are not EEG, "
+            "say so in data.channel_types; decoded as EEG, they may give the class away.",
+            coded);
+    }
+    if (!counting.isEmpty()) {
+        warnings << formatted(
+            "These channels rise steadily, as a counter or a clock does: %1. If they are not EEG, say so in "
+            "data.channel_types.",
+            counting);
+    }
     if (!stuck.isEmpty()) {
         warnings << formatted(
             "These channels stand still for a quarter of the time or more, as when an amplifier saturates: %1.", stuck);

@@ -1,10 +1,11 @@
 #pragma once
 
-#include "core/io/recording.h"
+#include "core/recording/recording.h"
 
 namespace evoke {
 
-/// Warnings about missing or implausible units and about flat, huge or missing values.
+/// Warnings about missing or implausible units, about flat, huge or missing values, and about EEG channels that
+/// look like codes or counters.
 [[nodiscard]] QStringList qualityWarnings(const Recording& recording, bool unitWasGiven);
 
 /// EEG channels that are flat, mostly missing, or whose sample-to-sample changes are over five times larger

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/base/random.h"
-#include "core/io/recording.h"
+#include "core/recording/recording.h"
 
 namespace evoke {
 

@@ -5,17 +5,17 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/io/array_file.h"
 #include "core/io/event_table.h"
 #include "core/io/read_recording.h"
-#include "core/io/text.h"
-#include "core/montage/electrode_file.h"
-#include "core/montage/positions.h"
+#include "core/io/trial_table.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
 
 const QRegularExpression& wildcard() {
-    static const QRegularExpression pattern(R"(\{(subject|session|run|label)\}|\*)");
+    static const QRegularExpression pattern(R"(\{(subject|session|run|label)\}|(?<=/)\*\*/|\*)");
     return pattern;
 }
 
@@ -26,7 +26,9 @@ QRegularExpression toExpression(const QString& pattern) {
     for (const auto& match : wildcard().globalMatch(pattern)) {
         const QString name = match.captured(1);
         expression += QRegularExpression::escape(pattern.sliced(done, match.capturedStart() - done));
-        expression += name.isEmpty() ? "[^/]*" : formatted(captured.contains(name) ? "\\k<%1>" : "(?<%1>[^/]+?)", name);
+        expression += match.captured() == "**/" ? "(?:[^/]+/)*"
+                      : name.isEmpty() ? "[^/]*"
+                                       : formatted(captured.contains(name) ? "\\k<%1>" : "(?<%1>[^/]+?)", name);
         captured << name;
         done = match.capturedEnd();
     }
@@ -39,6 +41,13 @@ std::vector<DataFile> matchPattern(const QString& pattern) {
     for (const QString& part : pattern.split('/', Qt::SkipEmptyParts)) {
         QStringList longer;
         for (const QString& folder : paths) {
+            if (part == "**") {
+                longer << folder;
+                constexpr auto flags = QDirIterator::Subdirectories | QDirIterator::FollowSymlinks;
+                for (QDirIterator walk(folder + '/', QDir::Dirs | QDir::NoDotAndDotDot, flags); walk.hasNext();)
+                    longer << QDir::cleanPath(walk.next());
+                continue;
+            }
             const bool literal = !part.contains(wildcard());
             for (const QString& name : literal ? QStringList{part}
                                                : QDir(folder + '/')
@@ -101,18 +110,83 @@ void keepNamed(std::vector<DataFile>& files, QString DataFile::* part, const QSt
     });
 }
 
+const QMap<QString, QString DataFile::*>& namedParts() {
+    static const QMap<QString, QString DataFile::*> parts{{"subject", &DataFile::subject},
+                                                          {"session", &DataFile::session},
+                                                          {"run", &DataFile::run},
+                                                          {"label", &DataFile::label}};
+    return parts;
+}
+
+/// One recording for each variable that fits the signal's name, where that has captures which the file's name lacks.
+std::vector<DataFile> variablesOf(const DataFile& file, const QString& signal) {
+    QString pattern = signal;
+    for (const QString& name : namedParts().keys()) {
+        if (!(file.*namedParts()[name]).isEmpty()) pattern.replace('{' + name + '}', file.*namedParts()[name]);
+    }
+    if (!pattern.contains(wildcard())) return {file};
+    const auto shapes = openArrayFile(file.path)->shapes();
+    const QRegularExpression expression = toExpression(pattern);
+    std::vector<DataFile> found;
+    for (const QString& variable : shapes.keys()) {
+        const auto match = expression.match(variable);
+        if (!match.hasMatch() || std::ranges::count_if(shapes[variable], [](Index size) { return size > 1; }) < 2)
+            continue;
+        DataFile& own = found.emplace_back(file);
+        for (const QString& name : namedParts().keys()) {
+            if (!match.captured(name).isEmpty()) own.*namedParts()[name] = match.captured(name);
+        }
+    }
+    if (found.empty()) refuse("no variable fits '%1'. %2", pattern, suggestion(pattern, shapes.keys()));
+    return found;
+}
+
+/// One recording for each person, session and run in a table of trials.
+std::vector<DataFile> rowGroupsOf(const DataFile& file, const ReadOptions& options) {
+    const auto parts = trialTableParts(file.path, options);
+    if (parts.isEmpty()) return {file};
+    std::vector<DataFile> found;
+    for (const auto& part : parts) {
+        DataFile& own = found.emplace_back(file);
+        own.part = part;
+        for (const QString& name : part.keys()) {
+            const bool varies =
+                std::ranges::any_of(parts, [&](const auto& other) { return other[name] != part[name]; });
+            if (varies || (own.*namedParts()[name]).isEmpty()) own.*namedParts()[name] = part[name];
+        }
+    }
+    return found;
+}
+
+std::vector<DataFile> splitFiles(const std::vector<DataFile>& files, const ReadOptions& options) {
+    std::vector<DataFile> recordings;
+    for (const DataFile& file : files) {
+        const auto own = isArrayFile(file.path)
+                             ? about(file.path, [&] { return variablesOf(file, options.variables.value("signal")); })
+                             : rowGroupsOf(file, options);
+        recordings.insert(recordings.end(), own.begin(), own.end());
+    }
+    return recordings;
+}
+
 std::vector<DataFile> filesOf(const Study& study, const DataSource& source) {
     std::vector<DataFile> files =
         source.bids.isEmpty() ? std::vector<DataFile>() : matchBids(study.resolve(source.bids), source.task);
     for (const QString& pattern : source.files)
         std::ranges::copy(matchPattern(study.resolve(pattern)), std::back_inserter(files));
+    for (const auto& [file, subject, session, run] : source.recordings) {
+        if (!QFileInfo(study.resolve(file)).isFile())
+            refuse("%1: there is no such file. Check the path.", study.resolve(file));
+        files.push_back({study.resolve(file), subject, session, run});
+    }
+    files = splitFiles(files, source.read);
     for (DataFile& file : files) {
         if (file.subject.isEmpty()) file.subject = "1";
         if (file.session.isEmpty()) file.session = "1";
         if (file.run.isEmpty()) file.run = QFileInfo(file.path).completeBaseName();
         file.heldOut = &source == &study.testData;
     }
-    std::ranges::sort(files, [](const DataFile& a, const DataFile& b) {
+    std::ranges::stable_sort(files, [](const DataFile& a, const DataFile& b) {
         for (const auto field : {&DataFile::subject, &DataFile::session, &DataFile::run}) {
             if (a.*field != b.*field) return naturalLess(a.*field, b.*field);
         }
@@ -128,8 +202,9 @@ std::vector<DataFile> filesOf(const Study& study, const DataSource& source) {
 void relabel(const QStringList& labels, const QStringList& codes, Recording& recording) {
     std::vector<Event*> chosen;
     for (Event& event : recording.events) {
-        if (codes.isEmpty() ||
-            std::ranges::any_of(codes, [&](const QString& code) { return eventMatches(event.label, code); })) {
+        if (codes.isEmpty() || std::ranges::any_of(codes, [&](const QString& code) {
+                return eventMatches(event.label, code) || event.aliases.contains(code);
+            })) {
             chosen.push_back(&event);
         }
     }
@@ -137,7 +212,7 @@ void relabel(const QStringList& labels, const QStringList& codes, Recording& rec
         refuse("it has %1 trials, but its label file has %2 labels. Check data.labels.events and data.labels.rows.",
                chosen.size(), labels.size());
     }
-    for (Index i = 0; i < labels.size(); ++i) chosen[i]->label = labels[i];
+    for (Index i = 0; i < labels.size(); ++i) *chosen[i] = {chosen[i]->sample, labels[i], chosen[i]->epoch};
 }
 
 } // namespace
@@ -147,6 +222,7 @@ QString DataFile::fill(const QString& pattern) const {
         .replace("{subject}", subject)
         .replace("{session}", session)
         .replace("{run}", run)
+        .replace("{label}", label)
         .replace("{name}", QFileInfo(path).completeBaseName());
 }
 
@@ -163,60 +239,21 @@ QStringList partsOf(const std::vector<DataFile>& files, QString DataFile::* part
     return parts;
 }
 
-QString proposePattern(const QStringList& paths) {
-    if (paths.size() == 1) return paths[0];
-    static const QRegularExpression piece(R"(\d+|[^\W\d_]+|.)");
-    std::vector<QStringList> pieces;
-    for (const QString& path : paths) {
-        pieces.emplace_back();
-        for (const auto& match : piece.globalMatch(path)) pieces.back() << match.captured();
-    }
-    const QFileInfo first(paths[0]);
-    QString byName = first.path() + "/{subject}." + first.suffix();
-    if (std::ranges::any_of(pieces, [&](const QStringList& own) { return own.size() != pieces[0].size(); }))
-        return byName;
-    QString pattern;
-    QMap<QStringList, QString> captures;
-    for (Index i = 0; i < pieces[0].size(); ++i) {
-        QStringList column;
-        for (const QStringList& own : pieces) column << own[i];
-        if (column.count(column[0]) == column.size()) {
-            pattern += column[0];
-            continue;
-        }
-        static const QRegularExpression session("ses\\w*\\W?$", QRegularExpression::CaseInsensitiveOption);
-        QString capture = pattern.contains(session)       ? "{session}"
-                          : pattern.contains("{subject}") ? "{run}"
-                                                          : "{subject}";
-        capture = captures.value(column, pattern.contains(capture) ? "*" : capture);
-        captures[column] = capture;
-        pattern += capture;
-    }
-    return pattern;
-}
-
 Recording loadRecording(const Study& study, const DataFile& file) {
     const DataSource& source = file.heldOut ? study.testData : study.data;
-    Recording recording = readRecording(file.path, source.read);
+    ReadOptions options = source.read;
+    options.part = file.part;
+    for (QString& variable : options.variables) variable = file.fill(variable);
+    const auto beside = [&](const QString& pattern) { return study.resolve(file.fill(pattern)); };
+    Recording recording =
+        readRecording(file.path, options, {beside(source.events), source.eventColumn, beside(source.montage)});
     return about(file.path, [&] {
         if (!recording.unusable.isEmpty()) refuse("%1", recording.unusable);
-        const auto use = [&](const QString& pattern) {
-            return recording.sources.emplace_back(study.resolve(file.fill(pattern)));
-        };
-        if (!source.montage.isEmpty()) {
-            placeChannels(readElectrodes(use(source.montage)), recording.channels);
-            recording.warnings.removeIf([](const QString& warning) { return warning.contains("data.montage"); });
-            recording.warnings << completePositions(recording.channels);
-        }
-        if (!source.events.isEmpty()) {
-            if (recording.epochCount > 0) refuse("it is epoched, so it takes data.labels and not data.events.");
-            recording.events = readEvents(use(source.events), recording.sfreq, recording.warnings, source.eventColumn,
-                                          source.read.encoding);
-            tidyEvents(recording);
-        }
         if (const LabelSource& labels = source.labels; !labels.file.isEmpty()) {
-            relabel(readLabels(use(labels.file), labels.column, file.fill(labels.rows), source.read.encoding),
-                    labels.events, recording);
+            recording.sources << beside(labels.file);
+            relabel(
+                readLabels(beside(labels.file), file.fill(labels.column), file.fill(labels.rows), source.read.encoding),
+                labels.events, recording);
         }
         for (Event& event : recording.events) {
             if (event.label == "epoch" && !file.label.isEmpty()) event.label = file.label;

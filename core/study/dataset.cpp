@@ -7,11 +7,12 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/io/epochs_file.h"
-#include "core/io/event_table.h"
 #include "core/montage/positions.h"
+#include "core/signal/giveaway.h"
 #include "core/study/epoch_cache.h"
 #include "core/study/preprocess.h"
 #include "core/study/trials.h"
+#include "core/study/warning_digest.h"
 
 namespace evoke {
 namespace {
@@ -23,7 +24,9 @@ public:
 
     void add(const DataFile& file) {
         Recording recording = loadRecording(study_, file);
-        for (const QString& source : recording.sources) dataset_.inputs[source] = hashOfFile(source);
+        for (const QString& source : recording.sources) {
+            if (!dataset_.inputs.contains(source)) dataset_.inputs[source] = hashOfFile(source);
+        }
         about(file.path, [&] {
             refuseDuplicate(recording, file);
             recording = preprocessRecording(std::move(recording), study_.preprocess, file.subject);
@@ -42,14 +45,16 @@ public:
             if (study_.preprocess.exclude.contains(formatted("%1/%2/%3", trial.subject, trial.session, trial.number)))
                 faults_[i] = "excluded";
         }
-        for (const auto& [warning, names] : warnings_) {
-            dataset_.warnings << (names.size() > 3
-                                      ? formatted("%1 and %2 more files: %3", names[0], names.size() - 1, warning)
-                                      : toText(names) + ": " + warning);
-        }
+        dataset_.warnings = warnings_.lines();
         warnOfMisspeltEvents();
         countTrials();
         keepSoundTrials();
+        if (const QStringList names = anyEvent_ ? QStringList() : giveawayChannels(epochs); !names.isEmpty()) {
+            dataset_.warnings << formatted(
+                "Each of these channels alone gives the class away, as a trigger or an artefact does and EEG "
+                "hardly ever: %1. If they are not EEG, say so in data.channel_types, or the scores mean nothing.",
+                names);
+        }
         return std::move(dataset_);
     }
 
@@ -77,11 +82,10 @@ private:
         const QStringList names = recording.channelNames();
         QStringList extra = names;
         QStringList missing;
-        Indices order;
-        for (const QString& name : first.channels) {
-            order.push_back(findChannel(names, name));
-            if (order.back() < 0) missing << name;
-            extra.removeOne(names.value(order.back()));
+        const Indices order = findChannels(names, first.channels);
+        for (Index c = 0; c < std::ssize(order); ++c) {
+            if (order[c] < 0) missing << first.channels[c];
+            extra.removeOne(names.value(order[c]));
         }
         if (!missing.isEmpty() || !extra.isEmpty()) {
             refuse(
@@ -105,7 +109,12 @@ private:
             epochs.trials.push_back(trial);
         }
         if (found.faults.isEmpty()) warnings << "It has none of the study's events.";
-        for (const QString& warning : warnings) warnings_[warning] << QFileInfo(file.path).fileName();
+        if (const Index marked = found.faults.count("marked as bad"); marked > 0) {
+            warnings << formatted(
+                "%1 trials touch spans that are marked as bad, and are dropped. data.bad_spans = false keeps them.",
+                marked);
+        }
+        for (const QString& warning : warnings) warnings_.add(QFileInfo(file.path).fileName(), warning);
         faults_ << found.faults;
         labels_ << found.labels;
         labels_.removeDuplicates();
@@ -130,6 +139,15 @@ private:
         }
     }
 
+    /// The warnings so far, one a line, which often hold the cause of a refusal. Positions and units never do.
+    [[nodiscard]] QString explanations() const {
+        QString lines;
+        for (const QString& warning : dataset_.warnings) {
+            if (!warning.contains("data.montage") && !warning.contains("data.unit")) lines += '\n' + warning;
+        }
+        return lines;
+    }
+
     void countTrials() {
         const Epochs& epochs = dataset_.epochs;
         for (Index k = 0; k < epochs.classes.size() && !anyEvent_; ++k) {
@@ -137,13 +155,13 @@ private:
             if (members.empty()) {
                 refuse(
                     "class '%1' has no events in any recording. The recordings' events are: %2. Correct the class's "
-                    "codes.",
-                    epochs.classes[k], labels_.isEmpty() ? "none" : toText(labels_));
+                    "codes.%3",
+                    epochs.classes[k], labels_.isEmpty() ? "none" : toText(labels_), explanations());
             }
             if (std::ranges::none_of(members, [&](Index i) { return faults_[i].isEmpty(); })) {
                 refuse(
-                    "all %1 trials of class '%2' were dropped (%3). Check preprocess.epoch, reject_uV and data.unit.",
-                    members.size(), epochs.classes[k], faults_[members[0]]);
+                    "all %1 trials of class '%2' were dropped (%3). Check preprocess.epoch, reject_uV and data.unit.%4",
+                    members.size(), epochs.classes[k], faults_[members[0]], explanations());
             }
         }
         for (const Indices& own : epochs.groups(sequence(epochs.count()), false)) {
@@ -198,7 +216,7 @@ private:
     QString firstPath_;
     std::map<std::size_t, DataFile> seen_;
     std::map<std::pair<QString, QString>, Index> nextNumber_;
-    std::map<QString, QStringList> warnings_;
+    WarningDigest warnings_;
 };
 
 } // namespace
@@ -223,7 +241,7 @@ Dataset loadDataset(const Study& study, const LoadProgress& progress) {
         assembler.add(files[i]);
     }
     Dataset dataset = assembler.finish();
-    if (study.isSpeller())
+    if (!study.selection.targets.isEmpty())
         dataset.inputs[study.resolve(study.selection.targets)] = hashOfFile(study.resolve(study.selection.targets));
     cache.store(dataset);
     return dataset;

@@ -9,6 +9,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/interpret/interpret.h"
 #include "core/io/epochs_file.h"
 #include "core/study/study_file.h"
 
@@ -34,15 +35,18 @@ EpochCache::EpochCache(const Study& study, const std::vector<DataFile>& files) {
                    .classes = study.classes,
                    .selection = study.selection,
                    .preprocess = study.preprocess};
-    QByteArray key = buildStamp() + studyToToml(relevant.withAbsolutePaths());
+    QByteArray key = QByteArray::number(readingVersion) + buildStamp() + studyToToml(relevant.withAbsolutePaths());
     for (const DataFile& file : files) {
         key += file.path.toUtf8();
         // A side file that appears later, such as a table of events, changes what a recording says.
         QDir near = QFileInfo(file.path).dir();
-        key +=
-            near.entryList({"*.tsv", "*eve.fif", "*.vmrk", "*.eeg", "*.fdt", "*.dat"}, QDir::Files).join('/').toUtf8();
+        key += near.entryList(
+                       {"*.tsv", "*coordsystem.json", "*eve.fif", "*annot.fif", "*.vmrk", "*.eeg", "*.fdt", "*.dat"},
+                       QDir::Files)
+                   .join('/')
+                   .toUtf8();
         for (int level = 0; level < 3 && near.cdUp(); ++level)
-            key += near.entryList({"*.tsv"}, QDir::Files).join('/').toUtf8();
+            key += near.entryList({"*.tsv", "*coordsystem.json"}, QDir::Files).join('/').toUtf8();
     }
     path_ = folder + '/' + hashOf(key).left(32) + ".h5";
 }

@@ -73,6 +73,18 @@ std::vector<Indices> blocksOf(const Epochs& epochs, const Indices& own, Index fo
     return blocks;
 }
 
+/// As numbers too, so that 4 names session 04.
+Indices trialsOfSessions(const Epochs& epochs, Indices own, const QStringList& sessions) {
+    const QString subject = epochs.trials[own[0]].subject;
+    const auto others = std::erase_if(own, [&](Index i) {
+        return std::ranges::none_of(sessions,
+                                    [&](const QString& name) { return eventMatches(epochs.trials[i].session, name); });
+    });
+    if (own.empty() || others == 0)
+        refuse("subject '%1' needs trials both in and outside evaluation.test_sessions (%2).", subject, sessions);
+    return own;
+}
+
 struct Split {
     Indices pool;
     Indices test;
@@ -91,6 +103,10 @@ std::vector<Split> splitsOf(const Epochs& epochs, const Study& study) {
             if (parts.size() < 2) {
                 refuse("cross-session needs two sessions, but subject '%1' has one. Capture {session} in data.files.",
                        epochs.trials[own[0]].subject);
+            }
+            if (!plan.testSessions.isEmpty()) {
+                splits.push_back({own, trialsOfSessions(epochs, own, plan.testSessions)});
+                continue;
             }
             for (const Indices& part : parts) splits.push_back({own, part});
         }

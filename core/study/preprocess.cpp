@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/interpret/vocabulary.h"
 #include "core/montage/positions.h"
 #include "core/signal/filter.h"
 #include "core/signal/ica.h"
@@ -14,10 +15,15 @@ namespace {
 
 Indices channelsNamed(const Recording& recording, const QStringList& wanted, const QString& key) {
     const QStringList names = recording.channelNames();
-    Indices found;
-    for (const QString& name : wanted) {
-        found.push_back(findChannel(names, name));
-        if (found.back() < 0) refuse("it has no channel '%1', which %2 needs. %3", name, key, suggestion(name, names));
+    const Indices found = findChannels(names, wanted);
+    for (Index i = 0; i < wanted.size(); ++i) {
+        if (found[i] >= 0) continue;
+        if (kindOfName(wanted[i]) == ChannelKind::Trigger)
+            refuse(
+                "%1 names '%2', which is a trigger and would give the class away. If it is EEG, say so in "
+                "data.channel_types.",
+                key, wanted[i]);
+        refuse("it has no channel '%1', which %2 needs. %3", wanted[i], key, suggestion(wanted[i], names));
     }
     return found;
 }
@@ -62,6 +68,19 @@ void mendBadChannels(Recording& recording, const Preprocessing& steps, const QSt
     if (!leftAlone.isEmpty()) {
         recording.warnings << formatted("The file marks %1 as bad. Set preprocess.detect_bad_channels to interpolate.",
                                         leftAlone);
+    }
+}
+
+void applyProjection(Recording& recording) {
+    const Index rank = std::ssize(recording.channels[0].projection);
+    for (Index k = 0; k < rank; ++k) {
+        Eigen::RowVectorXd course = Eigen::RowVectorXd::Zero(recording.samples.cols());
+        Indices involved = sequence(recording.samples.rows());
+        std::erase_if(involved, [&](Index c) { return std::abs(recording.channels[c].projection[k]) < 1e-12; });
+        for (const Index c : involved)
+            course += recording.channels[c].projection[k] * recording.samples.row(c).cast<double>();
+        for (const Index c : involved)
+            recording.samples.row(c) -= (recording.channels[c].projection[k] * course).cast<float>();
     }
 }
 
@@ -144,6 +163,14 @@ void resampleSegments(Recording& recording, double rate) {
             starts[s] + static_cast<Index>(std::nearbyint((event.sample - segments[s].begin) * resampler.ratio()));
         if (event.epoch < 0) event.sample = std::min(event.sample, starts[s + 1] - 1);
     }
+    const auto scaled = [&](Index sample) {
+        const Index s = std::ranges::upper_bound(segments, sample, {}, &Segment::begin) - segments.begin() - 1;
+        return starts[s] + (sample - segments[s].begin) * resampler.ratio();
+    };
+    for (BadSpan& span : recording.badSpans) {
+        span.begin = nearestSample(scaled(span.begin));
+        span.end = std::max(span.begin + 1, nearestSample(scaled(span.end)));
+    }
     recording.boundaries = starts;
     recording.sfreq = rate;
 }
@@ -153,6 +180,7 @@ void resampleSegments(Recording& recording, double rate) {
 Recording preprocessRecording(Recording recording, const Preprocessing& steps, const QString& subject) {
     requireBelowNyquist(steps, recording.sfreq);
     mendBadChannels(recording, steps, subject);
+    applyProjection(recording);
     Indices kept = chooseChannels(recording, steps);
     const Index chosenCount = std::ssize(kept);
     rereference(recording, kept, steps.reference);

@@ -5,8 +5,8 @@
 
 namespace evoke {
 
-/// The steps on the continuous signal, in order: bad channels, channel choice, reference, notch, band-pass,
-/// resampling and ICA. What the user should know is added to the recording's warnings.
+/// The steps on the continuous signal, in order: bad channels, the file's projectors, channel choice, reference, notch,
+/// band-pass, resampling and ICA. What the user should know is added to the recording's warnings.
 [[nodiscard]] Recording preprocessRecording(Recording recording, const Preprocessing& steps,
                                             const QString& subject = {});
 

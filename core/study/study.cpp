@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "core/base/error.h"
-#include "core/io/event_table.h"
 
 namespace evoke {
 namespace {
@@ -25,14 +24,22 @@ void requireUnique(const QString& what, const QStringList& names, const QString&
 }
 
 void validateData(const QString& table, const DataSource& data) {
-    if (data.files.isEmpty() == data.bids.isEmpty()) refuse("give either %1.files or %1.bids.", table);
+    if (std::ranges::count(std::array{data.files.isEmpty(), data.bids.isEmpty(), data.recordings.empty()}, false) != 1)
+        refuse("give one of %1.files, %1.recordings and %1.bids.", table);
+    for (const ListedRecording& listed : data.recordings) {
+        if (listed.file.isEmpty()) refuse("each of %1.recordings needs a file.", table);
+    }
+    for (const QString& name : data.read.channelTypes.keys())
+        requireChoice(table + ".channel_types." + name, data.read.channelTypes[name], roleNames());
+    if (data.read.triggerMask.value_or(1) < 1)
+        refuse("%1.trigger_mask must have at least one bit, as in 255 for the lowest eight.", table);
     for (const QString& axis : data.read.axes)
         requireChoice(table + ".axes", axis, {"time", "channel", "trial", "class", "block"});
     requireUnique("the axis", data.read.axes, "Name each axis once.");
     if (!data.read.axes.isEmpty() && !data.read.axes.contains("time")) refuse("%1.axes must include \"time\".", table);
     for (const QString& role : data.read.variables.keys()) {
         requireChoice("a key of " + table + ".variables", role,
-                      {"signal", "trigger", "labels", "sfreq", "onsets", "channel_names"});
+                      {"signal", "trigger", "labels", "sfreq", "onsets", "channel_names", "time", "target"});
     }
     requirePositive(table + ".sfreq", data.read.sfreq);
     requireUnique("the channel name", data.read.channelNames, "Give each channel its own.");
@@ -41,7 +48,8 @@ void validateData(const QString& table, const DataSource& data) {
 void validateClasses(const Study& study) {
     if (study.isSpeller()) {
         if (!study.classes.empty()) refuse("[selection] makes the classes itself. Remove [classes].");
-        if (study.selection.targets.isEmpty()) refuse("selection.targets must name the table of targets.");
+        if (study.selection.targets.isEmpty() && !study.data.flagsTargets())
+            refuse("selection.targets must name the table of targets, unless data.channel_types names a target flag.");
         requirePositive("selection.seconds_per_round", study.selection.secondsPerRound);
         requirePositive("selection.flashes_per_round", study.selection.flashesPerRound);
     } else if (study.classes.size() < 2) {
@@ -83,6 +91,8 @@ void validateEvaluation(const Study& study) {
     requireChoice("evaluation.protocol", plan.protocol, protocolNames());
     if ((plan.protocol == "train-test") == study.testData.isEmpty())
         refuse("[test_data] and the protocol \"train-test\" go together. Give both or neither.");
+    if (!plan.testSessions.isEmpty() && plan.protocol != "cross-session")
+        refuse("evaluation.test_sessions goes with the protocol \"cross-session\". Remove it, or choose that.");
     if (plan.folds < 2) refuse("evaluation.folds must be 2 or more.");
     if (plan.repeats < 1 || plan.repeats > 1000) refuse("evaluation.repeats must be from 1 to 1000.");
     if (plan.shots.empty() || plan.shots[0] < 0 ||
@@ -139,6 +149,7 @@ Study Study::withAbsolutePaths() const {
     Study copy = *this;
     for (DataSource* source : {&copy.data, &copy.testData}) {
         for (QString& pattern : source->files) pattern = resolve(pattern);
+        for (ListedRecording& listed : source->recordings) listed.file = resolve(listed.file);
         for (QString* path : {&source->bids, &source->montage, &source->events, &source->labels.file})
             *path = resolve(*path);
     }

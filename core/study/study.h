@@ -2,7 +2,7 @@
 
 #include <QJsonObject>
 
-#include "core/io/recording.h"
+#include "core/recording/read_options.h"
 
 namespace evoke {
 
@@ -12,6 +12,14 @@ struct LabelSource {
     QString column;
     QString rows;
     QStringList events;
+};
+
+/// One file whose name no pattern describes.
+struct ListedRecording {
+    QString file;
+    QString subject;
+    QString session;
+    QString run;
 };
 
 struct DataSource {
@@ -27,8 +35,13 @@ struct DataSource {
     QString events;
     QString eventColumn;
     LabelSource labels;
+    std::vector<ListedRecording> recordings;
 
-    [[nodiscard]] bool isEmpty() const { return files.isEmpty() && bids.isEmpty(); }
+    [[nodiscard]] bool isEmpty() const { return files.isEmpty() && bids.isEmpty() && recordings.empty(); }
+    /// Whether a channel or variable says which flashes show the target.
+    [[nodiscard]] bool flagsTargets() const {
+        return read.variables.contains("target") || read.channelTypes.values().contains("target");
+    }
 };
 
 /// A name with its event codes, or a speller's event with the items that it shows.
@@ -70,6 +83,8 @@ struct Preprocessing {
 struct Evaluation {
     QString protocol = "leave-one-subject-out";
     Index folds = 5;
+    /// For "cross-session": the sessions that are tested; empty for each in turn.
+    QStringList testSessions;
     Indices shots{0};
     Index repeats = 1;
     Numbers windows;

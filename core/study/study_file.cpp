@@ -9,7 +9,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
-#include "core/io/text.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
@@ -25,8 +25,16 @@ void keysOf(auto& key, LabelSource& labels) {
     key("events", labels.events);
 }
 
+void keysOf(auto& key, ListedRecording& listed) {
+    key("file", listed.file);
+    key("subject", listed.subject);
+    key("session", listed.session);
+    key("run", listed.run);
+}
+
 void keysOf(auto& key, DataSource& data) {
     key("files", data.files);
+    key.table("recordings", data.recordings);
     key("bids", data.bids);
     key("task", data.task);
     key("subjects", data.subjects);
@@ -36,7 +44,13 @@ void keysOf(auto& key, DataSource& data) {
     key("axes", data.read.axes);
     key("sfreq", data.read.sfreq);
     key("channel_names", data.read.channelNames);
+    key("channel_types", data.read.channelTypes);
+    key("trigger_channel", data.read.triggerChannel);
+    key("trigger_mask", data.read.triggerMask);
     key("unit", data.read.unit);
+    key("gaps", data.read.gaps);
+    key("bad_spans", data.read.badSpans);
+    key("projectors", data.read.projectors);
     key("tmin", data.read.tminSeconds);
     key("encoding", data.read.encoding);
     key("montage", data.montage);
@@ -75,6 +89,7 @@ void keysOf(auto& key, Preprocessing& steps) {
 void keysOf(auto& key, Evaluation& plan) {
     key("protocol", plan.protocol);
     key("folds", plan.folds);
+    key("test_sessions", plan.testSessions);
     key("shots", plan.shots);
     key("repeats", plan.repeats);
     key("windows", plan.windows);
@@ -234,6 +249,11 @@ void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec
 template <typename Settings>
 void loadTable(const toml::node& node, const QString& key, Settings& settings);
 
+void loadTable(const toml::node& node, const QString& key, std::vector<ListedRecording>& recordings) {
+    if (!node.is_array_of_tables()) refuseValue(node, key, R"(a list, as in [{ file = "a.edf", subject = "1" }])");
+    for (const toml::node& entry : *node.as_array()) loadTable(entry, key, recordings.emplace_back());
+}
+
 struct TableReader {
     const toml::table* source;
     QString prefix;
@@ -324,6 +344,15 @@ struct TableWriter {
             keysOf(inner, settings);
         }
         if (!inner.text.isEmpty()) text += "\n[" + prefix + key + "]\n" + inner.text;
+    }
+    void table(const QString& key, std::vector<ListedRecording>& recordings) {
+        QString rows;
+        for (ListedRecording& listed : recordings) {
+            TableWriter fields;
+            keysOf(fields, listed);
+            rows += "    { " + fields.text.trimmed().replace('\n', ", ") + " },\n";
+        }
+        if (!rows.isEmpty()) text += key + " = [\n" + rows + "]\n";
     }
     void table(const QString& key, std::vector<ModelSpec>& models) {
         for (const ModelSpec& spec : models) {

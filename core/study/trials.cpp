@@ -1,16 +1,13 @@
 #include "core/study/trials.h"
 
 #include <cmath>
-#include <map>
 
 #include "core/base/error.h"
-#include "core/io/event_table.h"
-#include "core/io/table.h"
 
 namespace evoke {
 namespace {
 
-/// The class of an event; -1 for none. A speller's flashes are all class 0 until labelFlashes.
+/// The class of an event; -1 for none. A speller's flashes are all class 0.
 Index classOf(const Study& study, const QString& event) {
     if (study.isSpeller()) return study.selection.itemsShownBy(event).isEmpty() ? -1 : 0;
     Index found = -1;
@@ -71,22 +68,19 @@ QString faultOf(const Eigen::Ref<const Signal>& values, const Preprocessing& ste
     return steps.rejectMicrovolts && swing > *steps.rejectMicrovolts ? "amplitude" : "";
 }
 
-QMap<QString, QStringList> readTargets(const Study& study) {
-    const QString path = study.resolve(study.selection.targets);
-    const Table table(path, study.data.read.encoding);
-    const Index subject = table.require({"subject"});
-    const Index target = table.require({"target"});
-    const QStringList items = study.selection.items();
-    QMap<QString, QStringList> targets;
-    for (Index row = 0; row < table.rowCount(); ++row) {
-        const QStringList cells = table.texts(row);
-        if (!items.contains(cells[target])) {
-            refuse("%1: the target '%2' on line %3 is in none of selection.stimuli. %4", path, cells[target],
-                   table.lineNumber(row), suggestion(cells[target], items));
-        }
-        targets[cells[subject]] << cells[target];
+/// Gives each event the name by which the study knows it, and returns each name's class.
+QMap<QString, Index> classifyEvents(const Study& study, std::vector<Event>& events) {
+    QMap<QString, Index> classes;
+    const auto hasClass = [&](const QString& name) {
+        if (!classes.contains(name)) classes[name] = classOf(study, name);
+        return classes[name] >= 0;
+    };
+    for (Event& event : events) {
+        if (hasClass(event.label)) continue;
+        const auto known = std::ranges::find_if(event.aliases, hasClass);
+        if (known != event.aliases.end()) event.label = *known;
     }
-    return targets;
+    return classes;
 }
 
 } // namespace
@@ -96,10 +90,8 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
     FileTrials found{.epochs = {layoutOf(recording, study)}};
     Epochs& epochs = found.epochs;
     if (steps.windowStep) recording.events = fixedWindows(recording, epochs, *steps.windowStep, file.label);
-    QMap<QString, Index> classes;
-    for (const Event& event : recording.events) {
-        if (!classes.contains(event.label)) classes[event.label] = classOf(study, event.label);
-    }
+    const QMap<QString, Index> classes = classifyEvents(study, recording.events);
+    std::erase_if(recording.badSpans, [&](const BadSpan& span) { return classOf(study, span.label) >= 0; });
     found.labels = classes.keys();
     const bool unlabelled = anyEvent && std::ranges::all_of(classes, [](Index k) { return k < 0; });
     const auto segments = recording.segments();
@@ -119,16 +111,24 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
                 recording.tminSeconds, recording.tminSeconds + (own.end - own.begin) / epochs.sfreq);
         }
         QString fault = inside ? faultOf(recording.samples.middleCols(start, epochs.length), steps) : "gap or edge";
+        const auto touches = [&](const BadSpan& span) {
+            return span.begin < start + epochs.length && span.end > start;
+        };
+        if (inside && std::ranges::any_of(recording.badSpans, touches)) fault = "marked as bad";
+        // A speller's class is settled with its selections, and until then holds the target flag.
+        const Index label = classes[event.label] == 0 && study.isSpeller() && event.aliases.contains("target")
+                                ? 1
+                                : classes[event.label];
         if (!starts.empty() && starts.back() == start) {
             fault = "simultaneous events";
-            if (epochs.trials.back().label != classes[event.label]) found.faults.back() = fault;
+            if (epochs.trials.back().label != label) found.faults.back() = fault;
         }
         starts.push_back(start);
         found.faults << fault;
         epochs.trials.push_back({.subject = file.subject,
                                  .session = file.session,
                                  .run = file.run,
-                                 .label = classes[event.label],
+                                 .label = label,
                                  .event = event.label,
                                  .onsetSeconds = event.sample / epochs.sfreq,
                                  .heldOut = file.heldOut});
@@ -152,33 +152,6 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
                                .eval();
     }
     return found;
-}
-
-void labelFlashes(const Study& study, Epochs& epochs) {
-    const auto targets = readTargets(study);
-    for (const Indices& flashes : epochs.groups(sequence(epochs.count()), false)) {
-        const QString subject = epochs.trials[flashes[0]].subject;
-        const QStringList own = targets.value(subject);
-        if (own.isEmpty())
-            refuse("%1: has no row for subject '%2'. %3", study.selection.targets, subject,
-                   suggestion(subject, targets.keys()));
-        std::map<Index, Index> files;
-        for (const Index i : flashes) files.try_emplace(epochs.trials[i].file, std::ssize(files));
-        const bool oneEachFile = std::ssize(files) == own.size();
-        if (!oneEachFile && std::ssize(flashes) % own.size() != 0) {
-            refuse("subject '%1' has %2 flashes, which do not divide among %3 targets. Check selection.targets.",
-                   subject, flashes.size(), own.size());
-        }
-        std::map<std::pair<Index, QString>, Index> seen;
-        for (Index n = 0; n < std::ssize(flashes); ++n) {
-            Trial& trial = epochs.trials[flashes[n]];
-            trial.selection = oneEachFile ? files[trial.file] : n / (std::ssize(flashes) / own.size());
-            const auto perRound = study.selection.flashesPerRound;
-            trial.round = perRound ? seen[{trial.selection, ""}]++ / *perRound : seen[{trial.selection, trial.event}]++;
-            trial.target = own[trial.selection];
-            trial.label = study.selection.itemsShownBy(trial.event).contains(trial.target) ? 1 : 0;
-        }
-    }
 }
 
 } // namespace evoke

@@ -2,6 +2,7 @@
 
 #include "core/signal/epochs.h"
 #include "core/study/data_files.h"
+#include "core/study/speller.h"
 
 namespace evoke {
 
@@ -18,8 +19,5 @@ struct FileTrials {
 /// With `anyEvent`, a file without any of the classes' events gives unlabelled trials at the events that it has.
 [[nodiscard]] FileTrials cutTrials(Recording recording, const Study& study, const DataFile& file,
                                    bool anyEvent = false);
-
-/// Gives a speller's flashes their selection, round, target and class, from the study's table of targets.
-void labelFlashes(const Study& study, Epochs& epochs);
 
 } // namespace evoke

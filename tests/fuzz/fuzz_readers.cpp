@@ -2,7 +2,8 @@
 
 #include "core/base/error.h"
 #include "core/io/event_table.h"
-#include "core/io/read_recording.h"
+#include "core/io/formats.h"
+#include "core/io/person.h"
 #include "core/study/study_file.h"
 
 namespace {
@@ -10,12 +11,13 @@ namespace {
 void readAs(const QString& role, const QString& path) {
     if (role == "events") {
         QStringList warnings;
-        std::ignore = evoke::readEvents(path, 100, warnings);
+        std::ignore = evoke::readMarks(path, {}, {}, warnings);
     } else if (role == "labels") {
         std::ignore = evoke::readLabels(path, "label", {});
     } else if (role == "study") {
         std::ignore = evoke::studyToToml(evoke::readStudy(path));
     } else {
+        std::ignore = evoke::statedPerson(path);
         evoke::ReadOptions options;
         if (path.endsWith(".npy")) options.sfreq = 100;
         std::ignore = evoke::describeFile(path, options);

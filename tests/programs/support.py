@@ -6,10 +6,12 @@ import tomllib
 from pathlib import Path
 
 import h5py
+from numpy.testing import assert_allclose
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EVOKE_BUILD_DIR", ROOT / "build"))
 EVOKE = BUILD / "bin/evoke"
+EVENTS = [(1.0, "1"), (2.5, "2"), (4.0, "1")]
 
 
 def evoke(*arguments, status=0, program=EVOKE, **options):
@@ -69,7 +71,7 @@ def results_of(run):
 
 
 def epochs_of(study):
-    evoke("epochs", study, "-o", study.with_suffix(".h5"))
+    said = evoke("epochs", study, "-o", study.with_suffix(".h5")).stderr
     with h5py.File(study.with_suffix(".h5")) as file:
         return {
             "data": file["data"][:],
@@ -77,7 +79,27 @@ def epochs_of(study):
             "times": file["times"][:],
             "channels": list(file["channels"].asstr()),
             "subjects": list(file["trials/subject"].asstr()),
+            "trials": {
+                name: (column.asstr() if column.dtype == object else column)[:].tolist()
+                for name, column in file["trials"].items()
+            },
+            "meta": json.loads(file["meta"][()].item() if file["meta"].shape else file["meta"][()]),
+            "said": said,
         }
+
+
+def study_of(path, classes=None, data=None, **preprocess):
+    return write_study(
+        path.parent / "study.toml",
+        data={"files": path.name} | (data or {}),
+        classes=classes or {"a": ["1"], "b": ["2"]},
+        preprocess={"epoch": [0, 0.5]} | preprocess,
+    )
+
+
+def assert_cut_from(epochs, rows):
+    assert epochs["labels"] == [0, 1, 0]
+    assert_allclose(epochs["data"], [rows[:, start : start + 50] for start in (100, 250, 400)], atol=1e-3)
 
 
 def explained(run, model, *options):

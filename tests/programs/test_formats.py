@@ -6,24 +6,8 @@ import numpy as np
 import pytest
 import scipy.io
 from numpy.testing import assert_allclose
-from support import epochs_of, evoke, info, refusal, write_study
+from support import EVENTS, assert_cut_from, epochs_of, evoke, info, refusal, study_of, write_study
 from writers import NAMES, WRITERS, waves, write_brainvision, write_csv, write_edf
-
-EVENTS = [(1.0, "1"), (2.5, "2"), (4.0, "1")]
-
-
-def study_of(path, classes=None, data=None, **preprocess):
-    return write_study(
-        path.parent / "study.toml",
-        data={"files": path.name} | (data or {}),
-        classes=classes or {"a": ["1"], "b": ["2"]},
-        preprocess={"epoch": [0, 0.5]} | preprocess,
-    )
-
-
-def assert_cut_from(epochs, rows):
-    assert epochs["labels"] == [0, 1, 0]
-    assert_allclose(epochs["data"], [rows[:, start : start + 50] for start in (100, 250, 400)], atol=1e-3)
 
 
 def test_real_samples_match_their_answers(real_data):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scipy.io
 from support import EVOKE, epochs_of, evoke
-from writers import waves, write_edf, write_gdf
+from writers import waves, write_edf, write_gdf, write_speller
 
 RANDOM = np.random.default_rng(0)
 
@@ -35,6 +35,9 @@ def openbmi(folder, kind):
         "fs": 1000,
         "chan": names,
     }
+    # One as the set is published, and one as a download puts it.
+    folder = folder / "session1/s1" if kind == "ERP" else folder
+    folder.mkdir(parents=True, exist_ok=True)
     scipy.io.savemat(folder / f"sess01_subj01_EEG_{kind}.mat", {f"EEG_{kind}_train": phase})
     return [1, 0, 0], (4, 100) if kind == "ERP" else (3, 1120)
 
@@ -66,7 +69,13 @@ def physionet(folder):
     return [1, 0] * 3, (3, 384)
 
 
+def guger(folder):
+    phases = scipy.io.loadmat(write_speller(folder / "s1.mat", {"test": "A", "train": "B"}))["s1"][0, 0]
+    return [int(flag) for rows in phases for flag in rows[10, rows[9] > 0][::4]], (8, 102)
+
+
 LAYOUTS = {
+    "bnci-003-2015": guger,
     "kaggle-ern": kaggle,
     "kaggle-ern-ablation": kaggle,
     "kaggle-ern-few-shot": kaggle,

@@ -12,7 +12,14 @@ def waves(channels=3, samples=600, seed=0):
     return np.random.default_rng(seed).integers(-200, 200, (channels, samples)).astype(float)
 
 
-def write_edf(path, rows, sfreq, names=NAMES, events=(), starts=None, unit="uV", bdf=False):
+def timed(events):
+    """Events are (onset, code) or (onset, code, duration)."""
+    return [(*event, 0)[:3] for event in events]
+
+
+def write_edf(
+    path, rows, sfreq, names=NAMES, events=(), starts=None, unit="uV", bdf=False, patient="X", start="00.00.00"
+):
     """One-second records; `sfreq` may differ by row, and `starts` gives each record's onset."""
     rates = list(np.broadcast_to(sfreq, len(rows)))
     count, width = len(rows[0]) // rates[0], 3 if bdf else 2
@@ -20,10 +27,10 @@ def write_edf(path, rows, sfreq, names=NAMES, events=(), starts=None, unit="uV",
     signals = [(name, "", unit, -top, top, -top, top, "", rate, "") for name, rate in zip(names, rates, strict=True)]
     signals.append((f"{kind} Annotations", "", "", -1, 1, -top, top, "", 60, ""))
     fixed = [
-        "X",
+        patient,
         "X",
         "01.01.20",
-        "00.00.00",
+        start,
         256 * (len(signals) + 1),
         kind + ("+D" if starts else "+C"),
         count,
@@ -35,12 +42,13 @@ def write_edf(path, rows, sfreq, names=NAMES, events=(), starts=None, unit="uV",
         text += "".join(str(signal[field]).ljust(size) for signal in signals)
     with open(path, "wb") as file:
         file.write((b"\xffBIOSEMI" if bdf else b"0       ") + text.encode("latin-1"))
-        for record, start in enumerate(starts or range(count)):
+        for record, begin in enumerate(starts or range(count)):
             for row, rate in zip(rows, rates, strict=True):
                 values = np.round(row[record * rate : (record + 1) * rate]).astype("<i4")
                 file.write(values.view("u1").reshape(-1, 4)[:, :width].tobytes())
-            notes = "".join(f"+{onset}\x14{label}\x14\0" for onset, label in events if start <= onset < start + 1)
-            file.write(f"+{start}\x14\x14\0{notes}".encode("latin-1").ljust(60 * width, b"\0"))
+            own = [event for event in timed(events) if begin <= event[0] < begin + 1]
+            notes = "".join(f"+{onset}\x15{duration}\x14{label}\x14\0" for onset, label, duration in own)
+            file.write(f"+{begin}\x14\x14\0{notes}".encode("latin-1").ljust(60 * width, b"\0"))
     return path
 
 
@@ -80,7 +88,9 @@ def write_brainvision(path, rows, sfreq, names=NAMES, events=(), kind="IEEE_FLOA
         f"SamplingInterval={1e6 / sfreq}\n[Binary Infos]\nBinaryFormat={kind}\n[Channel Infos]\n{channels}"
     )
     marks = "".join(
-        f"Mk{i + 1}=Stimulus,S{code:>3},{round(at * sfreq) + 1},1,0\n" for i, (at, code) in enumerate(events)
+        f"Mk{i + 1}={f'Stimulus,S{code:>3}' if code.isdigit() else 'Comment,' + code},"
+        f"{round(at * sfreq) + 1},{max(1, round(duration * sfreq))},0\n"
+        for i, (at, code, duration) in enumerate(timed(events))
     )
     path.with_suffix(".vmrk").write_text(f"Brain Vision Data Exchange Marker File\n[Marker Infos]\n{marks}")
     return path
@@ -90,35 +100,44 @@ def write_eeglab(path, rows, sfreq, names=NAMES, events=()):
     fields = {"data": rows, "srate": float(sfreq), "nbchan": len(rows), "pnts": rows.shape[1], "trials": 1, "xmin": 0.0}
     fields["chanlocs"] = np.array([(name,) for name in names], dtype=[("labels", "O")])
     fields["event"] = np.array(
-        [(code, onset * sfreq + 1.0) for onset, code in events], dtype=[("type", "O"), ("latency", "O")]
+        [(code, onset * sfreq + 1.0, duration * sfreq) for onset, code, duration in timed(events)],
+        dtype=[("type", "O"), ("latency", "O"), ("duration", "O")],
     )
     scipy.io.savemat(path, {"EEG": fields}, appendmat=False)
     return path
 
 
-def write_xdf(path, rows, sfreq, names=NAMES, events=()):
+def xdf_chunk(tag, stream, body):
+    return b"\4" + struct.pack("<IHI", len(body) + 6, tag, stream) + body
+
+
+def xdf_header(stream, kind, count, rate, form, extra=""):
+    fields = f"<name>{kind}{stream}</name><type>{kind}</type><channel_count>{count}</channel_count>"
+    fields += f"<nominal_srate>{rate}</nominal_srate><channel_format>{form}</channel_format>{extra}"
+    return xdf_chunk(2, stream, f'<?xml version="1.0"?><info>{fields}</info>'.encode())
+
+
+def xdf_samples(stream, stamped):
+    body = b"".join(b"\x08" + struct.pack("<d", time) + values for time, values in stamped)
+    return xdf_chunk(3, stream, b"\4" + struct.pack("<I", len(stamped)) + body)
+
+
+def write_xdf(path, rows, sfreq, names=NAMES, events=(), times=None, offsets=((50, 50),), types=None):
     """The markers' clock is 50 s behind the signal's, and a third stream is empty."""
-
-    def chunk(tag, stream, body):
-        return b"\4" + struct.pack("<IHI", len(body) + 6, tag, stream) + body
-
-    def header(stream, kind, count, rate, form, extra=""):
-        fields = f"<name>{kind}{stream}</name><type>{kind}</type><channel_count>{count}</channel_count>"
-        fields += f"<nominal_srate>{rate}</nominal_srate><channel_format>{form}</channel_format>{extra}"
-        return chunk(2, stream, f'<?xml version="1.0"?><info>{fields}</info>'.encode())
-
-    def samples(stream, stamped):
-        body = b"".join(b"\x08" + struct.pack("<d", time) + values for time, values in stamped)
-        return chunk(3, stream, b"\4" + struct.pack("<I", len(stamped)) + body)
-
-    labels = "".join(f"<channel><label>{name}</label><unit>microvolts</unit></channel>" for name in names)
-    content = b"XDF:" + header(3, "EEG", 8, 500, "float32")
-    content += header(1, "EEG", len(rows), sfreq, "float32", f"<desc><channels>{labels}</channels></desc>")
-    content += header(2, "Markers", 1, 0, "string") + chunk(4, 2, struct.pack("<dd", 50, 50))
-    content += samples(1, [(100 + t / sfreq, column.astype("<f4").tobytes()) for t, column in enumerate(rows.T)])
-    path.write_bytes(
-        content + samples(2, [(50 + onset, bytes([1, len(code)]) + code.encode()) for onset, code in events])
+    labels = "".join(
+        f"<channel><label>{name}</label><unit>microvolts</unit><type>{(types or {}).get(name, '')}</type></channel>"
+        for name in names
     )
+    times = np.arange(rows.shape[1]) / sfreq if times is None else times
+    content = b"XDF:" + xdf_header(3, "EEG", 8, 500, "float32")
+    content += xdf_header(1, "EEG", len(rows), sfreq, "float32", f"<desc><channels>{labels}</channels></desc>")
+    content += xdf_header(2, "Markers", 1, 0, "string")
+    content += b"".join(xdf_chunk(4, 2, struct.pack("<dd", *offset)) for offset in offsets)
+    content += xdf_samples(
+        1, [(100 + t, column.astype("<f4").tobytes()) for t, column in zip(times, rows.T, strict=True)]
+    )
+    marks = [(50 + onset, bytes([1, len(code)]) + code.encode()) for onset, code, _ in timed(events)]
+    path.write_bytes(content + xdf_samples(2, marks))
     return path
 
 
@@ -126,14 +145,16 @@ def write_fif(path, rows, sfreq, names=NAMES, events=()):
     import mne
 
     raw = mne.io.RawArray(rows * 1e-6, mne.create_info(list(names), sfreq, "eeg"), verbose="error")
-    raw.set_annotations(mne.Annotations([onset for onset, _ in events], 0, [code for _, code in events]))
+    onsets, codes, durations = zip(*timed(events), strict=True) if events else ([], [], [])
+    raw.set_annotations(mne.Annotations(onsets, durations, codes))
     raw.save(path, overwrite=True, verbose="error")
     return path
 
 
-def write_csv(path, rows, sfreq, names=NAMES, events=()):
-    markers = {round(onset * sfreq): code for onset, code in events}
-    lines = [f"{t / sfreq},{','.join(map(str, column))},{markers.get(t, 0)}\n" for t, column in enumerate(rows.T)]
+def write_csv(path, rows, sfreq, names=NAMES, events=(), times=None):
+    times = np.arange(rows.shape[1]) / sfreq if times is None else times
+    markers = {int(np.abs(times - onset).argmin()): code for onset, code in events}
+    lines = [f"{times[t]},{','.join(map(str, column))},{markers.get(t, 0)}\n" for t, column in enumerate(rows.T)]
     path.write_text(f"time,{','.join(names)},marker\n" + "".join(lines))
     return path
 
@@ -148,3 +169,19 @@ WRITERS = {
     "fif": write_fif,
     "csv": write_csv,
 }
+
+
+def write_speller(path, words, pause=0, name=None):
+    """As BNCI 003-2015, at three rounds a letter: rows of time, eight channels, the code and the target flag."""
+    random, phases = np.random.default_rng(0), {}
+    for phase, word in words.items():
+        codes = np.concatenate([random.permutation(12) + 1 for _ in range(3 * len(word))])
+        onsets = 300 + 20 * np.arange(len(codes)) + pause * (np.arange(len(codes)) // 36)
+        rows = random.normal(0, 10, (11, onsets[-1] + 300))
+        rows[0], rows[9:] = np.arange(rows.shape[1]) / 256, 0
+        for i, (onset, code) in enumerate(zip(onsets, codes, strict=True)):
+            row, column = divmod("ABCDEFGHIJKLMNOPQRSTUVWXYZ123456789_".index(word[i // 36]), 6)
+            rows[9:, onset : onset + 4] = [[code], [code in (column + 1, row + 7)]]
+        phases[phase] = rows
+    scipy.io.savemat(path, {name or path.stem: phases})
+    return path

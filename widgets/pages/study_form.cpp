@@ -20,6 +20,18 @@ QString textOf(const std::optional<Interval>& value) {
     return value ? numbersText({value->from, value->to}) : QString();
 }
 
+QString textOf(const QMap<QString, QString>& value) {
+    QStringList pairs;
+    for (const QString& name : value.keys()) pairs << name + '=' + value[name];
+    return pairs.join(", ");
+}
+
+void assign(QMap<QString, QString>& value, const QString& text, const QString& /*key*/) {
+    value.clear();
+    for (const QString& pair : parseNames(text))
+        value[pair.section('=', 0, 0).trimmed()] = pair.section('=', 1).trimmed();
+}
+
 void assign(QString& value, const QString& text, const QString& /*key*/) { value = text.trimmed(); }
 void assign(QStringList& value, const QString& text, const QString& /*key*/) { value = parseNames(text); }
 void assign(Numbers& value, const QString& text, const QString& key) { value = parseNumbers(text, key); }
@@ -133,30 +145,31 @@ void StudyForm::addDataFields() {
             study.preprocess.epoch = usual.epoch;
             if (paradigm != "ssvep") study.frequencies.clear();
         });
-    addField("data.files", tr("Files"), tr("A pattern such as S{subject}.edf"),
-             [](Study& study) { return &study.data.files; });
+    addText(
+        "data.files", tr("Files"), tr("A pattern such as S{subject}.edf"),
+        [](Study& study) {
+            return study.data.recordings.empty() ? textOf(study.data.files)
+                                                 : formatted(tr("(%1 listed files)"), study.data.recordings.size());
+        },
+        [](Study& study, const QString& text) {
+            study.data.files = parseNames(text);
+            study.data.recordings.clear();
+        });
     addField("data.subjects", tr("People"), tr("All"), [](Study& study) { return &study.data.subjects; });
     addField("data.sessions", tr("Sessions"), tr("All"), [](Study& study) { return &study.data.sessions; });
     addField("data.runs", tr("Runs"), tr("All"), [](Study& study) { return &study.data.runs; });
-    addText(
-        "data.variables", tr("Variables"), tr("For arrays: signal=X, labels=y"),
-        [](Study& study) {
-            QStringList pairs;
-            for (const QString& role : study.data.read.variables.keys())
-                pairs << role + '=' + study.data.read.variables[role];
-            return pairs.join(", ");
-        },
-        [](Study& study, const QString& text) {
-            study.data.read.variables.clear();
-            for (const QString& pair : parseNames(text))
-                study.data.read.variables[pair.section('=', 0, 0).trimmed()] = pair.section('=', 1).trimmed();
-        });
+    addField("data.variables", tr("Variables"), tr("For arrays: signal=X, labels=y"),
+             [](Study& study) { return &study.data.read.variables; });
     addField("data.axes", tr("Axes"), tr("For arrays: time, channel, trial"),
              [](Study& study) { return &study.data.read.axes; });
     addField("data.sfreq", tr("Sampling rate (Hz)"), tr("As the file says"),
              [](Study& study) { return &study.data.read.sfreq; });
     addField("data.channel_names", tr("Channel names"), tr("As the file says"),
              [](Study& study) { return &study.data.read.channelNames; });
+    addField("data.channel_types", tr("Channel roles"), tr("For example X1=eog, X2=other"),
+             [](Study& study) { return &study.data.read.channelTypes; });
+    addField("data.trigger_channel", tr("Trigger channel"), tr("As the file says"),
+             [](Study& study) { return &study.data.read.triggerChannel; });
     addField("data.unit", tr("Unit"), tr("As the file says"), [](Study& study) { return &study.data.read.unit; });
     addField("data.tmin", tr("Start of epochs (s)"), tr("As the file says"),
              [](Study& study) { return &study.data.read.tminSeconds; });

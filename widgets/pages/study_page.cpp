@@ -2,7 +2,6 @@
 
 #include "core/base/files.h"
 #include "core/io/array_file.h"
-#include "core/io/event_table.h"
 #include "widgets/figures/kinds.h"
 #include "widgets/window/messages.h"
 

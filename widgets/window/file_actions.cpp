@@ -24,6 +24,25 @@ void remember(const QString& path) {
     settings.setValue("recent", recent.mid(0, 15));
 }
 
+void showGuess(const Proposal& proposal, QWidget* parent) {
+    QStringList lines;
+    for (const DataFile& file : proposal.recordings)
+        lines << formatted(Text::tr("%1: person %2, session %3"),
+                           QDir(proposal.study.folder).relativeFilePath(file.path), file.subject, file.session);
+    auto* box = new QMessageBox(
+        QMessageBox::Warning, "Evoke",
+        formatted(
+            Text::tr(
+                "Who is who is a guess (files: %1, people: %2). Check it before you compare models: a person who is "
+                "counted twice is in both training and test, which makes the scores too high."),
+            proposal.recordings.size(), partsOf(proposal.recordings, &DataFile::subject).size()),
+        QMessageBox::Ok, parent);
+    box->setObjectName("groupingGuess");
+    box->setDetailedText(lines.join('\n'));
+    box->setAttribute(Qt::WA_DeleteOnClose);
+    box->open();
+}
+
 } // namespace
 
 void MainWindow::openPaths(const QStringList& paths) {
@@ -42,10 +61,11 @@ void MainWindow::openPaths(const QStringList& paths) {
             showPage(workspace_.study().paradigm == "erp" ? "erp" : "spectrum");
         });
     } else {
-        chores_.start([paths](const Reporter&) { return proposeStudy(paths); },
-                      [this](const Study& proposed) {
-                          workspace_.openStudy(proposed, {});
+        chores_.start([paths](const Reporter&) { return propose(paths); },
+                      [this](const Proposal& proposal) {
+                          workspace_.openStudy(proposal.study, {});
                           showPage("study");
+                          if (!proposal.isCertain) showGuess(proposal, this);
                       });
     }
 }

@@ -1,10 +1,12 @@
-#include "core/io/table.h"
+#include "core/text/table.h"
 
+#include <QDateTime>
 #include <QRegularExpression>
+#include <cmath>
 #include <map>
 
 #include "core/base/error.h"
-#include "core/io/text.h"
+#include "core/text/text.h"
 
 namespace evoke {
 namespace {
@@ -89,6 +91,18 @@ constexpr Index probedRows = 200;
 
 } // namespace
 
+double parseMoment(const QString& text) {
+    // Qt reads milliseconds only, so the fraction is taken apart.
+    static const QRegularExpression moment(
+        R"(^(?:(\d{4}-\d\d-\d\d)[ T])?(\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))?(Z|[+-]\d\d:?\d\d)?$)");
+    const auto match = moment.match(text);
+    const QString day = match.captured(1).isEmpty() ? "1970-01-01" : match.captured(1);
+    const QString zone = match.captured(4).isEmpty() ? "Z" : match.captured(4);
+    const QDateTime whole = QDateTime::fromString(day + 'T' + match.captured(2) + zone, Qt::ISODate);
+    if (!match.hasMatch() || !whole.isValid()) return NAN;
+    return whole.toSecsSinceEpoch() + ("0." + match.captured(3) + '0').toDouble();
+}
+
 bool isMissing(std::string_view cell) {
     static const Cells words{"", "n/a", "N/A", "NA", "#N/A", "NaN", "nan", "null", "NULL", "None"};
     return std::ranges::find(words, cell) != words.end();
@@ -135,10 +149,8 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
         return false;
     };
     if (!hasNumber(first) || namesNumberColumn()) {
-        for (const auto cell : first) header << cellText(cell).simplified();
-        const std::string_view headerLine = rows_.front().text;
-        std::erase_if(rows_, [&](const Line& line) { return line.text == headerLine; });
-        columns_ = header.size();
+        takeHeader();
+        takeUnits();
     } else if (!preamble.isEmpty() && preamble.last().startsWith('#')) {
         // NumPy's savetxt writes the header as a comment.
         const std::string comment = preamble.last().mid(1).toStdString();
@@ -147,6 +159,39 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
             for (const auto cell : names) header << cellText(cell);
         }
     }
+}
+
+void Table::takeHeader() {
+    const std::string_view headerLine = rows_.front().text;
+    for (const auto cell : split(headerLine, separator_)) header << cellText(cell).simplified();
+    std::erase_if(rows_, [&](const Line& line) { return line.text == headerLine; });
+    columns_ = header.size();
+}
+
+void Table::takeUnits() {
+    static const QRegularExpression brackets(R"(^[(\[]\s*|\s*[)\]]$)");
+    static const QRegularExpression unit("^(([uµμmn]|micro|milli)?v(olts?)?|m?s|m?sec(onds)?|samples)$",
+                                         QRegularExpression::CaseInsensitiveOption);
+    if (rows_.size() < 2) return;
+    const Cells own = split(rows_[0].text, separator_);
+    const Cells next = split(rows_[1].text, separator_);
+    QStringList found;
+    bool measuresNumbers = false;
+    for (std::size_t i = 0; i < own.size(); ++i) {
+        found << cellText(own[i]).remove(brackets);
+        measuresNumbers = measuresNumbers || (found.back().contains(unit) && i < next.size() && parseNumber(next[i]));
+    }
+    if (hasNumber(own) || !measuresNumbers) return;
+    units = found;
+    const std::string_view line = rows_[0].text;
+    std::erase_if(rows_, [&](const Line& other) { return other.text == line; });
+}
+
+Index Table::widthOf(Index row) const { return std::ssize(split(rows_[row].text, separator_)); }
+
+void Table::addColumn(const QString& name) {
+    header << name;
+    ++columns_;
 }
 
 /// The separator that splits most rows alike. Commas lose ties, as they may be decimal commas.

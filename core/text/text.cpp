@@ -1,4 +1,4 @@
-#include "core/io/text.h"
+#include "core/text/text.h"
 
 #include <iconv.h>
 

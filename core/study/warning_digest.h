@@ -1,0 +1,24 @@
+#pragma once
+
+#include <QMap>
+#include <QStringList>
+
+namespace evoke {
+
+/// Gathers many files' warnings, so that one that holds for many is said once.
+class WarningDigest {
+public:
+    void add(const QString& file, const QString& warning);
+    /// Each begins with the files that it concerns.
+    [[nodiscard]] QStringList lines() const;
+
+private:
+    struct Entry {
+        QString file;
+        QString warning;
+    };
+    /// By their wording without its figures and file names.
+    QMap<QString, QList<Entry>> entries_;
+};
+
+} // namespace evoke
