@@ -24,9 +24,8 @@ Numbers stampsInSeconds(const StatedFacts& facts, double rate) {
 }
 
 void takeRateFromStamps(const Numbers& seconds, const Indices& gaps, Recording& recording) {
-    double span = seconds.back() - seconds.front();
-    for (const Index gap : gaps) span -= seconds[gap] - seconds[gap - 1];
-    const double rate = (std::ssize(seconds) - 1.0 - std::ssize(gaps)) / span;
+    const double rate = gaps.empty() ? (std::ssize(seconds) - 1.0) / (seconds.back() - seconds.front())
+                                     : 1 / fittedPeriod(seconds, gaps);
     if (rate >= 10) {
         recording.sfreq = std::abs(rate / std::round(rate) - 1) < 2e-3 ? std::round(rate) : rate;
         recording.decide("clock", formatted("The rate is %1 Hz.", recording.sfreq),
@@ -102,7 +101,7 @@ void Clock::followRecords(const StatedFacts& facts, Recording& recording) {
 
 void Clock::followStamps(const StatedFacts& facts, const ReadOptions& options, Recording& recording) {
     const Numbers seconds = stampsInSeconds(facts, recording.sfreq);
-    const Indices gaps = findGaps(seconds);
+    const Indices gaps = findGaps(seconds, recording.sfreq);
     if (recording.sfreq == 0) takeRateFromStamps(seconds, gaps, recording);
     const double period = fittedPeriod(seconds, gaps);
     if (!(period > 0)) return;
@@ -147,7 +146,7 @@ Clock::Place Clock::ofStamp(double stamp) const {
         return {found->begin + std::max(0.0, offsetIn(*found)), true};
     if (found != stretches_.begin()) {
         const Stretch& last = *(found - 1);
-        if (std::abs(offsetIn(last) - (last.end - last.begin - 1)) < 1) return {last.end - 1.0, true};
+        if (std::abs(offsetIn(last) - (last.end - last.begin - 1)) < 1.001) return {last.end - 1.0, true};
     }
     return {1.0 * (found == stretches_.end() ? length_ : found->begin), false};
 }

@@ -1,5 +1,7 @@
 #include "core/interpret/roles.h"
 
+#include <QRegularExpression>
+
 #include "core/base/error.h"
 #include "core/interpret/vocabulary.h"
 #include "core/montage/positions.h"
@@ -64,7 +66,7 @@ void renameChannels(StatedFacts& facts, const ReadOptions& options) {
 }
 
 /// Writers type every channel as EEG by default, so that word counts least.
-Role inferredRole(const StatedChannel& channel, bool isElectrode, bool othersAreVolts) {
+Role inferredRole(const StatedChannel& channel, bool isElectrode, bool othersAreVolts, bool unitIsGiven) {
     const auto typed = kindOfType(channel.type);
     const ChannelKind named = kindOfName(channel.name);
     const QString byType = formatted("The file gives the type '%1'.", channel.type);
@@ -77,8 +79,9 @@ Role inferredRole(const StatedChannel& channel, bool isElectrode, bool othersAre
         return {*typed, byType};
     if (named != ChannelKind::Eeg) return {named, "The name says so."};
     if (typed) return {*typed, byType};
+    static const QRegularExpression garbledVolts(R"([vV]\s*$|[^ -~]|\?)");
     const bool isUnknown = !microvoltsPer(channel.unit) && !isBlankUnit(channel.unit);
-    const bool mayBeVolts = isElectrode || !othersAreVolts || channel.unit.trimmed().endsWith('V', Qt::CaseInsensitive);
+    const bool mayBeVolts = (isElectrode && unitIsGiven) || channel.unit.contains(garbledVolts);
     if (isUnknown && othersAreVolts && (isOtherUnit(channel.unit) || !mayBeVolts))
         return {ChannelKind::Other, formatted("The unit '%1' is no voltage.", channel.unit)};
     return {ChannelKind::Eeg, isElectrode ? "The name is an electrode's." : "Nothing says otherwise."};
@@ -120,9 +123,17 @@ std::vector<ChannelKind> settleRoles(StatedFacts& facts, const ReadOptions& opti
         return (microvoltsPer(channel.unit) || isBlankUnit(channel.unit)) &&
                kindOfName(channel.name) == ChannelKind::Eeg;
     });
+    // One type for all channels, electrodes among them, is a writer's default.
+    const QString type = facts.channels[0].type;
+    if (kindOfType(type) == ChannelKind::Other &&
+        std::ranges::count(facts.channels, type, &StatedChannel::type) == electrodes.size() &&
+        std::ranges::any_of(electrodes, [](const QString& name) { return standardPosition(name).has_value(); })) {
+        for (StatedChannel& channel : facts.channels) channel.type.clear();
+    }
     std::vector<Role> roles;
     for (Index c = 0; c < electrodes.size(); ++c)
-        roles.push_back(inferredRole(facts.channels[c], standardPosition(electrodes[c]).has_value(), anyVolts));
+        roles.push_back(inferredRole(facts.channels[c], standardPosition(electrodes[c]).has_value(), anyVolts,
+                                     !options.unit.isEmpty()));
     makeNamesUnique(facts, roles, recording);
     overruleRoles(facts, options, roles);
 

@@ -60,24 +60,48 @@ void addLastingRises(const Numbers& seconds, Index begin, Index end, double peri
         double before = i < half ? earliest : std::max(low[i - half], i >= 2 * half ? low[i - 2 * half] : earliest);
         if (lastGap >= 0 && i - lastGap < half) before = std::max(before, ahead(lastGap));
         const double rise = ahead(i) - before;
+        if (rise < least || step < rise / 2) continue;
+        // Just before a larger step, too few samples are left to fall back.
         bool isLargest = true;
-        for (Index next = i + 1; next < std::min(count, i + 8); ++next)
+        for (Index next = i + 1; rise < 2 * jitter && next < std::min(count, i + half); ++next)
             isLargest = isLargest && delays[next] - delays[next - 1] < 3 * step;
-        if (rise < least || step < rise / 2 || !isLargest) continue;
+        if (!isLargest) continue;
         gaps.push_back(begin + i);
         lastGap = i;
     }
 }
 
-/// The mean step, without the rare ones that lie far from the others.
-double trimmedStep(const Numbers& steps, double median) {
+/// The period that keeps the lower edge level in most parts of the recording, from a first guess.
+double levelPeriod(const Numbers& seconds, double period) {
+    const auto block = static_cast<Index>(std::min(lastingSeconds / 2 / period, seconds.size() / 8.0));
+    for (int pass = 0; pass < 3 && block >= 2; ++pass) {
+        Numbers rises;
+        double before = NAN;
+        for (Index begin = 0; begin + block <= std::ssize(seconds); begin += block) {
+            double edge = INFINITY;
+            for (Index i = begin; i < begin + block; ++i) edge = std::min(edge, seconds[i] - seconds[0] - i * period);
+            if (begin > 0) rises.push_back(edge - before);
+            before = edge;
+        }
+        period += quantile(rises, 0.5) / block;
+    }
+    return period;
+}
+
+/// Where samples are lost all the time, only the usual step shows the period. But a clock that keeps catching up looks
+/// alike, so that step must fit the stated rate, or else be steady and fit a whole rate.
+double firstPeriod(const Numbers& steps, double median, double level, double rate) {
     Numbers distances;
     for (const double step : steps) distances.push_back(std::abs(step - median));
     const double limit = std::max(median / 2, 3 * sampledQuantile(distances, 0.95));
     Numbers usual;
     std::ranges::copy_if(steps, std::back_inserter(usual),
                          [&](double step) { return std::abs(step - median) <= limit; });
-    return mean(usual);
+    const double step = mean(usual);
+    const double nominal = rate > 0 ? rate : std::round(1 / step);
+    const auto miss = [&](double period) { return std::abs(period * nominal - 1); };
+    const bool isSteady = std::ranges::all_of(steps, [&](double own) { return own > step - 0.0011; });
+    return miss(step) < 2e-3 && miss(level) > 5e-3 && (rate > 0 || isSteady) ? step : level;
 }
 
 } // namespace
@@ -97,7 +121,7 @@ double fittedPeriod(std::span<const double> seconds, const Indices& gaps) {
     return squares > 0 ? products / squares : 0;
 }
 
-Indices findGaps(const Numbers& seconds) {
+Indices findGaps(const Numbers& seconds, double rate) {
     Numbers steps;
     for (std::size_t i = 1; i < seconds.size(); ++i) steps.push_back(seconds[i] - seconds[i - 1]);
     if (steps.empty()) return {};
@@ -113,10 +137,9 @@ Indices findGaps(const Numbers& seconds) {
         if (restarts || steps[i - 1] < -resetSeconds || steps[i - 1] > std::max(pauseSeconds, 5 * median))
             breaks.push_back(i);
     }
-    // Where stamps come in bursts, the usual step is no period; where many samples are lost, the slope is none.
     const double slope = fittedPeriod(seconds, breaks);
-    const double step = trimmedStep(steps, median);
-    double period = step > slope / 2 ? step : slope;
+    if (!(slope > 0)) return breaks;
+    double period = firstPeriod(steps, median, levelPeriod(seconds, slope), rate);
     Indices gaps = breaks;
     for (int pass = 0; pass < 3 && period > 0; ++pass) {
         Indices found;

@@ -131,6 +131,7 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
     // A title fills far fewer cells than a row does, even where a spreadsheet padded it with separators.
     const auto isTitle = [&](const Line& line) {
         const Cells cells = split(line.text, separator_);
+        if (line.text.starts_with("title:")) return true;
         if (columns_ == 1) return rows_.size() > 1 && hasWord(cells) && line.text.find(' ') != std::string_view::npos;
         const Cells next = split(rows_[1].text, separator_);
         return hasWord(cells) && (filledCount(cells) == 1 ? filledCount(next) > 1 || hasWord(next)

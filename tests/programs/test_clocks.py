@@ -21,7 +21,14 @@ def with_stall(times, _):
     return np.where((times > held - 0.3) & (times < held), held, times)
 
 
+def on_a_coarse_clock(times, random):
+    """Packets are stamped a little too fast, and catch up when a 16 ms clock ticks. Now and then it ticks too soon."""
+    packet = np.round(times * RATE).astype(int) // 12
+    return times - packet % 8 * 0.002 + 0.016 * (random.random(packet[-1] + 1) < 0.02)[packet]
+
+
 JITTERS = {
+    "sawtooth": on_a_coarse_clock,
     "exact": lambda times, _: times,
     "rounded": lambda times, _: times.round(3),
     "coarse clock": lambda times, _: np.ceil(times / 0.0157) * 0.0157,

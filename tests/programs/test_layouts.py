@@ -304,9 +304,9 @@ def test_names_get_the_places_that_they_mean(tmp_path, names, meant):
 
 
 def test_o9_lies_where_mne_has_i1_and_a_bipolar_pair_lies_nowhere(tmp_path):
-    theirs = mne.channels.make_standard_montage("standard_1005").get_positions()["ch_pos"]["I1"]
+    theirs = mne.channels.make_standard_montage("colin27_1005").get_positions()["ch_pos"]["I1"]
     assert_allclose(
-        mne.channels.make_standard_montage("standard_1020").get_positions()["ch_pos"]["O9"], theirs, atol=0.002
+        mne.channels.make_standard_montage("colin27_1020").get_positions()["ch_pos"]["O9"], theirs, atol=0.002
     )
     path = write_edf(tmp_path / "a.edf", waves(), 100, ["Fp1-F7", "F7-T7", "T7-P7"], EVENTS)
     assert list(positions_of(study_of(path))[0].values()) == [None] * 3
