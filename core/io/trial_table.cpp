@@ -41,12 +41,13 @@ const QMap<QString, QStringList>& partColumns() {
 
 /// Groups headers such as `-200`, `Time1`, `4ms` and `Cz_12` by what comes before their numbers.
 std::vector<TimeColumns> numberedColumns(const QStringList& header) {
-    static const QRegularExpression numbered(R"(^(|[^\W\d]+|.*[_ .:])(-?\d+(?:[.,]\d+)?(?:e-?\d+)?) ?(m?s)?$)",
+    static const QRegularExpression numbered(R"(^(|[^\W\d]+|.*[_ .:])([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?) ?(m?s)?$)",
                                              QRegularExpression::InvertedGreedinessOption);
     static const QRegularExpression separator("[_ .:]+$");
     std::vector<TimeColumns> series;
     for (Index column = 0; column < header.size(); ++column) {
-        const auto match = numbered.match(QString(header[column]).replace(QChar(0x2212), '-'));
+        const auto match =
+            numbered.match(header[column].normalized(QString::NormalizationForm_KC).replace(QChar(0x2212), '-'));
         const auto time = parseNumber(match.captured(2));
         if (!match.hasMatch() || !time) continue;
         const QString prefix = match.captured(1).remove(separator);
@@ -130,7 +131,7 @@ std::optional<TrialLayout> trialLayoutOf(Table& table, const ReadOptions& option
 /// "1.0" is 1, as a table that went through an array of floats spells it.
 QString plainCode(const QString& cell) {
     const auto number = cell.contains('.') ? parseNumber(cell) : std::nullopt;
-    return number ? exactNumber(*number) : cell;
+    return number ? exactNumber(*number) : cell.normalized(QString::NormalizationForm_C);
 }
 
 struct TrialRows {
@@ -223,6 +224,16 @@ std::optional<StatedFacts> readTrialTable(Table table, const ReadOptions& option
     for (const TimeColumns& own : layout->series) {
         for (const QString& name : rowChannels)
             facts.channels.push_back(statedChannel(namedByColumns ? own.prefix : name));
+    }
+    // A time that was mistyped at either end would shorten the epochs unseen.
+    for (const Index column : {first.columns.front() - 1, layout->series.back().columns.back() + 1}) {
+        const bool isUsed = column == layout->label || column == layout->channel || column == layout->trial ||
+                            layout->parts.values().contains(column);
+        const auto value =
+            column < 0 || column >= table.columnCount() ? std::nullopt : parseNumber(table.texts(0)[column]);
+        if (!isUsed && value && *value != std::round(*value))
+            facts.warnings << formatted("Column %1, '%2', is not named by a time and is left out.", column + 1,
+                                        table.header.value(column));
     }
     const Index width = std::ssize(first.columns);
     const Index length = evenRise(first.times);

@@ -112,7 +112,7 @@ TRIAL_TABLES = {
         *by_channel(lambda i, _: LABELS[i], lambda _, name: name),
     ],
     "sorted by channel, in seconds": [
-        ["trial", "label", "", *(time / 1000 for time in TIMES)],
+        ["trial", "label", "", *(f"{time / 1000:.2E}" for time in TIMES)],
         *sorted(
             by_channel(lambda i, _: i, lambda i, _: LABELS[i], lambda _, name: name),
             key=lambda row: NAMES.index(row[2]),
@@ -135,6 +135,14 @@ def test_tables_of_trials_give_epochs(tmp_path, layout):
     assert (epochs["channels"], epochs["trials"]["event"]) == (NAMES, LABELS)
     assert_allclose(epochs["data"], TRIALS)
     assert_allclose(epochs["times"], np.divide(TIMES, 1000), atol=1e-9)
+
+
+def test_a_mistyped_time_is_not_dropped_unseen(tmp_path):
+    rows = [
+        ["label", "#REF!", *TIMES[1:]],
+        *([label, *trial[0] + 0.5] for trial, label in zip(TRIALS, LABELS, strict=True)),
+    ]
+    assert "Column 2, '#REF!', is not named by a time" in trial_epochs(tmp_path, rows)["said"]
 
 
 def test_one_table_may_hold_several_people(tmp_path):
