@@ -4,6 +4,7 @@
 #include <QMap>
 #include <deque>
 
+#include "core/base/numeric.h"
 #include "core/run/process.h"
 #include "core/run/progress.h"
 
