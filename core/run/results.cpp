@@ -1,36 +1,59 @@
 #include "core/run/results.h"
 
 #include <cmath>
-#include <map>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
-#include "core/stats/paired.h"
+#include "core/run/comparisons.h"
 #include "core/stats/scores.h"
+#include "core/study/people.h"
+#include "core/study/segments.h"
 
 namespace evoke {
 namespace {
 
+/// What a task of the first release left unsaid: networks learnt from the training trials, all else from the
+/// validation trials too unless it had a grid.
+QJsonObject formerTrainingSet(const RunFolder& run, const TaskId& task, const QJsonObject& facts) {
+    const ModelSpec& spec = run.study().model(task.label);
+    const Fold& fold = run.folds()[task.fold];
+    Indices trials = facts["parameters"]["inference"].toInteger() > 0 ? fold.train : Indices();
+    if (!trials.empty() && spec.grid.isEmpty() && !spec.parameters.contains("learning_rate"))
+        std::ranges::copy(fold.validation, std::back_inserter(trials));
+    return {{"people", static_cast<qint64>(run.outline().epochs.groups(trials, false).size())},
+            {"trials", static_cast<qint64>(trials.size())}};
+}
+
 void addTask(const RunFolder& run, const TaskId& task, ModelResult& result) {
     const Hdf5File file(run.taskPath(task));
-    const Indices& trials = run.folds()[task.fold].test;
-    const Matrix probabilities = file.readMatrix(formatted("probabilities/%1", result.shots));
+    const Fold& fold = run.folds()[task.fold];
     const Epochs& epochs = run.outline().epochs;
-    if (file.read<Index>("trials") != trials || probabilities.rows() != std::ssize(trials) ||
-        probabilities.cols() != epochs.classes.size()) {
+    const bool drawn = run.study().evaluation.shotChoice == "random";
+    const Indices trials = file.read<Index>("trials");
+    const Index each = segmentsPerTrial(epochs, run.study(), result.windowSeconds);
+    const Matrix probabilities = file.readMatrix(formatted("probabilities/%1", result.shots));
+    const Indices calibration = drawn ? file.read<Index>("calibration") : fold.calibration;
+    const auto areTested = [&](const Indices& some) {
+        return std::ranges::all_of(some, [&](Index trial) { return std::ranges::binary_search(fold.test, trial); });
+    };
+    if (!(drawn ? areTested(trials) && areTested(calibration) : trials == fold.test) ||
+        probabilities.rows() != std::ssize(trials) * each || probabilities.cols() != epochs.classes.size()) {
         refuse("%1: belongs to another run. Delete it, and run the study again.", run.taskPath(task));
     }
     Predictions& all = result.predictions;
     all.probabilities.conservativeResize(std::ssize(all.trials) + probabilities.rows(), probabilities.cols());
     all.probabilities.bottomRows(probabilities.rows()) = probabilities;
-    for (const Index trial : trials) {
-        all.trials.push_back(trial);
+    for (Index row = 0; row < probabilities.rows(); ++row) {
+        all.trials.push_back(trials[row / each]);
+        all.segments.push_back(row % each);
         all.folds.push_back(task.fold);
         all.repeats.push_back(task.repeat);
-        all.labels.push_back(epochs.trials[trial].label);
+        all.labels.push_back(epochs.trials[trials[row / each]].label);
     }
-    result.tasks.push_back(file.readMeta());
+    for (const Index trial : calibration) result.calibration.emplace_back(task.repeat, trial);
+    QJsonObject& facts = result.tasks.emplace_back(file.readMeta());
+    if (!facts.contains("trained_on")) facts.insert("trained_on", formerTrainingSet(run, task, facts));
 }
 
 QJsonObject scoresToJson(const Scores& scores) {
@@ -66,38 +89,13 @@ void addConfusion(const Predictions& predictions, QJsonObject& json) {
     json["recall"] = toJson(toNumbers(counts.diagonal().cwiseQuotient(counts.rowwise().sum()).eval()));
 }
 
-QJsonObject spellerSummary(const RunFolder& run, const Predictions& predictions) {
-    const Epochs& epochs = run.outline().epochs;
-    const Selection& speller = run.study().selection;
-    const Index rounds = std::ranges::max(epochs.trials, {}, &Trial::round).round + 1;
-    const Index items = speller.items().size();
-    std::vector<Numbers> accuracies(rounds);
-    std::vector<Numbers> rates(rounds);
-    QJsonObject people;
-    for (const QString& subject : epochs.subjects()) {
-        const Predictions own = predictions.of(epochs, subject);
-        if (own.trials.empty()) continue;
-        const Numbers accuracy = selectionAccuracy(speller, epochs, own, rounds);
-        people[subject] = toJson(accuracy);
-        for (Index r = 0; r < rounds; ++r) {
-            accuracies[r].push_back(accuracy[r]);
-            rates[r].push_back(speller.secondsPerRound
-                                   ? informationTransferRate(accuracy[r], items, (r + 1) * *speller.secondsPerRound)
-                                   : NAN);
-        }
-    }
-    QJsonArray byRounds;
-    for (Index r = 0; r < rounds; ++r)
-        byRounds.append(
-            scoresToJson({{"rounds", r + 1.0}, {"accuracy", mean(accuracies[r])}, {"itr", mean(rates[r])}}));
-    return {{"by_rounds", byRounds}, {"subjects", people}, {"chance", 1.0 / items}};
-}
-
 void addTaskFacts(const ModelResult& result, QJsonObject& json) {
     const QStringList levels{"none", "unlabelled", "labelled"};
     Index level = 0;
     QJsonArray choices;
     std::vector<Scores> costs;
+    std::vector<Scores> sizes;
+    std::vector<Scores> measures;
     for (const QJsonObject& task : result.tasks) {
         level = std::max<Index>(level, levels.indexOf(task["target_data"][toText(result.shots)].toString()));
         if (!task["choice"].toString().isEmpty())
@@ -105,7 +103,15 @@ void addTaskFacts(const ModelResult& result, QJsonObject& json) {
         costs.push_back({{"latency_ms", task["latency_ms"].toDouble()},
                          {"seconds_per_task", task["seconds"].toDouble()},
                          {"adaptation_s", task["adaptation_s"][toText(result.shots)].toDouble()}});
+        sizes.push_back(
+            {{"people", task["trained_on"]["people"].toDouble()}, {"trials", task["trained_on"]["trials"].toDouble()}});
+        Scores& measured = measures.emplace_back();
+        for (const char* name : {"frozen_share", "separation_ratio", "training_separation_ratio"})
+            measured[name] = task[name].toDouble(NAN);
     }
+    json["trained_on"] = scoresToJson(across(sizes, mean));
+    const QJsonObject means = scoresToJson(across(measures, mean));
+    for (const QString& name : means.keys()) json[name] = means[name];
     json["target_data"] = levels[level];
     json["choices"] = choices;
     json["parameters"] = result.tasks[0]["parameters"];
@@ -145,68 +151,40 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
                                   QString::number(people.back()["auc"], 'f', 2));
         }
     }
-    QJsonObject json{{"label", result.label},
-                     {"shots", static_cast<qint64>(result.shots)},
-                     {"window", result.windowSeconds},
-                     {"subjects", subjects},
-                     {"mean", scoresToJson(across(people, mean))},
-                     {"sd", scoresToJson(across(people, standardDeviation))},
-                     {"chance", scoresToJson(across(chances, mean))},
-                     {"complete", std::ssize(result.tasks) == result.taskCount},
-                     {"tasks_finished", static_cast<qint64>(result.tasks.size())},
-                     {"tasks", static_cast<qint64>(result.taskCount)},
-                     {"warnings", QJsonArray::fromStringList(warnings)}};
+    const QJsonObject selection = study.isSpeller() ? spellerSummary(run, result) : QJsonObject();
+    if (const QStringList unscored = toStrings(selection["unscored"]); !unscored.isEmpty()) {
+        warnings << formatted(
+            "These subjects have no selection accuracy, because calibration took flashes from each of their "
+            "selections: %1.",
+            unscored);
+    }
+    QJsonObject json{
+        {"label", result.label},
+        {"shots", static_cast<qint64>(result.shots)},
+        {"window", result.windowSeconds},
+        {"training_people", result.trainingPeople > 0 ? static_cast<qint64>(result.trainingPeople) : QJsonValue()},
+        {"subjects", subjects},
+        {"mean", scoresToJson(across(people, mean))},
+        {"sd", scoresToJson(across(people, standardDeviation))},
+        {"chance", scoresToJson(across(chances, mean))},
+        {"complete", std::ssize(result.tasks) == result.taskCount},
+        {"tasks_finished", static_cast<qint64>(result.tasks.size())},
+        {"tasks", static_cast<qint64>(result.taskCount)},
+        {"warnings", QJsonArray::fromStringList(warnings)}};
     addConfusion(result.predictions, json);
     addTaskFacts(result, json);
-    if (study.isSpeller()) json["selection"] = spellerSummary(run, result.predictions);
+    if (study.isSpeller()) json["selection"] = selection;
     return json;
 }
 
-/// Every pair of complete models at one shot count and window, corrected as one family.
-void compareFamily(const std::vector<QJsonObject>& models, const QString& score, QJsonArray& comparisons) {
-    std::vector<QJsonObject> rows;
-    std::map<QString, Numbers> pValues;
-    for (std::size_t a = 0; a < models.size(); ++a) {
-        for (std::size_t b = a + 1; b < models.size(); ++b) {
-            Numbers differences;
-            for (const QString& subject : models[a]["subjects"].toObject().keys()) {
-                const double difference = models[a]["subjects"][subject][score].toDouble(NAN) -
-                                          models[b]["subjects"][subject][score].toDouble(NAN);
-                if (std::isfinite(difference)) differences.push_back(difference);
-            }
-            if (differences.size() < 2) continue;
-            const PairedTests tests = pairedTests(differences);
-            rows.push_back({{"a", models[a]["label"]},
-                            {"b", models[b]["label"]},
-                            {"shots", models[a]["shots"]},
-                            {"window", models[a]["window"]},
-                            {"score", score},
-                            {"n", static_cast<qint64>(differences.size())},
-                            {"mean_difference", tests.meanDifference},
-                            {"ci95", toJson({tests.interval95.from, tests.interval95.to})},
-                            {"effect_size", tests.effectSize},
-                            {"t", tests.t}});
-            pValues["p_t"].push_back(tests.pT);
-            pValues["p_wilcoxon"].push_back(tests.pWilcoxon);
-            pValues["p_permutation"].push_back(tests.pPermutation);
-        }
-    }
-    for (const auto& [name, values] : pValues) {
-        const Numbers stepwise = holm(values);
-        const Numbers flat = bonferroni(values);
-        for (std::size_t i = 0; i < rows.size(); ++i) {
-            rows[i][name] = values[i];
-            rows[i][name + "_holm"] = stepwise[i];
-            rows[i][name + "_bonferroni"] = flat[i];
-        }
-    }
-    for (const QJsonObject& row : rows) comparisons.append(row);
-}
-
-QByteArray predictionTable(const Epochs& epochs, const std::vector<ModelResult>& results) {
+QByteArray predictionTable(const RunFolder& run, const std::vector<ModelResult>& results) {
+    const Epochs& epochs = run.outline().epochs;
+    const Evaluation& plan = run.study().evaluation;
     QStringList header{"model",  "subject", "session", "trial", "fold",
                        "repeat", "shots",   "window",  "label", "predicted"};
     for (const QString& name : epochs.classes) header << "p_" + name;
+    if (plan.segments) header << "segment";
+    if (!plan.trainingPeople.empty()) header << "training_people";
     QByteArray table = csvLine(header);
     for (const ModelResult& result : results) {
         const Predictions& rows = result.predictions;
@@ -224,7 +202,30 @@ QByteArray predictionTable(const Epochs& epochs, const std::vector<ModelResult>&
                               epochs.classes[trial.label],
                               epochs.classes[predicted[i]]};
             for (const double probability : rowOf(rows.probabilities, i)) cells << exactNumber(probability);
+            if (plan.segments) cells << toText(rows.segments[i]);
+            if (!plan.trainingPeople.empty()) cells << toText(result.trainingPeople);
             table += csvLine(cells);
+        }
+    }
+    return table;
+}
+
+/// What splits.csv cannot show, because each repeat draws it anew: calibration trials, and whole training people.
+QByteArray drawTable(const RunFolder& run) {
+    const Epochs& epochs = run.outline().epochs;
+    QByteArray table = csvLine({"fold", "repeat", "training_people", "subject", "session", "trial", "role"});
+    for (const TaskId& task : run.tasks({})) {
+        if (task.window > 0) break;
+        const Fold fold = run.foldOf(task);
+        const Index people = run.peopleCounts()[task.people];
+        const QStringList draw{toText(task.fold), toText(task.repeat), people > 0 ? toText(people) : QString()};
+        for (const auto& [role, trials] : {std::pair("train", &fold.train), {"validation", &fold.validation}}) {
+            for (const Indices& own : epochs.groups(*trials, false))
+                table += csvLine(draw + QStringList{epochs.trials[own[0]].subject, "", "", role});
+        }
+        for (const Index i : fold.calibration) {
+            const Trial& trial = epochs.trials[i];
+            table += csvLine(draw + QStringList{trial.subject, trial.session, toText(trial.number), "calibration"});
         }
     }
     return table;
@@ -234,7 +235,9 @@ QByteArray predictionTable(const Epochs& epochs, const std::vector<ModelResult>&
 
 Predictions Predictions::rows(const Indices& chosen) const {
     Predictions part{.probabilities = probabilities(chosen, Eigen::all)};
-    for (const auto column : {&Predictions::trials, &Predictions::folds, &Predictions::repeats, &Predictions::labels}) {
+    for (const auto column : {&Predictions::trials, &Predictions::folds, &Predictions::repeats, &Predictions::labels,
+                              &Predictions::segments}) {
+        if ((this->*column).empty()) continue;
         for (const Index row : chosen) (part.*column).push_back((this->*column)[row]);
     }
     return part;
@@ -249,58 +252,27 @@ Predictions Predictions::of(const Epochs& epochs, const QString& subject, Index 
     return rows(chosen);
 }
 
-Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const Predictions& predictions,
-                          Index rounds) {
-    struct Evidence {
-        Matrix sums;
-        Matrix counts;
-        Index target;
-    };
-    const QStringList items = speller.items();
-    std::map<std::pair<Index, Index>, Evidence> selections;
-    std::map<QString, QStringList> shown;
-    for (Index row = 0; row < std::ssize(predictions.trials); ++row) {
-        const Trial& trial = epochs.trials[predictions.trials[row]];
-        const Matrix zeros = Matrix::Zero(rounds, items.size());
-        Evidence& evidence = selections
-                                 .try_emplace({predictions.repeats[row], trial.selection},
-                                              Evidence{zeros, zeros, items.indexOf(trial.target)})
-                                 .first->second;
-        if (!shown.contains(trial.event)) shown[trial.event] = speller.itemsShownBy(trial.event);
-        const double logOdds =
-            std::log((predictions.probabilities(row, 1) + 1e-12) / (predictions.probabilities(row, 0) + 1e-12));
-        for (const QString& item : shown[trial.event]) {
-            evidence.sums.col(items.indexOf(item)).tail(rounds - trial.round).array() += logOdds;
-            evidence.counts.col(items.indexOf(item)).tail(rounds - trial.round).array() += 1;
-        }
-    }
-    Numbers accuracy(rounds);
-    for (const auto& [key, evidence] : selections) {
-        const Matrix scores =
-            (evidence.counts.array() > 0).select(evidence.sums.cwiseQuotient(evidence.counts), -INFINITY);
-        for (Index r = 0; r < rounds; ++r) {
-            const double best = scores.row(r).maxCoeff();
-            // A tie counts as a guess among the tied items.
-            if (scores(r, evidence.target) == best) accuracy[r] += 1.0 / (scores.row(r).array() == best).count();
-        }
-    }
-    for (double& share : accuracy) share /= selections.size();
-    return accuracy;
-}
-
 std::vector<ModelResult> collectResults(const RunFolder& run) {
     std::vector<ModelResult> results;
+    const Indices counts = run.peopleCounts();
     for (const QString& label : run.study().modelLabels()) {
         for (Index window = 0; window < std::ssize(run.windows()); ++window) {
-            for (const Index shots : run.study().evaluation.shots) {
-                ModelResult result{
-                    .label = label, .shots = shots, .windowSeconds = run.windows()[window], .windowIndex = window};
-                for (const TaskId& task : run.tasks(label)) {
-                    if (task.window != window) continue;
-                    ++result.taskCount;
-                    if (run.isFinished(task)) addTask(run, task, result);
+            for (Index people = 0; people < std::ssize(counts); ++people) {
+                std::vector<TaskId> tasks = run.tasks(label);
+                std::erase_if(tasks,
+                              [&](const TaskId& task) { return task.window != window || task.people != people; });
+                const Index planned = std::ssize(tasks);
+                std::erase_if(tasks, [&](const TaskId& task) { return !run.isFinished(task); });
+                if (tasks.empty()) continue;
+                for (const Index shots : run.study().evaluation.shots) {
+                    ModelResult& result = results.emplace_back(ModelResult{.label = label,
+                                                                           .shots = shots,
+                                                                           .windowSeconds = run.windows()[window],
+                                                                           .windowIndex = window,
+                                                                           .taskCount = planned,
+                                                                           .trainingPeople = counts[people]});
+                    for (const TaskId& task : tasks) addTask(run, task, result);
                 }
-                if (!result.tasks.empty()) results.push_back(std::move(result));
             }
         }
     }
@@ -309,15 +281,9 @@ std::vector<ModelResult> collectResults(const RunFolder& run) {
 
 QJsonObject summarise(const RunFolder& run, const std::vector<ModelResult>& results) {
     QJsonArray models;
-    std::map<std::pair<Index, Index>, std::vector<QJsonObject>> families;
-    for (const ModelResult& result : results) {
-        const QJsonObject model = summariseModel(run, result);
-        models.append(model);
-        if (model["complete"].toBool()) families[{result.windowIndex, result.shots}].push_back(model);
-    }
+    for (const ModelResult& result : results) models.append(summariseModel(run, result));
     const Study& study = run.study();
-    QJsonArray comparisons;
-    for (const auto& [key, family] : families) compareFamily(family, study.mainScore(), comparisons);
+    const Evaluation& plan = study.evaluation;
     QJsonArray failures;
     for (const QString& label : study.modelLabels()) {
         for (const TaskId& task : run.tasks(label)) {
@@ -332,7 +298,15 @@ QJsonObject summarise(const RunFolder& run, const std::vector<ModelResult>& resu
             {"main_score", study.mainScore()},
             {"classes", QJsonArray::fromStringList(study.classNames())},
             {"models", models},
-            {"comparisons", comparisons},
+            {"reference", plan.reference.isEmpty() ? QJsonValue() : plan.reference},
+            {"alternative", plan.alternative},
+            {"correction", plan.correction},
+            {"same_people", study.testData.isEmpty() ? QJsonValue() : sharesPeople(run.outline().epochs)},
+            {"seconds_between_trials", plan.secondsBetweenTrials},
+            {"comparisons", compareModels(models, study)},
+            {"selection_comparisons", compareSelections(models, study)},
+            {"shot_comparisons", compareCounts(models, study, "shots")},
+            {"people_comparisons", compareCounts(models, study, "training_people")},
             {"failures", failures},
             {"trials", run.outline().counts},
             {"warnings", QJsonArray::fromStringList(run.outline().warnings)}};
@@ -340,7 +314,9 @@ QJsonObject summarise(const RunFolder& run, const std::vector<ModelResult>& resu
 
 QJsonObject writeResults(const RunFolder& run) {
     const auto results = collectResults(run);
-    writeFile(run.file("predictions.csv"), predictionTable(run.outline().epochs, results));
+    writeFile(run.file("predictions.csv"), predictionTable(run, results));
+    const Evaluation& plan = run.study().evaluation;
+    if (plan.shotChoice == "random" || !plan.trainingPeople.empty()) writeFile(run.file("draws.csv"), drawTable(run));
     const QJsonObject summary = summarise(run, results);
     writeJson(run.file("results.json"), summary);
     return summary;

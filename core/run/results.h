@@ -4,20 +4,22 @@
 
 namespace evoke {
 
-/// Test predictions, one row a trial.
+/// Test predictions, one row a trial or, with segments, a window.
 struct Predictions {
     Indices trials;
     Indices folds;
     Indices repeats;
     Indices labels;
     Matrix probabilities;
+    /// Which of its trial's windows each row is; 0 without `evaluation.segments`.
+    Indices segments;
 
     [[nodiscard]] Predictions rows(const Indices& chosen) const;
     /// The rows of one subject, or of all if the name is empty; and of one repeat, or of all if it is -1.
     [[nodiscard]] Predictions of(const Epochs& epochs, const QString& subject, Index repeat = -1) const;
 };
 
-/// One model at one shot count and window, over its finished tasks.
+/// One model at one shot count, window and count of training people, over its finished tasks.
 struct ModelResult {
     QString label;
     Index shots = 0;
@@ -27,6 +29,10 @@ struct ModelResult {
     /// Each finished task's description: its history, sizes, timings and what it saw of the test person.
     std::vector<QJsonObject> tasks;
     Index taskCount = 0;
+    /// 0 unless the study sweeps it.
+    Index trainingPeople = 0;
+    /// The {repeat, trial} of every trial that was set aside for calibration.
+    std::vector<std::pair<Index, Index>> calibration;
 };
 
 [[nodiscard]] std::vector<ModelResult> collectResults(const RunFolder& run);
@@ -36,6 +42,9 @@ struct ModelResult {
 
 /// Writes predictions.csv and results.json from the finished tasks, and returns the latter.
 QJsonObject writeResults(const RunFolder& run);
+
+/// A speller's entry in results.json: accuracy and ITR by rounds, over the selections that gave no calibration flash.
+[[nodiscard]] QJsonObject spellerSummary(const RunFolder& run, const ModelResult& result);
 
 /// For 1, 2, ... rounds, the share of these selections whose target has the highest mean log-odds.
 [[nodiscard]] Numbers selectionAccuracy(const Selection& speller, const Epochs& epochs, const Predictions& predictions,

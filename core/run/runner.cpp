@@ -10,6 +10,7 @@
 #include "core/io/epochs_file.h"
 #include "core/run/results.h"
 #include "core/study/catalog.h"
+#include "core/study/people.h"
 #include "core/study/preprocess.h"
 #include "core/study/study_file.h"
 
@@ -38,6 +39,24 @@ Index jobsThatFit(const Epochs& epochs, const RunOptions& options, Index gpus) {
 void removePartialFiles(const QString& folder) {
     for (QDirIterator walk(folder, {"*.h5.*.part"}, QDir::Files, QDirIterator::Subdirectories); walk.hasNext();)
         QFile::remove(walk.next());
+}
+
+/// The study with its defaults filled in. A run that began under other defaults goes on under those.
+Study resolvedFor(const QString& folder, const Study& given, const ModelCatalog& catalog) {
+    Study study = catalog.resolve(given);
+    if (!RunFolder::isOne(folder)) return study;
+    const RunFolder earlier(folder);
+    for (std::size_t i = 0; i < study.models.size(); ++i) {
+        const QString label = study.models[i].label;
+        if (!earlier.study().modelLabels().contains(label) || !earlier.hasResults(label)) continue;
+        const ModelSpec& begun = earlier.study().model(label);
+        const ModelSpec former = catalog.resolveSaved(given.models[i], study.paradigm);
+        if (begun.name == former.name && catalog.resolveSaved(begun, study.paradigm) == former)
+            study.models[i] = former;
+    }
+    if (!study.evaluation.samePeople && !study.testData.isEmpty() && sharesPeople(earlier.outline().epochs))
+        study.evaluation.samePeople = true;
+    return study;
 }
 
 } // namespace
@@ -109,12 +128,15 @@ void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const Ru
 RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
     RunOptions options = givenOptions;
     const ModelCatalog catalog;
-    const Study study = catalog.resolve(given);
+    const Study study = resolvedFor(options.folder, given, catalog);
     if (study.models.empty()) refuse("the study has no [[model]]. Add one; 'evoke models' lists them.");
-    Study chosen = study;
     options.models.removeDuplicates();
-    if (!options.models.isEmpty()) chosen.models.clear();
-    for (const QString& label : options.models) chosen.models.push_back(study.model(label));
+    std::vector<ModelSpec> wanted = options.models.isEmpty() ? study.models : std::vector<ModelSpec>();
+    for (const QString& label : options.models) wanted.push_back(study.model(label));
+    // Meta-learners go last, to start from what their networks' own tasks have trained.
+    std::ranges::stable_partition(
+        wanted, [&](const ModelSpec& spec) { return !catalog.model(spec.name).json["pretrains"].toBool(); });
+    const Study chosen = study.withOnly(wanted);
 
     Dataset dataset = loadDataset(study, [&](Index done, Index total) {
         if (options.cancelled()) fail("cancelled.");

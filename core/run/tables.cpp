@@ -1,7 +1,7 @@
 #include "core/run/tables.h"
 
-#include <QRegularExpression>
 #include <cmath>
+#include <functional>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
@@ -22,25 +22,69 @@ QStringList scoreNames(const QJsonObject& results) {
     return names;
 }
 
-/// Stars for a model that is significantly below the best one at the same shots and window.
+bool isOneFamily(const QJsonValue& a, const QJsonValue& b) {
+    return a["shots"] == b["shots"] && a["window"] == b["window"] &&
+           a["training_people"].toInt() == b["training_people"].toInt();
+}
+
+QJsonValue correctedP(const QJsonObject& results, const QJsonValue& pair, const QString& test) {
+    return pair[test + '_' + results["correction"].toString("holm")];
+}
+
+QString correctionTitle(const QJsonObject& results) {
+    return results["correction"] == "bonferroni" ? "Bonferroni" : "Holm";
+}
+
+QString sidesTitle(const QJsonObject& results) {
+    if (results["alternative"] == "greater") return Text::tr("one-sided, for a better reference");
+    return results["alternative"] == "less" ? Text::tr("one-sided, for a worse reference") : Text::tr("two-sided");
+}
+
+/// Stars for a model that differs significantly from the reference or, without one, from the best of its family.
 QString significanceMark(const QJsonObject& results, const QJsonValue& model) {
     const QString score = results["main_score"].toString();
-    const auto alike = [&](const QJsonValue& other) {
-        return other["shots"] == model["shots"] && other["window"] == model["window"];
-    };
     QJsonValue best = model;
     for (const QJsonValue other : results["models"].toArray()) {
-        if (alike(other) && other["complete"].toBool() &&
+        if (isOneFamily(other, model) && other["complete"].toBool() &&
             other["mean"][score].toDouble() > best["mean"][score].toDouble())
             best = other;
     }
+    const QString against = results["reference"].toString(best["label"].toString());
     for (const QJsonValue pair : results["comparisons"].toArray()) {
         const QJsonArray both{pair["a"], pair["b"]};
-        if (best == model || !alike(pair) || !both.contains(best["label"]) || !both.contains(model["label"])) continue;
-        const double p = pair["p_t_holm"].toDouble();
+        if (model["label"] == against || !isOneFamily(pair, model) || !both.contains(against) ||
+            !both.contains(model["label"]))
+            continue;
+        const double p = correctedP(results, pair, "p_t").toDouble();
         return p < 0.001 ? " ***" : p < 0.01 ? " **" : p < 0.05 ? " *" : "";
     }
     return {};
+}
+
+/// A mean over folds, which is mostly whole.
+QString roughCount(const QJsonValue& value) { return toText(std::round(value.toDouble() * 10) / 10); }
+
+/// What a reader must know to compare the rows.
+QStringList fairnessNotes(const QJsonObject& results) {
+    QStringList notes;
+    const QJsonArray models = results["models"].toArray();
+    const auto learntMore = [&](const QJsonValue& model) {
+        return std::any_of(models.begin(), models.end(), [&](const QJsonValue& other) {
+            const double trials = other["trained_on"]["trials"].toDouble();
+            return isOneFamily(model, other) && model["complete"].toBool() && other["complete"].toBool() &&
+                   trials > 0 && trials < model["trained_on"]["trials"].toDouble();
+        });
+    };
+    if (std::any_of(models.begin(), models.end(), learntMore)) {
+        notes << Text::tr(
+            "Some models also learnt from the validation trials and others did not. Set evaluation.refit to give all "
+            "the same.");
+    }
+    if (results["same_people"].isBool()) {
+        notes << (results["same_people"].toBool() ? Text::tr("Test people are among the training people.")
+                                                  : Text::tr("The test people are not among the training people."));
+    }
+    return notes;
 }
 
 QString targetDataTitle(const QString& level) {
@@ -52,7 +96,7 @@ TextTable scoreTable(const QJsonObject& results) {
     TextTable table{.header = {Text::tr("Model")}};
     const QStringList names = scoreNames(results);
     for (const QString& name : names) table.header << scoreTitle(name);
-    table.header << Text::tr("Test person's data");
+    table.header << Text::tr("Test person's data") << Text::tr("Training people");
     QStringList chance{Text::tr("(chance)")};
     for (const QJsonValue model : results["models"].toArray()) {
         QStringList& row = table.rows.emplace_back(QStringList{resultName(results, model.toObject())});
@@ -63,13 +107,20 @@ TextTable scoreTable(const QJsonObject& results) {
                        (name == results["main_score"].toString() ? significanceMark(results, model) : "");
             if (table.rows.size() == 1) chance << fixed(model["chance"][name].toDouble(), digits);
         }
-        row << targetDataTitle(model["target_data"].toString());
+        row << targetDataTitle(model["target_data"].toString()) << roughCount(model["trained_on"]["people"]);
         for (const QString& warning : toStrings(model["warnings"])) table.notes << row[0] + ": " + warning;
     }
-    if (!table.rows.isEmpty()) table.rows << (chance << "");
-    table.notes.prepend(
-        Text::tr("Mean ± SD over people. Stars mark a model below the best one (paired t, Holm): * p < 0.05, ** p < "
-                 "0.01, *** p < 0.001."));
+    if (!table.rows.isEmpty()) table.rows << (chance << "" << "");
+    const QString stars =
+        results["reference"].isString()
+            ? formatted(
+                  Text::tr("Mean ± SD over people. Stars mark a difference from %1 (paired t, %2, %3): * p < 0.05, "
+                           "** p < 0.01, *** p < 0.001."),
+                  results["reference"].toString(), sidesTitle(results), correctionTitle(results))
+            : formatted(Text::tr("Mean ± SD over people. Stars mark a model below the best one (paired t, %1): * p < "
+                                 "0.05, ** p < 0.01, *** p < 0.001."),
+                        correctionTitle(results));
+    table.notes = QStringList{stars} + fairnessNotes(results) + itrNotes(results, false) + table.notes;
     return table;
 }
 
@@ -84,39 +135,117 @@ TextTable subjectTable(const QJsonObject& results) {
             for (const QString& name : scoreNames(results)) row << fixed(model["subjects"][subject][name]);
         }
     }
+    table.notes = itrNotes(results, false);
     return table;
+}
+
+/// One row a test: the columns that `leading` makes, then the difference and its tests.
+TextTable testTable(const QJsonObject& results, const QJsonArray& pairs, const QStringList& header,
+                    const std::function<QStringList(const QJsonValue&)>& leading) {
+    TextTable table{.header = header + QStringList{"A - B", Text::tr("95% interval"), "dz", "p (t)", "p (Wilcoxon)",
+                                                   Text::tr("p (permutation)"), Text::tr("95% interval of dz")}};
+    const bool sweepsPeople = !pairs.isEmpty() && pairs[0]["training_people"].isDouble();
+    if (sweepsPeople) table.header << Text::tr("Training people");
+    const auto range = [](const QJsonValue& ends, int digits) {
+        return ends.isArray() ? formatted(Text::tr("%1 to %2"), fixed(ends[0], digits), fixed(ends[1], digits)) : "n/a";
+    };
+    for (const QJsonValue pair : pairs) {
+        QStringList& row = table.rows.emplace_back(leading(pair));
+        row << fixed(pair["mean_difference"]) << range(pair["ci95"], 3) << fixed(pair["effect_size"], 2);
+        for (const char* test : {"p_t", "p_wilcoxon", "p_permutation"})
+            row << fixed(correctedP(results, pair, test), 4);
+        row << range(pair["effect_size_ci95"], 2);
+        if (sweepsPeople) row << toText(pair["training_people"].toInt());
+    }
+    return table;
+}
+
+QString testNote(const QJsonObject& results, const QString& score, const QString& sides) {
+    return formatted(Text::tr("Paired over people, on %1. The p values are %2, with %3's correction."), score, sides,
+                     correctionTitle(results));
+}
+
+QStringList modelPair(const QJsonValue& pair) {
+    return {pair["a"].toString(), pair["b"].toString(), toText(pair["shots"].toInt()),
+            toText(pair["window"].toDouble())};
 }
 
 TextTable comparisonTable(const QJsonObject& results) {
-    TextTable table{
-        .header = {"A", "B", Text::tr("Shots"), Text::tr("Window (s)"), "A - B", Text::tr("95% interval"), "dz",
-                   "p (t)", "p (Wilcoxon)", Text::tr("p (permutation)")},
-        .notes = {formatted(Text::tr("Paired over people, on %1. Two-sided p values with Holm's correction."),
-                            scoreTitle(results["main_score"].toString()))}};
-    for (const QJsonValue pair : results["comparisons"].toArray()) {
-        table.rows << QStringList{pair["a"].toString(),
-                                  pair["b"].toString(),
-                                  toText(pair["shots"].toInt()),
-                                  toText(pair["window"].toDouble()),
-                                  fixed(pair["mean_difference"]),
-                                  formatted(Text::tr("%1 to %2"), fixed(pair["ci95"][0]), fixed(pair["ci95"][1])),
-                                  fixed(pair["effect_size"], 2),
-                                  fixed(pair["p_t_holm"], 4),
-                                  fixed(pair["p_wilcoxon_holm"], 4),
-                                  fixed(pair["p_permutation_holm"], 4)};
+    TextTable table = testTable(results, results["comparisons"].toArray(),
+                                {"A", "B", Text::tr("Shots"), Text::tr("Window (s)")}, modelPair);
+    table.notes << testNote(results, scoreTitle(results["main_score"].toString()), sidesTitle(results));
+    return table;
+}
+
+TextTable selectionTestTable(const QJsonObject& results) {
+    TextTable table =
+        testTable(results, results["selection_comparisons"].toArray(),
+                  {"A", "B", Text::tr("Shots"), Text::tr("Window (s)"), Text::tr("Rounds"), Text::tr("Score")},
+                  [](const QJsonValue& pair) {
+                      return modelPair(pair) << toText(pair["rounds"].toInt()) << scoreTitle(pair["score"].toString());
+                  });
+    table.notes << testNote(results, Text::tr("Speller selections"), sidesTitle(results)) << itrNotes(results, true);
+    return table;
+}
+
+TextTable countTestTable(const QJsonObject& results, const QString& key, const QString& counted) {
+    const bool overShots = key == "shot_comparisons";
+    QStringList header{Text::tr("Model"), counted + " A", counted + " B", Text::tr("Window (s)")};
+    if (!overShots) header << Text::tr("Shots");
+    TextTable table = testTable(results, results[key].toArray(), header, [&](const QJsonValue& pair) {
+        QStringList cells{pair["label"].toString(), toText(pair["a"].toInt()), toText(pair["b"].toInt()),
+                          toText(pair["window"].toDouble())};
+        if (!overShots) cells << toText(pair["shots"].toInt());
+        return cells;
+    });
+    table.notes << testNote(results, scoreTitle(results["main_score"].toString()), Text::tr("two-sided"));
+    return table;
+}
+
+TextTable shotTestTable(const QJsonObject& results) {
+    return countTestTable(results, "shot_comparisons", Text::tr("Shots"));
+}
+
+TextTable peopleTestTable(const QJsonObject& results) {
+    return countTestTable(results, "people_comparisons", Text::tr("Training people"));
+}
+
+TextTable selectionTable(const QJsonObject& results) {
+    TextTable table{.header = {Text::tr("Model"), Text::tr("Rounds"), Text::tr("Selection accuracy"), scoreTitle("itr"),
+                               Text::tr("SD of accuracy"), Text::tr("SD of ITR"), Text::tr("One selection (s)")},
+                    .notes = itrNotes(results, true)};
+    for (const QJsonValue model : results["models"].toArray()) {
+        const QJsonValue speller = model["selection"];
+        for (const QJsonValue row : speller["by_rounds"].toArray()) {
+            const int rounds = row["rounds"].toInt();
+            const QJsonValue spread = speller["sd_by_rounds"][rounds - 1];
+            table.rows << QStringList{resultName(results, model.toObject()),
+                                      toText(rounds),
+                                      fixed(row["accuracy"]),
+                                      fixed(row["itr"], 2),
+                                      fixed(spread["accuracy"]),
+                                      fixed(spread["itr"], 2),
+                                      fixed(rounds * speller["seconds_per_round"].toDouble(NAN) +
+                                                speller["seconds_between_selections"].toDouble(),
+                                            2)};
+        }
     }
     return table;
 }
 
-TextTable selectionTable(const QJsonObject& results) {
+TextTable trainingTable(const QJsonObject& results) {
     TextTable table{
-        .header = {Text::tr("Model"), Text::tr("Rounds"), Text::tr("Selection accuracy"), scoreTitle("itr")}};
+        .header = {Text::tr("Model"), Text::tr("Training people"), Text::tr("Training trials"),
+                   Text::tr("Separation in training"), Text::tr("Separation in test"), Text::tr("Frozen share")},
+        .notes = {Text::tr("Means over folds. Separation is the mean distance between the features of "
+                           "different classes over that within a class. The frozen share is of DF-MAML's "
+                           "tasks.")}};
     for (const QJsonValue model : results["models"].toArray()) {
-        for (const QJsonValue row : model["selection"]["by_rounds"].toArray()) {
-            table.rows << QStringList{resultName(results, model.toObject()), toText(row["rounds"].toInt()),
-                                      fixed(row["accuracy"]), fixed(row["itr"], 2)};
-        }
+        table.rows << QStringList{resultName(results, model.toObject()),     roughCount(model["trained_on"]["people"]),
+                                  roughCount(model["trained_on"]["trials"]), fixed(model["training_separation_ratio"]),
+                                  fixed(model["separation_ratio"]),          fixed(model["frozen_share"])};
     }
+    table.notes << fairnessNotes(results);
     return table;
 }
 
@@ -149,48 +278,6 @@ TextTable trialTable(const QJsonObject& results) {
     return table;
 }
 
-QString latexText(const QString& text) {
-    static const QMap<QChar, QString> words{{'\\', "\\textbackslash{}"},
-                                            {'~', "\\textasciitilde{}"},
-                                            {'^', "\\textasciicircum{}"},
-                                            {'<', "\\textless{}"},
-                                            {'>', "\\textgreater{}"},
-                                            {'|', "\\textbar{}"},
-                                            {'[', "{[}"},
-                                            {'*', "{*}"},
-                                            {QChar(0xb1), "$\\pm$"}};
-    QString escaped;
-    for (const QChar letter : text.simplified())
-        escaped += QStringView(u"&%$#_{}").contains(letter) ? '\\' + QString(letter) : words.value(letter, letter);
-    return escaped;
-}
-
-QString markdownText(const QString& text) {
-    static const QRegularExpression special(R"(([\\`*_\[\]<>|&#~$!]))");
-    return text.simplified().replace(special, "\\\\1");
-}
-
-QString htmlText(const QString& text) { return text.toHtmlEscaped(); }
-
-QString joined(QStringList cells, QString (*escape)(const QString&), const QString& before, const QString& between,
-               const QString& after) {
-    for (QString& cell : cells) cell = escape(cell);
-    return cells.isEmpty() ? QString() : before + cells.join(between) + after;
-}
-
-QString alignedText(const TextTable& table) {
-    QList<QStringList> rows = table.rows;
-    rows.prepend(table.header);
-    QStringList lines(rows.size());
-    for (Index column = 0; column < table.header.size(); ++column) {
-        Index width = 0;
-        for (const QStringList& row : rows) width = std::max<Index>(width, row[column].size());
-        for (Index i = 0; i < rows.size(); ++i)
-            lines[i] += rows[i][column].simplified().leftJustified(column + 1 < table.header.size() ? width + 2 : 0);
-    }
-    return (lines + table.notes).join('\n') + '\n';
-}
-
 } // namespace
 
 QString scoreTitle(const QString& score) {
@@ -203,6 +290,23 @@ QString scoreTitle(const QString& score) {
     return titles.value(score, score);
 }
 
+QStringList itrNotes(const QJsonObject& results, bool ofSelections) {
+    const QJsonValue first = results["models"][0];
+    if (!ofSelections) {
+        if (!first["mean"].toObject().contains("itr")) return {};
+        return {formatted(Text::tr("ITR counts the window plus %1 s between trials."),
+                          results["seconds_between_trials"].toDouble())};
+    }
+    const QJsonValue speller = first["selection"];
+    if (!speller["seconds_per_round"].isDouble()) return {};
+    const double pause = speller["seconds_between_selections"].toDouble();
+    return {pause > 0 ? formatted(Text::tr("ITR counts %1 s a round plus %2 s between selections."),
+                                  speller["seconds_per_round"].toDouble(), pause)
+                      : formatted(Text::tr("ITR counts %1 s a round and no pause between selections, so it is an upper "
+                                           "limit. Set selection.seconds_between_selections."),
+                                  speller["seconds_per_round"].toDouble())};
+}
+
 QString resultName(const QJsonObject& results, const QJsonObject& model) {
     const auto varies = [&](const char* key) {
         const QJsonArray all = results["models"].toArray();
@@ -211,17 +315,23 @@ QString resultName(const QJsonObject& results, const QJsonObject& model) {
     QString name = model["label"].toString();
     if (varies("shots")) name += formatted(Text::tr(", %1-shot"), model["shots"].toInt());
     if (varies("window")) name += formatted(", %1 s", model["window"].toDouble());
+    if (model["training_people"].isDouble() && varies("training_people"))
+        name += formatted(Text::tr(", from %1 people"), model["training_people"].toInt());
     if (!model["complete"].toBool())
         name += formatted(Text::tr(" (incomplete: %1 of %2)"), model["tasks_finished"].toInt(), model["tasks"].toInt());
     return name;
 }
 
-QStringList tableKinds() { return {"scores", "subjects", "comparisons", "selection", "cost", "trials"}; }
+QStringList tableKinds() {
+    return {"scores", "subjects", "comparisons",     "selection",  "cost",
+            "trials", "training", "selection-tests", "shot-tests", "people-tests"};
+}
 
 QString tableTitle(const QString& kind) {
-    const QStringList titles{Text::tr("Scores"),         Text::tr("Each person"),
-                             Text::tr("Comparisons"),    Text::tr("Speller selections"),
-                             Text::tr("Size and speed"), Text::tr("Trials")};
+    const QStringList titles{
+        Text::tr("Scores"),         Text::tr("Each person"),  Text::tr("Comparisons"), Text::tr("Speller selections"),
+        Text::tr("Size and speed"), Text::tr("Trials"),       Text::tr("Training"),    Text::tr("Speller tests"),
+        Text::tr("Across shots"),   Text::tr("Across people")};
     return titles.value(tableKinds().indexOf(kind));
 }
 
@@ -229,37 +339,10 @@ TextTable resultTable(const QJsonObject& results, const QString& kind) {
     const Index index = tableKinds().indexOf(kind);
     if (index < 0) refuse("there is no table '%1'. %2", kind, suggestion(kind, tableKinds()));
     TextTable table =
-        std::array{scoreTable, subjectTable, comparisonTable, selectionTable, costTable, trialTable}[index](results);
+        std::array{scoreTable, subjectTable,  comparisonTable,    selectionTable, costTable,
+                   trialTable, trainingTable, selectionTestTable, shotTestTable,  peopleTestTable}[index](results);
     if (results["simulated"].toBool()) table.notes << "Simulated data.";
     return table;
-}
-
-QByteArray formatTable(const TextTable& table, const QString& format) {
-    QString text;
-    if (format == "txt") {
-        text = alignedText(table);
-    } else if (format == "csv") {
-        text = csvLine(table.header);
-        for (const QStringList& row : table.rows) text += csvLine(row);
-    } else if (format == "md") {
-        text = joined(table.header, markdownText, "| ", " | ", " |\n") + QString("|---").repeated(table.header.size()) +
-               "|\n";
-        for (const QStringList& row : table.rows) text += joined(row, markdownText, "| ", " | ", " |\n");
-        text += joined(table.notes, markdownText, "\n", "\n", "\n");
-    } else if (format == "tex") {
-        text = "\\begin{tabular}{" + QString(table.header.size(), 'l') + "}\n\\hline\n" +
-               joined(table.header, latexText, "", " & ", " \\\\\n\\hline\n");
-        for (const QStringList& row : table.rows) text += joined(row, latexText, "", " & ", " \\\\\n");
-        text += "\\hline\n\\end{tabular}\n" + joined(table.notes, latexText, "\n{\\footnotesize ", " ", "}\n");
-    } else if (format == "html") {
-        text = "<table>\n" + joined(table.header, htmlText, "<tr><th>", "</th><th>", "</th></tr>\n");
-        for (const QStringList& row : table.rows)
-            text += joined(row, htmlText, "<tr><td>", "</td><td>", "</td></tr>\n");
-        text += "</table>\n" + joined(table.notes, htmlText, "<p class=\"note\">", "<br>", "</p>\n");
-    } else {
-        refuse("a table cannot be written as '.%1'. End the file's name in .csv, .md, .tex, .html or .txt.", format);
-    }
-    return text.toUtf8();
 }
 
 } // namespace evoke

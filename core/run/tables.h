@@ -11,12 +11,14 @@ struct TextTable {
     QStringList notes;
 };
 
-/// Tables from the content of results.json: "scores", "subjects", "comparisons", "selection", "cost" or "trials".
+/// Tables from the content of results.json, by a name of `tableKinds`.
 [[nodiscard]] TextTable resultTable(const QJsonObject& results, const QString& kind);
 [[nodiscard]] QStringList tableKinds();
 [[nodiscard]] QString tableTitle(const QString& kind);
 
-/// A model's label, with its shots and window if the run has several, and a mark if it is incomplete.
+/// Which time the ITR of trials, or of a speller's selections, counts; empty if the run has no such ITR.
+[[nodiscard]] QStringList itrNotes(const QJsonObject& results, bool ofSelections);
+/// A model's label, with its shots, window and training people if the run has several, and a mark if it is incomplete.
 [[nodiscard]] QString resultName(const QJsonObject& results, const QJsonObject& model);
 /// "AUC" for "auc", and so on.
 [[nodiscard]] QString scoreTitle(const QString& score);

@@ -3,8 +3,42 @@
 #include "core/base/error.h"
 #include "core/base/random.h"
 #include "core/montage/positions.h"
+#include "core/signal/fourier.h"
 
 namespace evoke {
+namespace {
+
+/// The slope of each component's log power over log frequency, from up to 200 whole seconds of the recording.
+Vector spectralSlopes(const Recording& recording, const Indices& eeg, const Matrix& unmixing, Interval band) {
+    const Index length = std::llround(recording.sfreq);
+    Indices starts;
+    for (const auto [begin, end] : recording.segments()) {
+        for (Index start = begin; start + length <= end; start += length) {
+            if (recording.samples.middleCols(start, length).allFinite()) starts.push_back(start);
+        }
+    }
+    if (starts.empty()) refuse("the recording is too short for ICA. Turn preprocess.ica off.");
+    Matrix power = Matrix::Zero(unmixing.rows(), length / 2 + 1);
+    for (const Index start : Random(1).sample(starts, 200)) {
+        const Matrix sources = times(unmixing, recording.samples(eeg, Eigen::seqN(start, length)).cast<double>());
+        for (Index i = 0; i < sources.rows(); ++i)
+            power.row(i) += toVector(welch(toNumbers(sources.row(i)), recording.sfreq, length));
+    }
+    // With windows of a second, bin k is k Hz.
+    const auto first = static_cast<Index>(std::ceil(band.from));
+    const Index count = static_cast<Index>(band.to) - first + 1;
+    Vector frequencies = Vector::LinSpaced(count, first, first + count - 1).array().log();
+    frequencies.array() -= frequencies.mean();
+    return power.middleCols(first, count).array().log().matrix() * frequencies / frequencies.squaredNorm();
+}
+
+bool isFocal(const Vector& pattern) {
+    Numbers powers = toNumbers(pattern.cwiseAbs2());
+    std::ranges::sort(powers, std::greater());
+    return toVector(powers).head(std::min<Index>(3, pattern.size())).sum() > pattern.squaredNorm() / 2;
+}
+
+} // namespace
 
 Matrix fastIca(const Matrix& centred) {
     const auto length = static_cast<double>(centred.cols());
@@ -30,7 +64,9 @@ Matrix fastIca(const Matrix& centred) {
     return times(rotation, whitening);
 }
 
-Index removeEyeComponents(Recording& recording) {
+Index removeEyeComponents(Recording& recording) { return removeComponents(recording, true, {}).eye; }
+
+RemovedComponents removeComponents(Recording& recording, bool eyes, std::optional<Interval> muscleBand) {
     Indices eeg;
     Indices eog;
     Indices frontal;
@@ -40,7 +76,7 @@ Index removeEyeComponents(Recording& recording) {
         if (channel.kind == ChannelKind::Eog) eog.push_back(c);
         if (QStringList{"FP1", "FPZ", "FP2"}.contains(canonicalName(channel.name))) frontal.push_back(c);
     }
-    if (eog.empty() && frontal.empty())
+    if (eyes && eog.empty() && frontal.empty())
         refuse("finding eye components needs an EOG channel, or Fp1, Fpz or Fp2. Turn preprocess.ica off.");
     Indices moments;
     for (Index t = 0; t < recording.samples.cols(); t += recording.samples.cols() / 30000 + 1) {
@@ -54,18 +90,21 @@ Index removeEyeComponents(Recording& recording) {
     const Matrix sources = times(unmixing, centred);
     const Matrix patterns = timesTransposed(sources, centred) / static_cast<double>(moments.size());
     Matrix artefacts = Matrix::Zero(centred.rows(), centred.rows());
-    Index removed = 0;
+    const Vector slopes = muscleBand ? spectralSlopes(recording, eeg, unmixing, *muscleBand) : Vector();
+    RemovedComponents removed;
     for (Index i = 0; i < sources.rows(); ++i) {
-        const bool followsEyes = std::ranges::any_of(eog.empty() ? frontal : eog, [&](Index c) {
-            const Vector eye = recording.samples(c, moments).cast<double>();
-            return std::abs(correlation(sources.row(i), eye)) > (eog.empty() ? 0.8 : 0.6);
-        });
-        if (!followsEyes) continue;
+        const bool followsEyes = eyes && std::ranges::any_of(eog.empty() ? frontal : eog, [&](Index c) {
+                                     const Vector eye = recording.samples(c, moments).cast<double>();
+                                     return std::abs(correlation(sources.row(i), eye)) > (eog.empty() ? 0.8 : 0.6);
+                                 });
+        if (!followsEyes && !(muscleBand && slopes[i] > -0.5 && isFocal(patterns.row(i)))) continue;
         artefacts += times(patterns.row(i).transpose(), unmixing.row(i));
-        ++removed;
+        ++(followsEyes ? removed.eye : removed.muscle);
     }
+    if (removed.eye + removed.muscle == sources.rows() && removed.muscle > 0)
+        refuse("every independent component looks like an artefact. Turn preprocess.ica_muscle off.");
     constexpr Index block = 4096;
-    for (Index start = 0; removed > 0 && start < recording.samples.cols(); start += block) {
+    for (Index start = 0; removed.eye + removed.muscle > 0 && start < recording.samples.cols(); start += block) {
         auto part = recording.samples(eeg, Eigen::seqN(start, std::min(block, recording.samples.cols() - start)));
         const Matrix values = part.cast<double>();
         part = (values - times(artefacts, values.colwise() - levels)).cast<float>();

@@ -12,4 +12,14 @@ namespace evoke {
 /// without one, Fp1, Fpz or Fp2 (|r| > 0.8). Returns how many there were.
 Index removeEyeComponents(Recording& recording);
 
+struct RemovedComponents {
+    Index eye = 0;
+    Index muscle = 0;
+};
+
+/// Subtracts eye components as above if `eyes`, and muscle components if `muscleBand` is given, from one
+/// decomposition. Over that band a muscle's log-log spectrum falls by less than 0.5, where the brain's falls faster
+/// (Dharmaprani and colleagues 2016); and it is focal: three electrodes hold half of its pattern's power.
+RemovedComponents removeComponents(Recording& recording, bool eyes, std::optional<Interval> muscleBand);
+
 } // namespace evoke

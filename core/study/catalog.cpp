@@ -94,7 +94,7 @@ QString ModelCatalog::networkOf(const ModelSpec& spec) const {
     return network;
 }
 
-QJsonArray ModelCatalog::parameters(const ModelSpec& spec, const QString& paradigm) const {
+std::vector<QJsonObject> ModelCatalog::layersOf(const ModelSpec& spec) const {
     const ModelInfo& info = model(spec.name);
     const QString network = networkOf(spec);
     static const QJsonObject training = readJson(":/training.json");
@@ -105,9 +105,13 @@ QJsonArray ModelCatalog::parameters(const ModelSpec& spec, const QString& paradi
         if (!info.json["pretrains"].toBool()) layers.back().remove("method_parameters");
     }
     layers.push_back(info.json);
+    return layers;
+}
+
+QJsonArray ModelCatalog::parameters(const ModelSpec& spec, const QString& paradigm) const {
     QJsonArray all;
     QMap<QString, QJsonValue> defaults;
-    for (const QJsonObject& layer : layers) {
+    for (const QJsonObject& layer : layersOf(spec)) {
         for (const char* list : {"parameters", "method_parameters"}) {
             for (const auto& declared : layer[list].toArray()) all.append(declared);
         }
@@ -141,10 +145,22 @@ ModelSpec ModelCatalog::resolve(ModelSpec spec, const QString& paradigm) const {
         for (const QString& name : spec.parameters.keys() + spec.grid.keys()) {
             if (!known.contains(name))
                 refuse("the key '%1' is not known. %2", name,
-                       suggestion(name, known + QStringList{"label", "network", "grid"}));
+                       suggestion(name, known + QStringList{"label", "network", "grid", "sweep"}));
         }
         return spec;
     });
+}
+
+ModelSpec ModelCatalog::resolveSaved(const ModelSpec& spec, const QString& paradigm) const {
+    ModelSpec resolved = resolve(spec, paradigm);
+    for (const QJsonObject& layer : layersOf(resolved)) {
+        const QJsonObject former = layer["former_defaults"].toObject();
+        for (const QString& name : former.keys()) {
+            if (resolved.parameters.contains(name) && !spec.parameters.contains(name))
+                resolved.parameters[name] = former[name];
+        }
+    }
+    return resolved;
 }
 
 Study ModelCatalog::resolve(Study study) const {

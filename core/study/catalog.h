@@ -36,10 +36,14 @@ public:
     /// The model with its label, network and every default filled in. Refuses what its plugin does not declare.
     [[nodiscard]] ModelSpec resolve(ModelSpec spec, const QString& paradigm) const;
     [[nodiscard]] Study resolve(Study study) const;
+    /// As `resolve`, for a model that was saved or begun earlier: what it lacks takes its plugin's `former_defaults`.
+    [[nodiscard]] ModelSpec resolveSaved(const ModelSpec& spec, const QString& paradigm) const;
 
 private:
     void addPlugin(const QString& path);
     [[nodiscard]] QString networkOf(const ModelSpec& spec) const;
+    /// The metadata that declares the model's parameters; later entries overrule earlier ones.
+    [[nodiscard]] std::vector<QJsonObject> layersOf(const ModelSpec& spec) const;
 
     std::vector<ModelInfo> models_;
     QStringList problems_;

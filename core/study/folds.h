@@ -9,13 +9,21 @@ namespace evoke {
 struct Fold {
     Indices train;
     Indices validation;
-    /// Each test person's earliest trials of each class, as many as the largest shot count.
+    /// Each test person's trials for the largest shot count; a smaller count takes the first of each class.
     Indices calibration;
     Indices test;
 };
 
 /// The folds of the study's protocol. They depend on the trials and the seed alone, so all models share them.
 [[nodiscard]] std::vector<Fold> makeFolds(const Epochs& epochs, const Study& study);
+
+/// A fold of `makeFolds` with what the study draws anew for each seed: random calibration trials, which come out of
+/// its test trials, and `people` of its training and validation people, or all if that is 0. With one seed, fewer
+/// people are among the more.
+[[nodiscard]] Fold drawnFold(const Epochs& epochs, const Study& study, Fold fold, Index people, Index seed);
+
+/// The seed of every model on one fold in one repeat.
+[[nodiscard]] Index foldSeed(const Study& study, Index fold, Index repeat);
 
 /// Every trial for training or validation, for a model that is to be saved.
 [[nodiscard]] Fold trainingFold(const Epochs& epochs, Index seed);

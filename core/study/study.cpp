@@ -48,8 +48,10 @@ void validateData(const QString& table, const DataSource& data) {
 void validateClasses(const Study& study) {
     if (study.isSpeller()) {
         if (!study.classes.empty()) refuse("[selection] makes the classes itself. Remove [classes].");
-        if (study.selection.targets.isEmpty() && !study.data.flagsTargets())
+        if (study.selection.targets.isEmpty() && study.selection.order.isEmpty() && !study.data.flagsTargets())
             refuse("selection.targets must name the table of targets, unless data.channel_types names a target flag.");
+        if (const double pause = study.selection.secondsBetweenSelections.value_or(0); !(pause >= 0 && pause < 1e9))
+            refuse("selection.seconds_between_selections must be 0 or more.");
         requirePositive("selection.seconds_per_round", study.selection.secondsPerRound);
         requirePositive("selection.flashes_per_round", study.selection.flashesPerRound);
     } else if (study.classes.size() < 2) {
@@ -104,6 +106,29 @@ void validateEvaluation(const Study& study) {
         if (std::ranges::count(plan.windows, window) > 1) refuse("evaluation.windows lists %1 twice.", window);
     }
     if (!(plan.secondsBetweenTrials >= 0)) refuse("evaluation.seconds_between_trials cannot be negative.");
+    requireChoice("evaluation.shot_choice", plan.shotChoice, {"earliest", "random"});
+    if (plan.segments && plan.windows.empty())
+        refuse("evaluation.segments needs evaluation.windows, the lengths to cut each trial into.");
+    if (plan.segments && study.isSpeller())
+        refuse("evaluation.segments does not suit a speller, whose flashes each count once. Remove it.");
+    for (const Index count : plan.trainingPeople) {
+        if (count < 1 || std::ranges::count(plan.trainingPeople, count) > 1)
+            refuse("evaluation.training_people must list different counts of 1 or more, as in [4, 8, 16].");
+        if (plan.protocol == "within-subject" || plan.protocol == "cross-session")
+            refuse("%1 trains on one person. Remove evaluation.training_people.", plan.protocol);
+    }
+    if (plan.samePeople && plan.protocol != "train-test")
+        refuse("evaluation.same_people concerns only the protocol \"train-test\". Remove it.");
+}
+
+void validateTests(const Study& study) {
+    const Evaluation& plan = study.evaluation;
+    requireChoice("evaluation.alternative", plan.alternative, {"two-sided", "greater", "less"});
+    requireChoice("evaluation.correction", plan.correction, {"holm", "bonferroni"});
+    if (!plan.reference.isEmpty() && !study.models.empty())
+        requireChoice("evaluation.reference", plan.reference, study.modelLabels());
+    if (plan.alternative != "two-sided" && plan.reference.isEmpty())
+        refuse("a one-sided test needs evaluation.reference, the model that is expected to be better or worse.");
 }
 
 } // namespace
@@ -140,6 +165,16 @@ const ModelSpec& Study::model(const QString& label) const {
     return models[found];
 }
 
+Study Study::withOnly(std::vector<ModelSpec> kept) const {
+    Study copy = *this;
+    copy.models = std::move(kept);
+    if (!copy.modelLabels().contains(evaluation.reference)) {
+        copy.evaluation.reference.clear();
+        copy.evaluation.alternative = Evaluation().alternative;
+    }
+    return copy;
+}
+
 QString Study::resolve(const QString& path) const {
     if (path.startsWith("~/")) return QDir::homePath() + path.mid(1);
     return path.isEmpty() ? path : QDir::cleanPath(QDir(folder).absoluteFilePath(QString(path).replace('\\', '/')));
@@ -154,6 +189,7 @@ Study Study::withAbsolutePaths() const {
             *path = resolve(*path);
     }
     copy.selection.targets = resolve(selection.targets);
+    copy.selection.order = resolve(selection.order);
     return copy;
 }
 
@@ -168,6 +204,7 @@ void validate(const Study& study) {
     validateClasses(study);
     validatePreprocessing(study.preprocess);
     validateEvaluation(study);
+    validateTests(study);
     requireUnique("the model label", study.modelLabels(), "Give each [[model]] its own label.");
 }
 

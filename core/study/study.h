@@ -55,6 +55,12 @@ struct Selection {
     QString targets;
     std::optional<double> secondsPerRound;
     std::optional<Index> flashesPerRound;
+    std::optional<double> secondsBetweenSelections;
+    /// For recordings that do not say what each flash showed: a file of the sets that every selection flashes in
+    /// turn, the symbols that its numbers stand for, and the text that each recording spells.
+    QString order;
+    QStringList symbols;
+    QString text;
 
     [[nodiscard]] QStringList items() const;
     [[nodiscard]] QStringList itemsShownBy(const QString& event) const;
@@ -78,6 +84,7 @@ struct Preprocessing {
     QStringList exclude;
     QString normalize = "none";
     QString align = "none";
+    bool icaMuscle = false;
 };
 
 struct Evaluation {
@@ -89,6 +96,16 @@ struct Evaluation {
     Index repeats = 1;
     Numbers windows;
     double secondsBetweenTrials = 0.5;
+    /// Whether all models learn from the validation trials in the end, or none. Unset, only classical ones do.
+    std::optional<bool> refit;
+    bool segments = false;
+    QString shotChoice = "earliest";
+    Indices trainingPeople;
+    /// For "train-test": whether a name that both tables have is one person.
+    std::optional<bool> samePeople;
+    QString reference;
+    QString alternative = "two-sided";
+    QString correction = "holm";
 };
 
 struct SlurmSettings {
@@ -134,6 +151,8 @@ struct Study {
     [[nodiscard]] const ModelSpec& model(const QString& label) const;
     /// The score that models are ranked and compared by.
     [[nodiscard]] QString mainScore() const { return paradigm == "erp" ? "auc" : "accuracy"; }
+    /// The same study with other models, and without a reference that is not among them.
+    [[nodiscard]] Study withOnly(std::vector<ModelSpec> kept) const;
     [[nodiscard]] QString resolve(const QString& path) const;
     /// The same study with its paths made absolute, so that it can be saved anywhere.
     [[nodiscard]] Study withAbsolutePaths() const;

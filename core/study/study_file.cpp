@@ -9,6 +9,8 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/study/catalog.h"
+#include "core/study/flash_order.h"
 #include "core/text/text.h"
 
 namespace evoke {
@@ -62,7 +64,11 @@ void keysOf(auto& key, DataSource& data) {
 void keysOf(auto& key, Selection& selection) {
     key("targets", selection.targets);
     key("seconds_per_round", selection.secondsPerRound);
+    key("seconds_between_selections", selection.secondsBetweenSelections);
     key("flashes_per_round", selection.flashesPerRound);
+    key("order", selection.order);
+    key("symbols", selection.symbols);
+    key("text", selection.text);
     key.table("stimuli", selection.stimuli);
 }
 
@@ -77,6 +83,7 @@ void keysOf(auto& key, Preprocessing& steps) {
     key("filter_order", steps.filterOrder);
     key("resample", steps.resample);
     key("ica", steps.ica);
+    key("ica_muscle", steps.icaMuscle);
     key("epoch", steps.epoch);
     key("window_step", steps.windowStep);
     key("baseline", steps.baseline);
@@ -94,6 +101,14 @@ void keysOf(auto& key, Evaluation& plan) {
     key("repeats", plan.repeats);
     key("windows", plan.windows);
     key("seconds_between_trials", plan.secondsBetweenTrials);
+    key("refit", plan.refit);
+    key("segments", plan.segments);
+    key("shot_choice", plan.shotChoice);
+    key("training_people", plan.trainingPeople);
+    key("same_people", plan.samePeople);
+    key("reference", plan.reference);
+    key("alternative", plan.alternative);
+    key("correction", plan.correction);
 }
 
 void keysOf(auto& key, SlurmSettings& slurm) {
@@ -220,10 +235,27 @@ void loadTable(const toml::node& node, const QString& key, std::vector<NamedList
     for (const auto& [position, list] : ordered) lists.push_back(list);
 }
 
+/// The model once for each combination of the values, which its label then names.
+std::vector<ModelSpec> sweptModels(const ModelSpec& spec, const QJsonObject& sweep) {
+    for (const QString& name : sweep.keys()) {
+        if (sweep[name].toArray().isEmpty()) refuse("sweep.%1 must list the values to compare.", name);
+    }
+    ModelSpec swept = spec;
+    swept.grid = sweep;
+    std::vector<ModelSpec> models = gridPoints(swept);
+    for (ModelSpec& model : models) {
+        model.grid = spec.grid;
+        for (const QString& name : sweep.keys())
+            model.label += formatted(", %1 = %2", name, model.parameters.value(name).toVariant().toString());
+    }
+    return models;
+}
+
 void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec>& models) {
     if (!node.is_array()) refuseValue(node, key, "written [[model]], with double brackets");
     for (const toml::node& entry : *node.as_array()) {
-        ModelSpec& spec = models.emplace_back();
+        ModelSpec spec;
+        QJsonObject sweep;
         for (const auto& [name, item] : asTable(entry, key)) {
             const QString field = nameOf(name);
             QMap<QString, QJsonValue> values;
@@ -232,9 +264,10 @@ void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec
                      field == "name"    ? spec.name
                      : field == "label" ? spec.label
                                         : spec.network);
-            } else if (field == "grid") {
-                load(item, "model.grid", values);
-                for (const QString& parameter : values.keys()) spec.grid[parameter] = values[parameter];
+            } else if (field == "grid" || (field == "sweep" && item.is_table())) {
+                load(item, "model." + field, values);
+                for (const QString& parameter : values.keys())
+                    (field == "grid" ? spec.grid : sweep)[parameter] = values[parameter];
             } else {
                 load(item, "model." + field, values[field]);
                 spec.parameters[field] = values[field];
@@ -243,6 +276,7 @@ void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec
         if (spec.name.isEmpty())
             refuse("line %1: this [[model]] needs a name. 'evoke models' lists them.", entry.source().begin.line);
         if (spec.label.isEmpty()) spec.label = spec.name;
+        std::ranges::copy(sweptModels(spec, sweep), std::back_inserter(models));
     }
 }
 
@@ -378,6 +412,8 @@ Study parseStudy(const QByteArray& toml, const QString& folder) {
     }
     if (study.preprocess.reference == QStringList{"none"}) study.preprocess.reference.clear();
     std::ranges::sort(study.evaluation.shots);
+    std::ranges::sort(study.evaluation.trainingPeople);
+    if (!study.selection.order.isEmpty() && !study.isSpeller()) study.selection.stimuli = readFlashOrder(study);
     validate(study);
     return study;
 }
