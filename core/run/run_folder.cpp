@@ -11,10 +11,10 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
-#include "core/base/random.h"
 #include "core/interpret/interpret.h"
 #include "core/io/epochs_file.h"
 #include "core/run/tables.h"
+#include "core/study/catalog.h"
 #include "core/study/study_file.h"
 
 namespace evoke {
@@ -35,6 +35,13 @@ QByteArray decisiveSettings(const Study& study) {
                    .preprocess = study.preprocess,
                    .evaluation = study.evaluation};
     decisive.selection.targets.clear();
+    decisive.selection.order.clear();
+    // These change only how predictions are summarised, or show in the data itself.
+    decisive.selection.secondsBetweenSelections.reset();
+    decisive.evaluation.samePeople.reset();
+    for (QString* text :
+         {&decisive.evaluation.reference, &decisive.evaluation.alternative, &decisive.evaluation.correction})
+        text->clear();
     return studyToToml(decisive);
 }
 
@@ -94,13 +101,9 @@ void join(const RunFolder& earlier, Study& study, const Epochs& epochs) {
     }
     for (const ModelSpec& spec : earlier.study().models) {
         if (!earlier.hasResults(spec.label)) continue;
-        if (!study.modelLabels().contains(spec.label)) study.models.push_back(spec);
-        // Parameters that a later release added are not a difference.
-        ModelSpec wanted = study.model(spec.label);
-        for (const QString& name : wanted.parameters.keys()) {
-            if (!spec.parameters.contains(name)) wanted.parameters.remove(name);
-        }
-        if (wanted != spec) {
+        if (!study.modelLabels().contains(spec.label)) {
+            study.models.push_back(spec);
+        } else if (study.model(spec.label) != ModelCatalog().resolveSaved(spec, study.paradigm)) {
             refuse(
                 "%1: holds results of '%2' with other parameters. Give the model a new label, or choose another --out "
                 "folder.",
@@ -115,11 +118,13 @@ QJsonObject TaskId::toJson() const {
     return {{"model", label},
             {"fold", static_cast<int>(fold)},
             {"repeat", static_cast<int>(repeat)},
-            {"window", static_cast<int>(window)}};
+            {"window", static_cast<int>(window)},
+            {"people", static_cast<int>(people)}};
 }
 
 TaskId TaskId::fromJson(const QJsonObject& json) {
-    return {json["model"].toString(), json["fold"].toInt(), json["repeat"].toInt(), json["window"].toInt()};
+    return {json["model"].toString(), json["fold"].toInt(), json["repeat"].toInt(), json["window"].toInt(),
+            json["people"].toInt()};
 }
 
 bool RunFolder::isOne(const QString& path) { return QFileInfo::exists(path + "/run.json"); }
@@ -175,11 +180,23 @@ Numbers RunFolder::windows() const {
     return study_.evaluation.windows.empty() ? Numbers{outline_.epochs.durationSeconds()} : study_.evaluation.windows;
 }
 
+Indices RunFolder::peopleCounts() const {
+    const Indices& counts = study_.evaluation.trainingPeople;
+    return counts.empty() ? Indices{0} : Indices(counts.rbegin(), counts.rend());
+}
+
+Fold RunFolder::foldOf(const TaskId& task) const {
+    return drawnFold(outline_.epochs, study_, folds_.at(task.fold), peopleCounts().at(task.people), seed(task));
+}
+
 std::vector<TaskId> RunFolder::tasks(const QString& label) const {
     std::vector<TaskId> all;
     for (Index window = 0; window < std::ssize(windows()); ++window) {
         for (Index repeat = 0; repeat < study_.evaluation.repeats; ++repeat) {
-            for (Index fold = 0; fold < std::ssize(folds_); ++fold) all.push_back({label, fold, repeat, window});
+            for (Index people = 0; people < std::ssize(peopleCounts()); ++people) {
+                for (Index fold = 0; fold < std::ssize(folds_); ++fold)
+                    all.push_back({label, fold, repeat, window, people});
+            }
         }
     }
     return all;
@@ -193,7 +210,9 @@ QString RunFolder::modelFolder(const QString& label) const {
 }
 
 QString RunFolder::taskPath(const TaskId& task) const {
-    return modelFolder(task.label) + formatted("/fold%1-repeat%2-window%3.h5", task.fold, task.repeat, task.window);
+    return modelFolder(task.label) +
+           formatted("/fold%1-repeat%2-window%3%4.h5", task.fold, task.repeat, task.window,
+                     task.people > 0 ? formatted("-people%1", peopleCounts().at(task.people)) : "");
 }
 
 bool RunFolder::isFinished(const TaskId& task) const { return QFileInfo::exists(taskPath(task)); }
@@ -217,9 +236,7 @@ void RunFolder::recordFailure(const TaskId& task, const QString& reason) const {
     }
 }
 
-Index RunFolder::seed(const TaskId& task) const {
-    return derivedSeed(derivedSeed(study_.seed, task.repeat), task.fold);
-}
+Index RunFolder::seed(const TaskId& task) const { return foldSeed(study_, task.fold, task.repeat); }
 
 void RunFolder::requireFinished(const QString& label) const {
     for (const TaskId& task : tasks(study_.model(label).label)) {

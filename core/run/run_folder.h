@@ -12,6 +12,8 @@ struct TaskId {
     Index repeat = 0;
     /// Index into RunFolder::windows.
     Index window = 0;
+    /// Index into RunFolder::peopleCounts.
+    Index people = 0;
 
     [[nodiscard]] QJsonObject toJson() const;
     [[nodiscard]] static TaskId fromJson(const QJsonObject& json);
@@ -39,6 +41,10 @@ public:
     [[nodiscard]] const std::vector<Fold>& folds() const { return folds_; }
     /// Window lengths in seconds: the study's, or else the epoch's.
     [[nodiscard]] Numbers windows() const;
+    /// Counts of training people, the largest first; without a sweep just 0, which stands for all.
+    [[nodiscard]] Indices peopleCounts() const;
+    /// The task's fold, with its own draw of calibration trials and training people.
+    [[nodiscard]] Fold foldOf(const TaskId& task) const;
 
     [[nodiscard]] std::vector<TaskId> tasks(const QString& label) const;
     [[nodiscard]] QString modelFolder(const QString& label) const;
