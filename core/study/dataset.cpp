@@ -10,6 +10,8 @@
 #include "core/montage/positions.h"
 #include "core/signal/giveaway.h"
 #include "core/study/epoch_cache.h"
+#include "core/study/flash_order.h"
+#include "core/study/people.h"
 #include "core/study/preprocess.h"
 #include "core/study/trials.h"
 #include "core/study/warning_digest.h"
@@ -29,6 +31,7 @@ public:
         }
         about(file.path, [&] {
             refuseDuplicate(recording, file);
+            if (!anyEvent_) nameFlashes(study_.selection, recording);
             recording = preprocessRecording(std::move(recording), study_.preprocess, file.subject);
             matchFirstFile(recording, file);
             const QStringList warnings = recording.warnings;
@@ -39,13 +42,14 @@ public:
     Dataset finish() {
         Epochs& epochs = dataset_.epochs;
         if (study_.isSpeller() && !anyEvent_) labelFlashes(study_, epochs);
+        const QStringList renamed = keepPeopleApart(study_, epochs);
         for (Index i = 0; i < epochs.count(); ++i) {
             Trial& trial = epochs.trials[i];
             if (study_.isSpeller() && anyEvent_) trial.label = -1;
             if (study_.preprocess.exclude.contains(formatted("%1/%2/%3", trial.subject, trial.session, trial.number)))
                 faults_[i] = "excluded";
         }
-        dataset_.warnings = warnings_.lines();
+        dataset_.warnings = warnings_.lines() + renamed;
         warnOfMisspeltEvents();
         countTrials();
         keepSoundTrials();

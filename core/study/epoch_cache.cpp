@@ -34,7 +34,8 @@ EpochCache::EpochCache(const Study& study, const std::vector<DataFile>& files) {
                    .testData = study.testData,
                    .classes = study.classes,
                    .selection = study.selection,
-                   .preprocess = study.preprocess};
+                   .preprocess = study.preprocess,
+                   .evaluation = {.samePeople = study.evaluation.samePeople}};
     QByteArray key = QByteArray::number(readingVersion) + buildStamp() + studyToToml(relevant.withAbsolutePaths());
     for (const DataFile& file : files) {
         key += file.path.toUtf8();

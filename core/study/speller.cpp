@@ -54,6 +54,12 @@ std::vector<Spelling> spellingsByTable(const Epochs& epochs, const Indices& flas
     return spellings;
 }
 
+QStringList textOfEachFile(const Selection& speller, const Epochs& epochs, const Indices& flashes) {
+    std::set<Index> files;
+    for (const Index i : flashes) files.insert(epochs.trials[i].file);
+    return speller.text.repeated(std::ssize(files)).split("", Qt::SkipEmptyParts);
+}
+
 struct FlaggedRound {
     Indices flashes;
     /// The items that its flags leave possible.
@@ -156,8 +162,10 @@ void labelFlashes(const Study& study, Epochs& epochs) {
         if (!speller.targets.isEmpty() && !targets.contains(subject))
             refuse("%1: has no row for subject '%2'. %3", speller.targets, subject,
                    suggestion(subject, targets.keys()));
-        const auto spellings = speller.targets.isEmpty() ? spellingsByFlag(speller, epochs, flashes)
-                                                         : spellingsByTable(epochs, flashes, targets[subject]);
+        const QStringList own =
+            speller.order.isEmpty() ? targets.value(subject) : textOfEachFile(speller, epochs, flashes);
+        const auto spellings =
+            own.isEmpty() ? spellingsByFlag(speller, epochs, flashes) : spellingsByTable(epochs, flashes, own);
         for (Index s = 0; s < std::ssize(spellings); ++s) {
             std::map<QString, Index> seen;
             for (const Index i : spellings[s].flashes) {

@@ -38,13 +38,21 @@ EpochLayout layoutOf(const Recording& recording, const Study& study) {
         refuse("preprocess.epoch spans %1 samples; it needs from 2 to the %2 that are stored. Times are seconds.",
                layout.length, stored);
     }
-    const double slack = 1 / layout.sfreq;
-    if (steps.baseline && (steps.baseline->from < layout.tminSeconds - slack ||
-                           steps.baseline->to > layout.secondsAt(layout.length) + slack)) {
-        refuse("preprocess.baseline lies outside the epoch. Widen preprocess.epoch to include it.");
-    }
     if (steps.normalize == "running") layout.unit = "SD";
     return layout;
+}
+
+/// The baseline's samples, counted from the epoch's first. It may lie outside the epoch.
+Segment baselineOf(const EpochLayout& layout, const Preprocessing& steps) {
+    if (!steps.baseline) return {0, layout.length};
+    if (!(std::max(-steps.baseline->from, steps.baseline->to) < 1e5))
+        refuse("preprocess.baseline is absurdly long. Times are seconds.");
+    const auto sampleAt = [&](double seconds) {
+        const Index sample = nearestSample((seconds - layout.tminSeconds) * layout.sfreq);
+        // An edge that was meant to be the epoch's own stays within it.
+        return sample >= -1 && sample <= layout.length + 1 ? layout.sampleAt(seconds) : sample;
+    };
+    return {sampleAt(steps.baseline->from), sampleAt(steps.baseline->to) + 1};
 }
 
 std::vector<Event> fixedWindows(const Recording& recording, const EpochLayout& layout, double stepSeconds,
@@ -95,6 +103,8 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
     found.labels = classes.keys();
     const bool unlabelled = anyEvent && std::ranges::all_of(classes, [](Index k) { return k < 0; });
     const auto segments = recording.segments();
+    const Segment baseline = baselineOf(epochs, steps);
+    const Segment used{std::min<Index>(0, baseline.begin), std::max(epochs.length, baseline.end)};
     Indices starts;
     for (const Event& event : recording.events) {
         const bool secondary = recording.epochCount > 0 && event.epoch < 0 && !steps.windowStep;
@@ -110,11 +120,15 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
                 "data.tmin.",
                 recording.tminSeconds, recording.tminSeconds + (own.end - own.begin) / epochs.sfreq);
         }
-        QString fault = inside ? faultOf(recording.samples.middleCols(start, epochs.length), steps) : "gap or edge";
+        const bool whole = start + used.begin >= own.begin && start + used.end <= own.end;
+        if (!whole && event.epoch >= 0)
+            refuse("preprocess.baseline reaches outside its stored epochs. Shorten it, or set data.tmin.");
+        QString fault = whole ? faultOf(recording.samples.middleCols(start + used.begin, used.end - used.begin), steps)
+                              : "gap or edge";
         const auto touches = [&](const BadSpan& span) {
-            return span.begin < start + epochs.length && span.end > start;
+            return span.begin < start + used.end && span.end > start + used.begin;
         };
-        if (inside && std::ranges::any_of(recording.badSpans, touches)) fault = "marked as bad";
+        if (whole && std::ranges::any_of(recording.badSpans, touches)) fault = "marked as bad";
         // A speller's class is settled with its selections, and until then holds the target flag.
         const Index label = classes[event.label] == 0 && study.isSpeller() && event.aliases.contains("target")
                                 ? 1
@@ -143,8 +157,7 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
         auto trial = epochs.trial(i);
         trial = recording.samples.middleCols(starts[i], epochs.length);
         if (!steps.baseline) continue;
-        const Index first = epochs.sampleAt(steps.baseline->from);
-        trial.colwise() -= trial.middleCols(first, epochs.sampleAt(steps.baseline->to) - first + 1)
+        trial.colwise() -= recording.samples.middleCols(starts[i] + baseline.begin, baseline.end - baseline.begin)
                                .cast<double>()
                                .rowwise()
                                .mean()

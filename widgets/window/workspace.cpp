@@ -11,7 +11,7 @@ namespace {
 QByteArray dataSettings(Study study) {
     study.name.clear();
     study.models.clear();
-    study.evaluation = {};
+    study.evaluation = {.samePeople = study.evaluation.samePeople};
     return studyToToml(study);
 }
 
