@@ -175,6 +175,17 @@ void resampleSegments(Recording& recording, double rate) {
     recording.sfreq = rate;
 }
 
+/// 7 to 45 Hz, as far as the filters leave the spectrum as it was.
+std::optional<Interval> muscleBand(const Preprocessing& steps, double sfreq) {
+    if (!steps.icaMuscle) return std::nullopt;
+    const Interval passed = steps.bandpass.value_or(Interval{0, INFINITY});
+    const Interval band{std::max(7.0, 1.25 * passed.from), std::min({45.0, 0.8 * passed.to, 0.4 * sfreq})};
+    if (band.to < 3 * band.from)
+        refuse(
+            "finding muscle components needs the band from 6 to 30 Hz. Widen preprocess.bandpass or raise the rate.");
+    return band;
+}
+
 } // namespace
 
 Recording preprocessRecording(Recording recording, const Preprocessing& steps, const QString& subject) {
@@ -191,8 +202,10 @@ Recording preprocessRecording(Recording recording, const Preprocessing& steps, c
     fenceMissingValues(recording);
     filterSegments(recording, steps);
     if (steps.resample && *steps.resample != recording.sfreq) resampleSegments(recording, *steps.resample);
-    if (steps.ica) {
-        recording.warnings << formatted("ICA removed %1 eye components.", removeEyeComponents(recording));
+    if (steps.ica || steps.icaMuscle) {
+        const auto [eye, muscle] = removeComponents(recording, steps.ica, muscleBand(steps, recording.sfreq));
+        if (steps.ica) recording.warnings << formatted("ICA removed %1 eye components.", eye);
+        if (steps.icaMuscle) recording.warnings << formatted("ICA removed %1 muscle components.", muscle);
         recording.keepChannels(sequence(chosenCount));
     }
     return recording;
@@ -216,7 +229,7 @@ Epochs finishEpochs(Epochs epochs, const Preprocessing& steps, double windowSeco
 }
 
 bool fitsToEachPerson(const Preprocessing& steps) {
-    return steps.align != "none" || steps.ica || steps.detectBadChannels;
+    return steps.align != "none" || steps.ica || steps.icaMuscle || steps.detectBadChannels;
 }
 
 } // namespace evoke

@@ -210,6 +210,7 @@ void StudyForm::addPreprocessingFields() {
            &Preprocessing::align);
     addFlag("preprocess.detect_bad_channels", tr("Find bad channels"), &Preprocessing::detectBadChannels);
     addFlag("preprocess.ica", tr("Remove blinks by ICA"), &Preprocessing::ica);
+    addFlag("preprocess.ica_muscle", tr("Remove muscle activity by ICA"), &Preprocessing::icaMuscle);
 }
 
 } // namespace evoke
