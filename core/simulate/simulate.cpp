@@ -120,6 +120,7 @@ Design designOf(const SimulationSettings& settings) {
     const Index unit = design.block.size() * (study.isSpeller() ? spellerRounds : 1);
     design.trials = (design.trials + unit - 1) / unit * unit;
     study.simulated = true;
+    study.evaluation.refit = false;
     study.data.files = {"S{subject}.edf"};
     return design;
 }

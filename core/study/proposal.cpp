@@ -157,7 +157,8 @@ Proposal propose(const QStringList& paths) {
         if (!QFileInfo::exists(path)) refuse("%1: there is no such file. Check the path.", path);
     }
     const Study start{.folder = QDir::cleanPath(QFileInfo(paths.at(0)).absoluteFilePath()),
-                      .preprocess = usualPreprocessing("erp")};
+                      .preprocess = usualPreprocessing("erp"),
+                      .evaluation = {.refit = true}};
     const bool isBids = paths.size() == 1 && QFileInfo::exists(start.folder + "/dataset_description.json");
     Proposal proposal = isBids ? proposeBids(start) : proposeFiles(paths, start);
     Study& study = proposal.study;
