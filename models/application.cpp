@@ -9,6 +9,7 @@
 #include "core/io/trial_table.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
+#include "core/study/segments.h"
 #include "core/study/warning_digest.h"
 #include "models/registry.h"
 
@@ -117,14 +118,15 @@ void trainAndSave(const Study& given, const QString& label, const QString& path,
     for (const QString& warning : dataset.warnings) report({{"event", "warning"}, {"message", warning}});
     const double window = study.evaluation.windows.empty() ? dataset.epochs.durationSeconds()
                                                            : std::ranges::max(study.evaluation.windows);
-    const Epochs epochs = finishEpochs(std::move(dataset.epochs), study.preprocess, window);
+    const Fold fold = trainingFold(dataset.epochs, study.seed);
+    const Segments segments(std::move(dataset.epochs), study, window);
+    const Epochs& epochs = segments.epochs;
     ModelContext context = makeContext(study, spec, epochs);
     context.device = device;
     context.report = report;
     QJsonObject facts;
-    const TrainedModel model = about(formatted("model '%1'", label), [&] {
-        return trainModel(study, context, epochs, trainingFold(epochs, study.seed), facts);
-    });
+    const TrainedModel model = about(formatted("model '%1'", label),
+                                     [&] { return trainModel(study, context, epochs, segments.of(fold), facts); });
     facts["inputs_sha256"] = dataset.inputs;
     writeModel(file, model, facts);
     file.commit();
