@@ -32,6 +32,16 @@ struct ModelContext {
     [[nodiscard]] Index integer(const QString& name) const { return parameter(name).toInteger(); }
     [[nodiscard]] bool flag(const QString& name) const { return parameter(name).toBool(); }
     [[nodiscard]] QString choice(const QString& name) const { return parameter(name).toString(); }
+
+    /// Whether the validation trials are needed to compare settings or models, so that nothing may be fitted to them.
+    [[nodiscard]] bool reservesValidation() const { return !spec.grid.isEmpty(); }
+    /// Says so as a grid does, which decoders built for any release heed.
+    void reserveValidation() { spec.grid.insert("@validation", true); }
+
+    // What the worker tells a model beyond the study; undefined if it has nothing to tell. "settled" is the entry of
+    // that name in the account of an earlier fit, which is now to be repeated on more trials without validation.
+    [[nodiscard]] QJsonValue hint(const QString& name) const { return spec.parameters['@' + name]; }
+    void setHint(const QString& name, const QJsonValue& value) { spec.parameters.insert('@' + name, value); }
 };
 
 [[nodiscard]] ModelContext makeContext(const Study& study, const ModelSpec& spec, const EpochLayout& layout);

@@ -32,7 +32,8 @@ public:
     /// The mirror images of trials, for a decoder that uses them; otherwise undefined.
     virtual Tensor mirrored(const Tensor& /*x*/) { return {}; }
 
-    /// What the last `fit` has to tell: `history`, `training_parameters`, and its `choice` in plain words.
+    /// What the last `fit` has to tell: `history`, `training_parameters`, its `choice` in plain words, what it
+    /// `settled` on the validation trials (see ModelContext::hint), and whether it `learnt_from_validation` too.
     [[nodiscard]] virtual QJsonObject account() const { return {}; }
 };
 

@@ -1,6 +1,7 @@
 #include "models/evaluation.h"
 
 #include <QElapsedTimer>
+#include <QFileInfo>
 #include <set>
 
 #include "core/base/error.h"
@@ -8,7 +9,10 @@
 #include "core/embed/embedding.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
+#include "core/study/segments.h"
+#include "models/classical/discriminant.h"
 #include "models/losses.h"
+#include "models/pretraining.h"
 #include "models/registry.h"
 #include "models/trainer.h"
 
@@ -60,40 +64,98 @@ bool sharesSubjects(const Epochs& epochs, const Fold& fold) {
     return std::ranges::any_of(fold.train, isTested) || std::ranges::any_of(fold.validation, isTested);
 }
 
+/// Of at most 600 training trials.
+double trainingSeparation(Decoder& decoder, const Epochs& epochs, const Indices& train) {
+    const Indices kept = Random(1).sample(train, 600);
+    Tensors parts;
+    Indices labels;
+    forEachSession(decoder, epochs, train, [&](Indices own) {
+        std::erase_if(own, [&](Index trial) { return !std::ranges::binary_search(kept, trial); });
+        if (!own.empty()) parts.push_back(decoder.features(trialTensor(epochs, own)).to(at::kFloat));
+        for (const Index trial : own) labels.push_back(epochs.trials[trial].label);
+    });
+    Tensor rows = at::cat(parts);
+    rows -= rows.mean(0);
+    return separationRatio(toMatrix(squaredDistances(rows, rows).sqrt()), labels);
+}
+
+void fitOn(Decoder& decoder, const Epochs& epochs, const Fold& fold) {
+    TrainingData data{trialSet(epochs, fold.train), trialSet(epochs, fold.validation), {}};
+    if (decoder.usesUnlabelled())
+        data.unlabelled = trialTensor(epochs, !fold.test.empty()         ? fold.test
+                                              : !fold.validation.empty() ? fold.validation
+                                                                         : fold.train);
+    decoder.fit(data);
+}
+
+/// The context for one point of its grid, with its hints.
+ModelContext contextAt(ModelContext context, const ModelSpec& point) {
+    for (const QString& name : point.grid.keys()) context.spec.parameters[name] = point.parameters[name];
+    return context;
+}
+
+/// The first fit's account, followed by the history of the second, whose model is the one that is kept.
+QJsonObject withRefit(const QJsonObject& first, QJsonObject second) {
+    QJsonArray history = first["history"].toArray();
+    for (const QJsonValue entry : second.value("history").toArray()) {
+        QJsonObject epoch = entry.toObject();
+        epoch["stage"] = "refit: " + entry["stage"].toString();
+        epoch["epoch"] = history.size() + 1;
+        history.append(epoch);
+    }
+    second["history"] = history;
+    if (first.contains("choice")) second["choice"] = first["choice"];
+    return second;
+}
+
 } // namespace
 
 TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold,
                         QJsonObject& account) {
-    TrainingData data{trialSet(epochs, fold.train), trialSet(epochs, fold.validation), {}};
     const auto points = gridPoints(context.spec);
     if (points.size() > 1 && fold.validation.empty())
         refuse("there are too few trials to set some aside for deciding the grid. Remove the grid.");
+    const bool refits = study.evaluation.refit.value_or(false) && !fold.validation.empty();
+    // A model that is trained for use is compared with nothing, and takes all that it can.
+    if (refits || (study.evaluation.refit && !fold.test.empty())) context.reserveValidation();
     TrainedModel model{study, epochs, nullptr};
     double best = -INFINITY;
+    bool isClassical = false;
     for (const ModelSpec& point : points) {
-        context.spec = point;
-        auto decoder = makeDecoder(context);
-        if (decoder->usesUnlabelled())
-            data.unlabelled = trialTensor(epochs, !fold.test.empty()         ? fold.test
-                                                  : !fold.validation.empty() ? fold.validation
-                                                                             : fold.train);
-        decoder->fit(data);
-        const double fitness =
-            points.size() > 1
-                ? Fitness(predictPeople(*decoder, epochs, fold.validation, {}).probabilities, data.validation.labels)
-                      .value()
-                : 0;
+        auto decoder = makeDecoder(contextAt(context, point));
+        isClassical = dynamic_cast<ClassicalDecoder*>(decoder.get()) != nullptr;
+        // Without a grid, a classical decoder has nothing to settle before its refit.
+        if (!refits || !isClassical || points.size() > 1) fitOn(*decoder, epochs, fold);
+        double fitness = 0;
+        if (points.size() > 1) {
+            Indices labels;
+            for (const Index trial : fold.validation) labels.push_back(epochs.trials[trial].label);
+            fitness = Fitness(predictPeople(*decoder, epochs, fold.validation, {}).probabilities, labels).value();
+        }
         if (model.decoder && fitness <= best) continue;
         best = fitness;
         account = decoder->account();
         model.decoder = std::move(decoder);
-        model.study.models = {point};
+        model.study = study.withOnly({point});
     }
+    const ModelSpec& chosen = model.study.models[0];
+    Indices learnt = fold.train;
+    if (refits || account.value("learnt_from_validation").toBool(isClassical && !context.reservesValidation())) {
+        std::ranges::copy(fold.validation, std::back_inserter(learnt));
+        std::ranges::sort(learnt);
+    }
+    if (refits) {
+        context.setHint("settled", account.value("settled"));
+        model.decoder = makeDecoder(contextAt(context, chosen));
+        fitOn(*model.decoder, epochs, {.train = learnt, .test = fold.test});
+        account = withRefit(account, model.decoder->account());
+    }
+    if (!model.decoder->learns()) learnt.clear();
+    account["trained_on"] = QJsonObject{{"people", static_cast<qint64>(epochs.groups(learnt, false).size())},
+                                        {"trials", static_cast<qint64>(learnt.size())}};
     QStringList choices{account.value("choice").toString()};
-    for (const QString& name : context.spec.grid.keys()) {
-        choices << formatted("Validation chose %1 = %2.", name,
-                             model.study.models[0].parameters.value(name).toVariant().toString());
-    }
+    for (const QString& name : chosen.grid.keys())
+        choices << formatted("Validation chose %1 = %2.", name, chosen.parameters[name].toVariant().toString());
     account["choice"] = choices.join(' ').trimmed();
     return model;
 }
@@ -134,31 +196,32 @@ Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& 
 }
 
 void runTask(const RunFolder& run, const TaskId& task, at::Device device, const Reporter& report) {
-    const Study study = installedModels().resolve([&] {
-        Study own = run.study();
-        own.models = {own.model(task.label)};
-        return own;
-    }());
-    const Epochs epochs = finishEpochs(run.epochs(), study.preprocess, run.windows().at(task.window));
-    const Fold& fold = run.folds().at(task.fold);
+    const Study study =
+        run.study().withOnly({installedModels().resolveSaved(run.study().model(task.label), run.study().paradigm)});
+    const Segments segments(run.epochs(), study, run.windows().at(task.window));
+    const Epochs& epochs = segments.epochs;
+    const Fold fold = run.foldOf(task);
     ModelContext context = makeContext(study, study.models[0], epochs);
+    if (sharesPretraining(run.study(), study.models[0]))
+        context.setHint("pretraining", run.file("pretrained/" + QFileInfo(run.taskPath(task)).completeBaseName()));
     context.device = device;
     context.seed = run.seed(task);
     context.report = report;
     QJsonObject facts;
     TrainedModel model;
-    const double seconds = secondsOf([&] { model = trainModel(study, context, epochs, fold, facts); });
+    const double seconds = secondsOf([&] { model = trainModel(study, context, epochs, segments.of(fold), facts); });
     Decoder& decoder = *model.decoder;
 
     Hdf5File file(run.taskPath(task), Hdf5File::Mode::Write);
     file.write("trials", fold.test);
+    file.write("calibration", fold.calibration);
     QJsonObject targetData;
     QJsonObject adaptation;
     for (const Index shots : study.evaluation.shots) {
         Indices calibration;
         for (const Indices& own : epochs.groups(fold.calibration, false))
             std::ranges::copy(firstOfEachClass(epochs, own, shots), std::back_inserter(calibration));
-        const Prediction prediction = predictPeople(decoder, epochs, fold.test, calibration);
+        const Prediction prediction = predictPeople(decoder, epochs, segments.of(fold.test), segments.of(calibration));
         file.writeMatrix(formatted("probabilities/%1", shots), toMatrix(prediction.probabilities));
         const bool labelled = prediction.calibrated || (decoder.learns() && sharesSubjects(epochs, fold));
         targetData[toText(shots)] = labelled                                                         ? "labelled"
@@ -168,6 +231,7 @@ void runTask(const RunFolder& run, const TaskId& task, at::Device device, const 
     }
     const State trained = decoder.state();
     writeFeatures(file, decoder, epochs, fold, facts);
+    facts["training_separation_ratio"] = trainingSeparation(decoder, epochs, fold.train);
     decoder.restore(trained);
     const Tensor one = trialTensor(epochs, {fold.test[0]});
     Numbers latencies(9);

@@ -5,8 +5,9 @@
 
 namespace evoke {
 
-/// Trains the study's model on a fold, and decides its grid on the validation trials.
-/// The fold's test labels are never read. `account` gets the history and the choice.
+/// Trains the study's model on a fold, and decides its grid on the validation trials. With `evaluation.refit`,
+/// it then trains again on both.
+/// The fold's test labels are never read. `account` gets the history, the choice and what it was `trained_on`.
 [[nodiscard]] TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& epochs, const Fold& fold,
                                       QJsonObject& account);
 

@@ -54,9 +54,16 @@ Tensor mmdLoss(const Tensor& features) {
 
 Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects, bool acrossSubjects,
                        double temperature) {
+    return contrastiveLoss(rows, labels, subjects, acrossSubjects, temperature,
+                           at::zeros({1, 1}, labels.options().dtype(at::kBool)));
+}
+
+Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects, bool acrossSubjects,
+                       double temperature, const Tensor& ignored) {
     const Tensor others = acrossSubjects ? subjects : at::arange(labels.size(0), labels.options());
-    const Tensor positives = ((labels == labels.unsqueeze(1)) & (others != others.unsqueeze(1))).to(rows.dtype());
-    const Tensor logShares = (rows.mm(rows.t()) / temperature).log_softmax(1);
+    const Tensor positives =
+        ((labels == labels.unsqueeze(1)) & (others != others.unsqueeze(1)) & ~ignored).to(rows.dtype());
+    const Tensor logShares = (rows.mm(rows.t()) / temperature).masked_fill(ignored, -1e4).log_softmax(1);
     return -(logShares * (positives / positives.sum(1, true).clamp_min(1))).sum() / rows.size(0);
 }
 

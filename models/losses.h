@@ -21,6 +21,11 @@ namespace evoke {
 [[nodiscard]] Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects,
                                      bool acrossSubjects, double temperature);
 
+/// The same without the pairs that the [rows, rows] mask `ignored` marks, which count neither as positives nor in
+/// the denominator.
+[[nodiscard]] Tensor contrastiveLoss(const Tensor& rows, const Tensor& labels, const Tensor& subjects,
+                                     bool acrossSubjects, double temperature, const Tensor& ignored);
+
 /// A draw from Beta(alpha, alpha).
 [[nodiscard]] double symmetricBeta(Random& random, double alpha);
 

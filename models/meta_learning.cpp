@@ -1,5 +1,6 @@
 #include "models/meta_learning.h"
 
+#include "models/pretraining.h"
 #include "models/registry.h"
 
 namespace evoke {
@@ -51,7 +52,20 @@ Tensor adaptedLoss(Network& network, const Episode& episode, const InnerLoop& lo
     return crossEntropy(network.logits(episode.query.x), episode.query.labels);
 }
 
-void MetaMethod::pretrain(Trainer& trainer) { makeOwnMethod(context, network)->train(trainer); }
+void adaptInPlace(Network& network, const Examples& support, InnerLoop loop) {
+    const at::AutoGradMode withGradients(true);
+    loop.secondOrder = false;
+    copyInto(network.weights(), adaptedWeights(network, support, loop));
+}
+
+void MetaMethod::pretrain(Trainer& trainer) {
+    if (!loadPretraining(context, network, trainer)) {
+        makeOwnMethod(context, network)->train(trainer);
+        storePretraining(context, network, trainer);
+    }
+    // What follows must not depend on which task did the pre-training.
+    at::manual_seed(derivedSeed(context.seed, -1));
+}
 
 void MetaMethod::metaTrain(Trainer& trainer) {
     trainer.run(*this, {.name = "meta-training",
@@ -73,10 +87,18 @@ Tensor MetaMethod::predictValidation(const TrialSet& validation) {
     std::ranges::copy(keptTensors(), std::back_inserter(changed));
     const Tensors before = cloned(changed);
     for (const Indices& own : rowsBy(validation.subjects)) {
-        calibrate(validation.rows(splitShots(own, validation.labels, context.integer("meta_shots"))[0]));
-        probabilities.index_copy_(0, indexTensor(own, probabilities.device()),
-                                  Method::predictValidation(validation.rows(own)));
-        copyInto(changed, before);
+        const auto [first, rest] = splitShots(own, validation.labels, context.integer("meta_shots"));
+        const Indices last =
+            splitShots({rest.rbegin(), rest.rend()}, validation.labels, context.integer("meta_shots"))[0];
+        // The first trials calibrate for the rest, and the last for the first.
+        for (const auto& [shots, scored] : {std::pair(&first, &rest), {&last, &first}}) {
+            if (scored->empty()) continue;
+            const TrialSet support = validation.rows(*shots);
+            if (std::ssize(rowsBy(support.labels)) == context.classes()) calibrate(support);
+            probabilities.index_copy_(0, indexTensor(*scored, probabilities.device()),
+                                      Method::predictValidation(validation.rows(*scored)));
+            copyInto(changed, before);
+        }
     }
     return probabilities;
 }

@@ -30,8 +30,11 @@ struct InnerLoop {
 /// The query set's cross-entropy after adapting on the support set: MAML's objective (Finn and colleagues 2017).
 [[nodiscard]] Tensor adaptedLoss(Network& network, const Episode& episode, const InnerLoop& loop);
 
+/// Takes the inner loop's steps for good, as calibration does.
+void adaptInPlace(Network& network, const Examples& support, InnerLoop loop);
+
 /// Pre-trains with the network's own method, then runs `step` for `meta_epochs` under fixed batch statistics.
-/// Checkpoints are judged after calibrating to each validation subject.
+/// Checkpoints are judged after calibrating to each validation subject, and no trial after calibrating on itself.
 class MetaMethod : public Method {
 public:
     using Method::Method;

@@ -1,6 +1,7 @@
 #include "models/network_decoder.h"
 
 #include "core/signal/quality.h"
+#include "models/pretraining.h"
 #include "models/registry.h"
 #include "models/trainer.h"
 
@@ -27,7 +28,8 @@ void NetworkDecoder::fit(const TrainingData& data) {
                     {data.train.with(scaled(data.train.x)), data.validation.with(scaled(data.validation.x)),
                      data.unlabelled.defined() ? scaled(data.unlabelled) : Tensor()});
     method_->train(trainer);
-    account_ = {{"history", trainer.history()}, {"training_parameters", static_cast<qint64>(trainer.trainedWeights())}};
+    if (context_.spec.network.isEmpty()) storePretraining(context_, network_, trainer);
+    account_ = trainer.account();
 }
 
 Tensor NetworkDecoder::predict(const Tensor& x) {
@@ -41,6 +43,7 @@ Tensor NetworkDecoder::features(const Tensor& x) {
 }
 
 bool NetworkDecoder::calibrate(const TrialSet& shots) {
+    if (context_.integer("adapt_steps") == 0) return false;
     method_->calibrate(shots.with(scaled(shots.x)));
     return true;
 }

@@ -11,14 +11,27 @@
 
 namespace evoke {
 
-void writeModel(Hdf5File& file, const TrainedModel& model, QJsonObject facts) {
-    for (const auto& [name, tensor] : model.decoder->state()) {
+void writeState(Hdf5File& file, const State& state) {
+    for (const auto& [name, tensor] : state) {
         if (tensor.scalar_type() == at::kFloat) {
             file.write("weights/" + name, tensor.data_ptr<float>(), tensor.sizes().vec());
         } else {
             file.write("weights/" + name, tensor.to(at::kDouble).data_ptr<double>(), tensor.sizes().vec());
         }
     }
+}
+
+State readState(const Hdf5File& file) {
+    State state;
+    for (const QString& name : file.names()) {
+        if (name.startsWith("weights/"))
+            state[name.section('/', 1)] = at::tensor(file.read<double>(name), at::kDouble).view(file.shape(name));
+    }
+    return state;
+}
+
+void writeModel(Hdf5File& file, const TrainedModel& model, QJsonObject facts) {
+    writeState(file, model.decoder->state());
     facts["format"] = TrainedModel::format;
     facts["evoke"] = EVOKE_VERSION;
     facts["reading"] = readingVersion;
@@ -34,18 +47,14 @@ TrainedModel readModel(const QString& path, at::Device device) {
         const QJsonObject meta = file.names().contains("meta") ? file.readMeta() : QJsonObject();
         if (meta.contains("format")) requireFormat(meta["format"].toInt(), TrainedModel::format);
         if (!meta.contains("study")) refuse("it is not a saved model. Make one with 'evoke train'.");
-        TrainedModel model{installedModels().resolve(parseStudy(meta["study"].toString().toUtf8(), ".")),
+        TrainedModel model{parseStudy(meta["study"].toString().toUtf8(), "."),
                            layoutFromJson(meta["layout"].toObject()), nullptr};
         if (model.study.models.size() != 1) refuse("it does not describe exactly one model. Restore it from a copy.");
+        model.study.models[0] = installedModels().resolveSaved(model.study.models[0], model.study.paradigm);
         ModelContext context = makeContext(model.study, model.study.models[0], model.layout);
         context.device = device;
         model.decoder = makeDecoder(context);
-        State state;
-        for (const QString& name : file.names()) {
-            if (name.startsWith("weights/"))
-                state[name.section('/', 1)] = at::tensor(file.read<double>(name), at::kDouble).view(file.shape(name));
-        }
-        model.decoder->restore(state);
+        model.decoder->restore(readState(file));
         return model;
     });
 }

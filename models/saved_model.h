@@ -16,6 +16,9 @@ struct TrainedModel {
     std::unique_ptr<Decoder> decoder;
 };
 
+void writeState(Hdf5File& file, const State& state);
+[[nodiscard]] State readState(const Hdf5File& file);
+
 /// Writes the weights as plain arrays, and the description with `facts` added.
 void writeModel(Hdf5File& file, const TrainedModel& model, QJsonObject facts);
 /// Reads a file of `evoke train`, or a task's file in a run folder.

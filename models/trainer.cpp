@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/stats/scores.h"
+#include "models/remix.h"
 #include "models/sampler.h"
 
 namespace evoke {
@@ -93,6 +94,20 @@ void Trainer::log(QJsonObject epoch) {
     context_.report(epoch);
 }
 
+QJsonObject Trainer::account() const {
+    QJsonObject account = notes_;
+    account["history"] = history_;
+    account["training_parameters"] = static_cast<qint64>(trainedWeights_);
+    account["settled"] = keptEpochs_;
+    return account;
+}
+
+void Trainer::resume(const QJsonObject& account) {
+    history_ = account["history"].toArray();
+    trainedWeights_ = account["training_parameters"].toInteger();
+    keptEpochs_ = account["settled"].toArray();
+}
+
 void Trainer::run(Method& method, const Stage& stage) {
     method.moveTo(context_.device);
     Tensors weights = network_.weights();
@@ -101,8 +116,11 @@ void Trainer::run(Method& method, const Stage& stage) {
     Adam& optimiser = optimiser_.emplace(weights, stage.learningRate, context_.number("weight_decay"));
     StratifiedSampler sampler(data_.train, context_.classes(), context_.integer("batch_size"),
                               derivedSeed(context_.seed, history_.size()));
-    const Index steps = stage.stepsPerEpoch > 0 ? stage.stepsPerEpoch
-                                                : (data_.train.count() + sampler.batchSize() - 1) / sampler.batchSize();
+    const FlickerRemix remix(context_);
+    const Index pass = (data_.train.count() + sampler.batchSize() - 1) / sampler.batchSize();
+    // Remixed trials never run out, and a few steps would be too little to judge.
+    const Index steps = stage.stepsPerEpoch > 0 ? stage.stepsPerEpoch : std::max<Index>(pass, remix.isOn() ? 25 : 1);
+    const Index epochs = context_.hint("settled")[keptEpochs_.size()].toInteger(stage.epochs);
     const Index shift = std::llround(context_.number("time_shift") * context_.layout.sfreq);
     const double averaging = context_.flag("average_weights") ? 1.0 / steps : 1;
     const Index patience = context_.integer("patience");
@@ -112,12 +130,14 @@ void Trainer::run(Method& method, const Stage& stage) {
     const Tensors average = cloned(live);
     Tensors best;
     double bestFitness = -INFINITY;
-    for (Index epoch = 0, stalled = 0; epoch < stage.epochs && (patience == 0 || stalled < patience); ++epoch) {
+    Index kept = epochs;
+    for (Index epoch = 0, stalled = 0; epoch < epochs && (patience == 0 || stalled < patience); ++epoch) {
         network_.setTraining(stage.trainingMode);
         method.setTraining(true);
         LossTotals totals;
         for (Index step = 0; step < steps; ++step) {
             Batch batch = sampler.next();
+            if (remix.isOn()) batch.x = remix(batch);
             if (shift > 0) batch.x = shiftInTime(batch.x, shift);
             optimiser.minimise(totals.add(method.step(batch)));
             network_.limitNorms();
@@ -141,11 +161,13 @@ void Trainer::run(Method& method, const Stage& stage) {
                 bestFitness = fitness.value();
                 best = cloned(average);
                 stalled = 0;
+                kept = epoch + 1;
             }
         }
         log(entry);
     }
     copyInto(live, best.empty() ? average : best);
+    keptEpochs_.append(static_cast<qint64>(kept));
 }
 
 } // namespace evoke

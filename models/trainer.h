@@ -53,6 +53,13 @@ public:
     /// The most weights that any stage trained.
     [[nodiscard]] Index trainedWeights() const { return trainedWeights_; }
 
+    /// Adds a figure to the account, such as "frozen_share".
+    void note(const QString& name, const QJsonValue& value) { notes_[name] = value; }
+    /// The notes, the history, and how many epochs each stage kept, which a refit repeats.
+    [[nodiscard]] QJsonObject account() const;
+    /// Goes on as if it had itself done the training of this account.
+    void resume(const QJsonObject& account);
+
 private:
     const ModelContext& context_;
     Network& network_;
@@ -60,6 +67,8 @@ private:
     std::optional<Adam> optimiser_;
     QJsonArray history_;
     Index trainedWeights_ = 0;
+    QJsonArray keptEpochs_;
+    QJsonObject notes_;
 };
 
 /// How good probabilities are: the AUC, with the class-balanced log loss to break ties.

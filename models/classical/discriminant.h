@@ -8,12 +8,12 @@ namespace evoke {
 /// The Ledoit-Wolf shrinkage intensity for the covariance of rows with zero mean.
 [[nodiscard]] double ledoitWolf(const Tensor& centred);
 
-/// A decoder without early stopping. It trains on the validation trials too, unless a grid needs them.
+/// A decoder without early stopping. It trains on the validation trials too, unless they are reserved.
 class ClassicalDecoder : public Decoder {
 public:
     explicit ClassicalDecoder(ModelContext context) : context(std::move(context)) {}
     void fit(const TrainingData& data) final {
-        learn(context.spec.grid.isEmpty() ? data.train.joined(data.validation) : data.train);
+        learn(context.reservesValidation() ? data.train : data.train.joined(data.validation));
     }
 
 protected:

@@ -220,7 +220,8 @@ Tensor dropValues(const Tensor& x, double rate) {
 }
 
 Tensor windowAttention(const Tensor& qkv, const Tensor& bias, Index shift, double scale) {
-    if (canFuse(qkv)) return FusedAttention::apply(qkv.contiguous(), bias.contiguous(), shift, scale);
+    if (canFuse(qkv) && qkv.size(4) == cpu::attentionHeads)
+        return FusedAttention::apply(qkv.contiguous(), bias.contiguous(), shift, scale);
     constexpr Index window = cpu::attentionWindow;
     const Index tokens = qkv.size(1);
     const Index before = (window - shift) % window;

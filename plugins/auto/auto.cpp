@@ -1,4 +1,5 @@
 #include "core/base/error.h"
+#include "core/base/files.h"
 #include "models/classical/spatial.h"
 #include "models/mirror.h"
 #include "models/network_decoder.h"
@@ -25,7 +26,9 @@ public:
             // Mirror trials double the length of a pass.
             const int epochs = (context_.parameter("epochs").toInt() - 1) / (mirrors() ? 2 : 1) + 1;
             const QJsonObject settings{{"epochs", epochs}, {"time_shift", context_.paradigm == "mi" ? 0.25 : 0}};
-            network_ = &addMember("EEGNet", makeDecoder(contextFor("eegnet", settings)));
+            ModelContext inner = contextFor("eegnet", settings);
+            inner.setHint("settled", context_.hint("settled")["network"]);
+            network_ = &addMember("EEGNet", makeDecoder(inner));
         }
     }
 
@@ -40,6 +43,11 @@ public:
         const auto augmented = [&](const TrialSet& set) {
             return mirrors() ? Mirror(context_.layout).doubled(set) : set;
         };
+        if (const QJsonValue settled = context_.hint("settled"); settled.isObject()) {
+            for (const auto& [name, member] : members_) member->fit({augmented(own), validation, {}});
+            blend_ = at::tensor(numbersIn(settled["blend"]), at::kDouble);
+            return;
+        }
         const TrialSet& judged = validation.count() > 0 ? validation : own;
         Tensors opinions;
         Numbers shares;
@@ -53,7 +61,7 @@ public:
                                 : std::pow(std::clamp(std::log(auc / (1 - auc)), 0.0, 6.0) + (flickers_ ? 0.1 : 1), 2));
             opinions.push_back(centredLogOdds(probabilities));
             // With its worth known, a classical member learns from the validation trials too.
-            if (member != network_ && validation.count() > 0 && context_.spec.grid.isEmpty())
+            if (member != network_ && validation.count() > 0 && !context_.reservesValidation())
                 member->fit({augmented(own.joined(validation)), validation.rows({}), {}});
         }
         const Tensor share = at::tensor(shares, at::kDouble) / toVector(shares).sum();
@@ -76,8 +84,11 @@ public:
         return network_ != nullptr ? network_->logits(prepared(x), trace) : Tensor();
     }
     [[nodiscard]] QJsonObject account() const override {
+        const QJsonObject inner = network_ != nullptr ? network_->account() : QJsonObject();
         return {{"choice", choice_},
-                {"history", network_ != nullptr ? network_->account().value("history") : QJsonArray()}};
+                {"history", inner["history"].toArray()},
+                {"settled", QJsonObject{{"blend", toJson(valuesOf(blend_))}, {"network", inner["settled"].toArray()}}},
+                {"learnt_from_validation", members_[0].second != network_ && !context_.reservesValidation()}};
     }
 
     bool calibrate(const TrialSet& shots) override {
@@ -106,7 +117,7 @@ private:
         if (flickers_) {
             addMember(usesUnlabelled() ? "FBCCA through filters learnt on the session" : "FBCCA less its background",
                       makeSelfTaughtCca(context_));
-            addMember("TDCA", makeDecoder(contextFor("tdca")));
+            addMember("TDCA", makeDecoder(contextFor("tdca", {{"fit_bands", context_.flag("fit_bands")}})));
         } else if (context_.paradigm == "erp") {
             addMember("LDA on amplitude and power", makeWaveAndPower(context_));
             addMember("xDAWN covariances", makeDecoder(contextFor("xdawn-riemann")));

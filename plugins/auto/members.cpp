@@ -1,6 +1,7 @@
 #include "plugins/auto/members.h"
 
 #include "models/classical/discriminant.h"
+#include "models/classical/filter_bank.h"
 
 namespace evoke {
 namespace {
@@ -86,14 +87,14 @@ private:
 class SelfTaughtCca final : public ClassicalDecoder {
 public:
     explicit SelfTaughtCca(const ModelContext& context)
-        : ClassicalDecoder(context), bases_(flickerBases(context, 3)), bands_(flickerBands(5, context.layout.sfreq)) {}
+        : ClassicalDecoder(context), bases_(flickerBases(context, 3)), bank_(add<FilterBank>("bank", context, 5, 3)) {}
 
     void observe(const Tensor& x) override {
-        filters_ = at::eye(context.electrodes(), at::kDouble).repeat({std::ssize(bands_), 1, 1});
+        filters_ = at::eye(context.electrodes(), at::kDouble).repeat({std::ssize(bank_.bands()), 1, 1});
         background_ = at::lerp(usual_, scores(x).mean(0), trustIn(x.size(0)));
         // Too few trials would teach it their own noise.
         if (x.size(0) < 2 * context.classes() + 6) return;
-        const Tensor bands = filterBands(x, bands_, context.layout.sfreq);
+        const Tensor bands = bank_.split(x);
         const Tensor total = bands.matmul(bands.mT()).sum(0);
         for (int round = 0; round < 2; ++round) {
             const Tensor guesses = scores(x) - background_;
@@ -112,21 +113,20 @@ public:
 
 private:
     void learn(const TrialSet& trials) override {
-        filters_ = at::eye(context.electrodes(), at::kDouble).repeat({std::ssize(bands_), 1, 1});
+        bank_.fit(trials.x);
+        filters_ = at::eye(context.electrodes(), at::kDouble).repeat({std::ssize(bank_.bands()), 1, 1});
         usual_ = classMeans(scores(trials.x), trials.labels, context.classes()).mean(0);
         background_ = usual_;
     }
 
     [[nodiscard]] Tensor scores(const Tensor& x) const {
         return inChunks(x, [&](const Tensor& some) {
-            return weighBands(
-                canonicalCorrelations(filters_.matmul(filterBands(some, bands_, context.layout.sfreq)), bases_)
-                    .square());
+            return weighBands(canonicalCorrelations(filters_.matmul(bank_.split(some)), bases_).square());
         });
     }
 
     Tensor bases_;
-    std::vector<Interval> bands_;
+    FilterBank& bank_;
     Tensor& filters_ = buffer("filters");
     Tensor& usual_ = buffer("usual");
     Tensor& background_ = buffer("background");

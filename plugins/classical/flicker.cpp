@@ -1,4 +1,5 @@
 #include "core/base/error.h"
+#include "models/classical/filter_bank.h"
 #include "plugins/classical/decoders.h"
 
 namespace evoke {
@@ -14,7 +15,8 @@ class CorrelationDecoder : public ClassicalDecoder {
 public:
     explicit CorrelationDecoder(const ModelContext& context) : ClassicalDecoder(context) {
         if (context.spec.parameters.contains("bands"))
-            bands_ = flickerBands(context.integer("bands"), context.layout.sfreq);
+            bank_ = &add<FilterBank>("bank", context, context.integer("bands"),
+                                     context.spec.parameters["harmonics"].toInt(5));
     }
 
     Tensor features(const Tensor& x) final {
@@ -25,10 +27,15 @@ public:
     Tensor predict(const Tensor& x) final { return (features(x) * 10).softmax(1); }
 
 protected:
+    void learn(const TrialSet& trials) final {
+        if (bank_ != nullptr) bank_->fit(trials.x);
+        learnTemplates(trials);
+    }
+    virtual void learnTemplates(const TrialSet& /*trials*/) {}
+
     /// [trials, bands, electrodes, time], with zero mean in time.
     [[nodiscard]] Tensor split(const Tensor& x) const {
-        const Tensor bands =
-            bands_.empty() ? x.unsqueeze(1).to(at::kDouble) : filterBands(x, bands_, context.layout.sfreq);
+        const Tensor bands = bank_ == nullptr ? x.unsqueeze(1).to(at::kDouble) : bank_->split(x);
         return bands - bands.mean(-1, true);
     }
 
@@ -36,7 +43,7 @@ protected:
     virtual Tensor correlations(const Tensor& bands) = 0;
 
 private:
-    std::vector<Interval> bands_;
+    FilterBank* bank_ = nullptr;
 };
 
 /// CCA, and with sub-bands FBCCA.
@@ -47,7 +54,6 @@ public:
     [[nodiscard]] bool learns() const override { return false; }
 
 private:
-    void learn(const TrialSet& /*trials*/) override {}
     Tensor correlations(const Tensor& bands) override {
         return canonicalCorrelations(bands, bases_).pow(context.spec.parameters.value("squared").toBool() ? 2 : 1);
     }
@@ -60,7 +66,7 @@ public:
     using CorrelationDecoder::CorrelationDecoder;
 
 private:
-    void learn(const TrialSet& trials) override {
+    void learnTemplates(const TrialSet& trials) override {
         Tensors filters;
         Tensors averages;
         for (const Indices& members : rowsBy(trials.labels)) {
@@ -103,7 +109,7 @@ private:
         return at::cat({x, x.matmul(bases_[label]).matmul(bases_[label].t())}, -1);
     }
 
-    void learn(const TrialSet& trials) override {
+    void learnTemplates(const TrialSet& trials) override {
         Tensors averages;
         Tensors scatters;
         for (const Indices& members : rowsBy(trials.labels)) {

@@ -52,12 +52,17 @@ class Maml final : public EpisodicMethod {
 public:
     using EpisodicMethod::EpisodicMethod;
 
-private:
-    Tensor lossOf(const Episode& episode) override {
-        return adaptedLoss(
-            network, episode,
-            {context.integer("inner_steps"), context.number("adapt_rate"), context.flag("second_order")});
+    void calibrate(const TrialSet& shots) override {
+        if (context.choice("calibration") != "inner-loop") return EpisodicMethod::calibrate(shots);
+        adaptInPlace(network, {shots.x, shots.y()}, innerLoop());
     }
+
+private:
+    [[nodiscard]] InnerLoop innerLoop() const {
+        return {context.integer("inner_steps"), context.number("adapt_rate"), context.flag("second_order")};
+    }
+
+    Tensor lossOf(const Episode& episode) override { return adaptedLoss(network, episode, innerLoop()); }
 };
 
 /// Moves the weights towards where each subject's own training takes them.

@@ -8,14 +8,14 @@ namespace evoke {
 namespace {
 
 constexpr Index width = 40;
-constexpr Index heads = 8;
 constexpr Index window = 8;
 
 /// Attention within windows, with a learnt bias for each relative position and head.
 class WindowAttention final : public Layer {
 public:
-    explicit WindowAttention(Index shift)
+    WindowAttention(Index shift, Index heads)
         : shift_(shift),
+          heads_(heads),
           bias_(weight("position_bias", (at::randn({2 * window - 1, heads}) * 0.02))),
           qkv_(add<Linear>("qkv", width, 3 * width)),
           output_(add<Linear>("output", width, width)) {}
@@ -23,13 +23,14 @@ public:
     Tensor operator()(const Tensor& x) override {
         const Tensor steps = at::arange(window, x.options().dtype(at::kLong));
         const Tensor bias =
-            bias_.index_select(0, (steps.unsqueeze(1) - steps + window - 1).flatten()).view({window, window, heads});
+            bias_.index_select(0, (steps.unsqueeze(1) - steps + window - 1).flatten()).view({window, window, heads_});
         return output_(
-            windowAttention(qkv_(x).unflatten(2, {3, width / heads, heads}), bias, shift_, 1 / std::sqrt(width)));
+            windowAttention(qkv_(x).unflatten(2, {3, width / heads_, heads_}), bias, shift_, 1 / std::sqrt(width)));
     }
 
 private:
     Index shift_;
+    Index heads_;
     Tensor& bias_;
     Linear& qkv_;
     Linear& output_;
@@ -42,10 +43,12 @@ public:
           stride_(context.samplesIn(0.06)),
           first_(add<MergedBlock>("first", context.electrodes(), width, context.samplesIn(0.1), true)),
           norm_(add<BatchNorm>("norm", width)) {
+        const Index heads = context.integer("heads");
+        if (width % heads != 0) refuse("heads must divide the width of %1: take 1, 2, 4, 5, 8, 10, 20 or 40.", width);
         for (Index layer = 0; layer < context.integer("layers"); ++layer) {
             Sequence& block = encoder_.residual();
             for (const Index shift : {Index{0}, window / 2}) {
-                block.residual().then<LayerNorm>(width).then<WindowAttention>(shift);
+                block.residual().then<LayerNorm>(width).then<WindowAttention>(shift, heads);
                 block.residual()
                     .then<LayerNorm>(width)
                     .then<Linear>(width, 4 * width)
@@ -88,10 +91,13 @@ public:
 
     Losses step(const Batch& batch) override {
         const Tensor mirroredLabels = mirror_.labels(batch.labels);
-        const Tensor features = network.features(at::cat({batch.x, mirror_.trials(batch.x)}), nullptr);
-        Losses losses{
-            {"cross-entropy", crossEntropy(network.classify(features), at::cat({batch.labels, mirroredLabels}))}};
-        const Tensors halves = unitRows(features).chunk(2);
+        const bool augments = context.flag("mirror_trials");
+        const bool mirrors = augments || context.number("mirror_weight") > 0;
+        const Tensor features =
+            network.features(mirrors ? at::cat({batch.x, mirror_.trials(batch.x)}) : batch.x, nullptr);
+        const Tensor labels = augments ? at::cat({batch.labels, mirroredLabels}) : batch.labels;
+        Losses losses{{"cross-entropy", crossEntropy(network.classify(features.narrow(0, 0, labels.size(0))), labels)}};
+        const Tensors halves = unitRows(features).split(batch.x.size(0));
         const double alpha = context.number("alpha");
         const double beta = context.number("beta");
         if (const double share = context.number("original_weight"); share > 0) {

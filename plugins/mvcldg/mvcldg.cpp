@@ -2,18 +2,17 @@
 #include "models/first_block.h"
 #include "models/losses.h"
 #include "models/registry.h"
+#include "plugins/mvcldg/projection.h"
 
 namespace evoke {
 namespace {
-
-constexpr Index pool = 4;
 
 /// One view's multi-scale encoder: [batch, electrodes, time] to [batch, maps, time / 4].
 class ViewEncoder final : public Module {
 public:
     explicit ViewEncoder(const ModelContext& context)
         : first_(add<FirstBlock>("first", shapeOf(context))),
-          rest_(add<Sequence>("rest").normElu(first_.maps(), pool, 1e-3).dropout(context.number("dropout"))) {}
+          rest_(add<Sequence>("rest").normElu(first_.maps(), encoderPool, 1e-3).dropout(context.number("dropout"))) {}
 
     Tensor operator()(const Tensor& x, Trace* trace) {
         return rest_(traced(trace, "spatial", first_(x, trace), first_.axis()));
@@ -50,40 +49,6 @@ private:
     ViewEncoder* raw_;
     ViewEncoder* shifted_;
     Hilbert hilbert_;
-};
-
-/// Maps a view's features to the space of the contrastive loss.
-class ProjectionHead final : public Layer {
-public:
-    ProjectionHead(const ModelContext& context, Index features) : steps_(context.layout.length / pool) {
-        const Index width = context.integer("projection_width");
-        if (context.choice("projection") == "mlp") {
-            rest_.perceptron({features, 2 * width, width}, true);
-            return;
-        }
-        Indices kernels;
-        for (const Index divisor : {8, 16, 32}) kernels.push_back(std::max<Index>(1, context.layout.length / divisor));
-        // Temporal filters and then a depthwise convolution across maps: the first block, with maps for electrodes.
-        first_ = &add<FirstBlock>("first", FirstBlockShape{.electrodes = features / steps_,
-                                                           .filters = 4,
-                                                           .kernels = kernels,
-                                                           .depth = 1,
-                                                           .padding = Padding::same(kernels[0]),
-                                                           .maxNorm = 0,
-                                                           .normalised = false});
-        rest_.normElu(first_->maps())
-            .then([](const Tensor& x) { return x.flatten(1); })
-            .then<Linear>(first_->maps() * steps_, width);
-    }
-
-    Tensor operator()(const Tensor& x) override {
-        return rest_(first_ != nullptr ? (*first_)(x.unflatten(1, {-1, steps_})) : x);
-    }
-
-private:
-    Index steps_;
-    FirstBlock* first_ = nullptr;
-    Sequence& rest_ = add<Sequence>("rest");
 };
 
 /// Cross-entropy + CORAL + supervised contrastive loss, each the mean over the fused, raw and Hilbert views.
@@ -126,8 +91,11 @@ private:
         const Tensor mates = projections.index_select(0, at::randperm(projections.size(0), batch.labels.options()));
         const Tensor blended =
             at::lerp(projections, mates, at::rand({projections.size(0), 1}, projections.options()) * 0.1);
+        // A row's likeness to itself and its copy would swamp the denominator, unless all rows became alike.
+        const Tensor twins = at::eye(projections.size(0), batch.labels.options()).repeat({2, 2}) > 0;
         return contrastiveLoss(unitRows(at::cat({projections, blended})), batch.labels.repeat(2),
-                               batch.subjects.repeat(2), batch.subjectCount > 1, context.number("temperature"));
+                               batch.subjects.repeat(2), batch.subjectCount > 1, context.number("temperature"),
+                               context.flag("exclude_anchor") ? twins : at::zeros_like(twins));
     }
 
     std::vector<Layer*> classifiers_;
