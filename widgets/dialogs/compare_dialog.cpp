@@ -3,6 +3,8 @@
 #include "core/base/files.h"
 #include "core/run/progress.h"
 #include "core/run/runner.h"
+#include "core/study/people.h"
+#include "core/study/segments.h"
 #include "core/study/study_file.h"
 #include "widgets/window/messages.h"
 
@@ -11,7 +13,7 @@ namespace evoke {
 /// One line a fold, with the trials from left to right in the colour of their role.
 class FoldPicture final : public QWidget {
 public:
-    FoldPicture() { setMinimumHeight(110); }
+    FoldPicture() { setMinimumHeight(90); }
 
     void setFolds(const std::vector<Fold>& folds, Index trials) {
         constexpr int width = 600;
@@ -78,7 +80,7 @@ CompareDialog::CompareDialog(Workspace& workspace, QWidget* parent)
     top->addWidget(picker_, 1);
     auto* side = new QWidget;
     side->setLayout(protocolForm());
-    side->setFixedWidth(320);
+    side->setFixedWidth(360);
     top->addWidget(side);
     auto* bottom = new QFormLayout;
     bottom->addRow(tr("Run folder"), inLine({named(folder_, "runFolder", tr("Run folder")), browse}));
@@ -89,17 +91,19 @@ CompareDialog::CompareDialog(Workspace& workspace, QWidget* parent)
     layout->addLayout(top, 1);
     layout->addLayout(bottom);
     layout->addLayout(buttons);
-    resize(1120, 620);
+    resize(1160, 700);
 
     pause_.setSingleShot(true);
     connect(&pause_, &QTimer::timeout, this, &CompareDialog::estimate);
     connect(&estimator_, &Background::failed, this, [this](const QString& message) { showVerdict(message, true); });
     connect(picker_, &ModelPicker::changed, this, &CompareDialog::refresh);
-    for (QComboBox* box : {protocol_, device_})
+    for (QComboBox* box : {protocol_, device_, shotChoice_, refit_, reference_, alternative_})
         connect(box, &QComboBox::currentIndexChanged, this, &CompareDialog::refresh);
     for (QSpinBox* box : {folds_, repeats_}) connect(box, &QSpinBox::valueChanged, this, &CompareDialog::refresh);
-    for (QLineEdit* edit : {shots_, windows_, folder_})
+    for (QLineEdit* edit : {shots_, windows_, people_, folder_})
         connect(edit, &QLineEdit::textChanged, this, &CompareDialog::refresh);
+    for (QCheckBox* box : {segments_, samePeople_}) connect(box, &QCheckBox::toggled, this, &CompareDialog::refresh);
+    refreshFields(workspace.study().evaluation.reference);
     refresh();
 }
 
@@ -121,6 +125,25 @@ QLayout* CompareDialog::protocolForm() {
     shots_->setToolTip(tr("Calibration trials of each class"));
     windows_->setText(numbersText(plan.windows));
     windows_->setPlaceholderText(tr("The whole epoch"));
+    setChoices(shotChoice_, {{tr("Earliest"), "earliest"}, {tr("Random"), "random"}}, plan.shotChoice);
+    segments_->setText(tr("Segments"));
+    segments_->setToolTip(tr("Cut each trial into as many whole windows as fit"));
+    segments_->setChecked(plan.segments);
+    people_->setText(numbersText({plan.trainingPeople.begin(), plan.trainingPeople.end()}));
+    people_->setPlaceholderText(tr("All"));
+    samePeople_->setText(tr("A name in both sets of files is one person"));
+    samePeople_->setChecked(sharesPeople(workspace_.source().epochs()));
+    setChoices(refit_,
+               {{tr("Then train all models"), "true"},
+                {tr("Train no model"), "false"},
+                {tr("Train only classical models"), ""}},
+               plan.refit ? (*plan.refit ? "true" : "false") : "");
+    refit_->setToolTip(tr(
+        "Validation trials decide checkpoints and grids. Models are comparable if all or none learn from them too."));
+    setChoices(alternative_, {{tr("Differs"), "two-sided"}, {tr("Is better"), "greater"}, {tr("Is worse"), "less"}},
+               plan.alternative);
+    reference_->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
+    reference_->setMinimumContentsLength(8);
     auto* form = new QFormLayout;
     form->addRow(plainLabel(tr("Protocol"), "heading"));
     form->addRow(named(protocol_, "protocol", tr("Protocol")));
@@ -128,8 +151,15 @@ QLayout* CompareDialog::protocolForm() {
     form->addRow(named(picture_, "foldPicture", tr("Folds")));
     form->addRow(tr("Folds"), named(folds_, "folds", tr("Folds")));
     form->addRow(tr("Seeds"), named(repeats_, "repeats", tr("Seeds")));
-    form->addRow(tr("Shots"), named(shots_, "shots", tr("Shots")));
-    form->addRow(tr("Windows (s)"), named(windows_, "windows", tr("Windows (s)")));
+    form->addRow(named(samePeople_, "samePeople", samePeople_->text()));
+    form->addRow(tr("Validation trials"), named(refit_, "refit", tr("Validation trials")));
+    form->addRow(tr("Shots"), inLine({named(shots_, "shots", tr("Shots")),
+                                      named(shotChoice_, "shotChoice", tr("Choice of shots"))}));
+    form->addRow(tr("Windows (s)"),
+                 inLine({named(windows_, "windows", tr("Windows (s)")), named(segments_, "segments", tr("Segments"))}));
+    form->addRow(tr("Training people"), named(people_, "trainingPeople", tr("Training people")));
+    form->addRow(tr("Test whether"), inLine({named(reference_, "reference", tr("Reference model")),
+                                             named(alternative_, "alternative", tr("Test whether"))}));
     form->addRow(tr("Device"), named(device_, "device", tr("Device")));
     return form;
 }
@@ -145,6 +175,18 @@ Study CompareDialog::edited() const {
     plan.shots.clear();
     for (const double shots : parseNumbers(shots_->text(), tr("Shots"))) plan.shots.push_back(nearestSample(shots));
     if (plan.shots.empty()) plan.shots = {0};
+    plan.shotChoice = shotChoice_->currentData().toString();
+    plan.segments = segments_->isChecked() && !plan.windows.empty();
+    plan.trainingPeople.clear();
+    for (const double count : parseNumbers(trainsOnOthers() ? people_->text() : QString(), tr("Training people")))
+        plan.trainingPeople.push_back(nearestSample(count));
+    std::ranges::sort(plan.trainingPeople);
+    if (samePeople_->isChecked() != sharesPeople(workspace_.source().epochs()))
+        plan.samePeople = samePeople_->isChecked();
+    const QString refit = refit_->currentData().toString();
+    plan.refit = refit.isEmpty() ? std::nullopt : std::optional(refit == "true");
+    plan.reference = reference_->currentData().toString();
+    plan.alternative = alternative_->currentData().toString();
     if (study.models.empty()) refuse(tr("Tick at least one model."));
     if (folder_->text().trimmed().isEmpty()) refuse(tr("Name a run folder."));
     std::ranges::sort(plan.shots);
@@ -178,6 +220,23 @@ void CompareDialog::showVerdict(const QString& text, bool isProblem) {
     start_->setEnabled(!isProblem);
 }
 
+bool CompareDialog::trainsOnOthers() const { return protocol_->currentIndex() != 2 && protocol_->currentIndex() != 3; }
+
+void CompareDialog::refreshFields(const QVariant& reference) {
+    Choices references{{tr("Any pair"), ""}};
+    for (const ModelSpec& spec : picker_->chosen()) references.append({spec.label, spec.label});
+    setChoices(reference_, references, reference);
+    if (reference_->currentIndex() == 0) {
+        const QSignalBlocker quiet(alternative_);
+        alternative_->setCurrentIndex(0);
+    }
+    alternative_->setEnabled(reference_->currentIndex() > 0);
+    folds_->setEnabled(protocol_->currentIndex() == 1 || protocol_->currentIndex() == 2);
+    people_->setEnabled(trainsOnOthers());
+    segments_->setEnabled(!windows_->text().trimmed().isEmpty());
+    samePeople_->setVisible(!workspace_.study().testData.isEmpty());
+}
+
 void CompareDialog::refresh() {
     const QStringList meanings{tr("Each person is tested by a model that never saw them."),
                                tr("People are split into groups, and each group is tested by a model of the others."),
@@ -185,7 +244,7 @@ void CompareDialog::refresh() {
                                tr("Each session is tested by a model of the same person's other sessions."),
                                tr("One model is trained on the files and tested on the study's test files.")};
     meaning_->setText(meanings[protocol_->currentIndex()]);
-    folds_->setEnabled(protocol_->currentIndex() == 1 || protocol_->currentIndex() == 2);
+    refreshFields(reference_->currentData());
     try {
         command_->setText(commandLine(arguments()));
         command_->setCursorPosition(0);
@@ -208,6 +267,8 @@ void CompareDialog::estimate() {
     const auto dataset = workspace_.source().dataset;
     estimator_.start(
         [study = edited(), dataset](const Reporter&) {
+            for (const double window : study.evaluation.windows)
+                std::ignore = segmentsPerTrial(dataset->epochs, study, window);
             return std::pair(ModelCatalog().resolve(study), makeFolds(dataset->epochs, study));
         },
         [this, dataset](const std::pair<Study, std::vector<Fold>>& plan) {
@@ -216,8 +277,13 @@ void CompareDialog::estimate() {
             double trials = 0;
             for (const Fold& fold : plan.second) trials += fold.train.size();
             const Index tasks = std::ssize(plan.second) * study.evaluation.repeats *
-                                std::max<Index>(1, std::ssize(study.evaluation.windows));
-            const double trialsEach = trials / plan.second.size();
+                                std::max<Index>(1, std::ssize(study.evaluation.windows)) *
+                                std::max<Index>(1, std::ssize(study.evaluation.trainingPeople));
+            // Times are measured on the shortest window. A refit trains once more, on a quarter more trials.
+            const Numbers& windows = study.evaluation.windows;
+            const double trialsEach =
+                trials / plan.second.size() * (study.evaluation.refit.value_or(false) ? 2.25 : 1) *
+                (windows.empty() ? 1 : segmentsPerTrial(dataset->epochs, study, std::ranges::min(windows)));
             estimator_.start(
                 [study, dataset, device = device_->currentData().toString()](const Reporter& reporter) {
                     return checkModels(study, dataset->epochs, device, true, reporter);

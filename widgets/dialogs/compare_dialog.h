@@ -27,6 +27,9 @@ private:
     [[nodiscard]] Study edited() const;
     /// The study's own file if it says just this, and else a new file beside the run folder.
     [[nodiscard]] QString studyPath() const;
+    [[nodiscard]] bool trainsOnOthers() const;
+    /// Offers the ticked models as the reference, and only the fields that the other choices leave a meaning.
+    void refreshFields(const QVariant& reference);
     void refresh();
     void estimate();
     void showVerdict(const QString& text, bool isProblem);
@@ -40,6 +43,13 @@ private:
     QSpinBox* repeats_ = new QSpinBox;
     QLineEdit* shots_ = new QLineEdit;
     QLineEdit* windows_ = new QLineEdit;
+    QComboBox* shotChoice_ = new QComboBox;
+    QCheckBox* segments_ = new QCheckBox;
+    QLineEdit* people_ = new QLineEdit;
+    QCheckBox* samePeople_ = new QCheckBox;
+    QComboBox* refit_ = new QComboBox;
+    QComboBox* reference_ = new QComboBox;
+    QComboBox* alternative_ = new QComboBox;
     QComboBox* device_ = new QComboBox;
     QLineEdit* folder_ = new QLineEdit;
     QLabel* verdict_ = plainLabel();

@@ -1,3 +1,5 @@
+#include "widgets/figures/result_figures.h"
+
 #include "core/run/tables.h"
 #include "core/stats/paired.h"
 #include "core/stats/scores.h"
@@ -5,29 +7,6 @@
 
 namespace evoke {
 namespace {
-
-QString scoreOf(const FigureSource& source, const FigureRequest& request) {
-    const QJsonObject& summary = source.results().summary;
-    const QStringList known = summary["models"][0]["mean"].toObject().keys();
-    if (request.score.isEmpty()) return summary["main_score"].toString();
-    if (!known.contains(request.score))
-        refuse("the run has no score '%1'. %2", request.score, suggestion(request.score, known));
-    return request.score;
-}
-
-/// Indices of the results at the request's shots and window.
-Indices resultsAt(const FigureSource& source, const FigureRequest& request) {
-    const ModelResult& first = source.model({}, request);
-    const auto& all = source.results().models;
-    Indices chosen = sequence(std::ssize(all));
-    std::erase_if(chosen,
-                  [&](Index i) { return all[i].shots != first.shots || all[i].windowIndex != first.windowIndex; });
-    return chosen;
-}
-
-QString nameOf(const RunResults& run, const ModelResult& result) {
-    return resultName(run.summary, run.summary["models"][&result - run.models.data()].toObject());
-}
 
 void addMean(Series& series, double x, const QJsonValue& model, const QString& score) {
     const Index people = model["subjects"].toObject().size();
@@ -43,45 +22,59 @@ Series chanceLine(Interval x, double level) {
     return {Text::tr("Chance"), {x.from, x.to}, {level, level}, mutedColour, Series::Style::Dashed};
 }
 
-/// One line a model over `key`, which is "shots" or "window".
-Panel sweepPanel(const RunResults& run, const QString& key, const QString& score) {
-    const bool overShots = key == "shots";
-    Panel panel{.xLabel = overShots ? Text::tr("Calibration trials of each class") : Text::tr("Window (s)"),
-                .yLabel = scoreTitle(score)};
-    const Study& study = run.folder.study();
-    for (const QString& label : study.modelLabels()) {
-        Series line{.name = label, .colour = study.modelLabels().indexOf(label), .style = Series::Style::Marked};
-        for (Index i = 0; i < std::ssize(run.models); ++i) {
-            const ModelResult& result = run.models[i];
-            if (result.label != label ||
-                (overShots ? result.windowIndex != 0 : result.shots != study.evaluation.shots[0]))
-                continue;
-            const QJsonValue model = run.summary["models"][i];
-            line.x.push_back(model[key].toDouble());
-            line.y.push_back(model["mean"][score].toDouble(NAN));
-            panel.xTicks[line.x.back()] = toText(line.x.back());
-            if (!model["complete"].toBool()) line.name = formatted(Text::tr("%1 (incomplete)"), label);
-        }
-        if (!line.x.empty()) panel.series.push_back(line);
-    }
-    return panel;
-}
-
-Panel roundPanel(const RunResults& run, const QString& score, const QString& title) {
-    Panel panel{.xLabel = Text::tr("Rounds"), .yLabel = title};
-    for (const QJsonValue model : run.summary["models"].toArray()) {
-        Series& line = panel.series.emplace_back(Series{.name = resultName(run.summary, model.toObject()),
-                                                        .colour = std::ssize(panel.series),
-                                                        .style = Series::Style::Marked});
-        for (const QJsonValue row : model["selection"]["by_rounds"].toArray()) {
-            line.x.push_back(row["rounds"].toDouble());
-            line.y.push_back(row[score].toDouble(NAN));
+Panel confusionPanel(const Predictions& own, const QStringList& classes, bool byRecall) {
+    const Matrix counts = confusionCounts(own.probabilities, own.labels);
+    const Matrix recall = counts.array().colwise() / counts.rowwise().sum().array().max(1);
+    const Matrix& shown = byRecall ? recall : counts;
+    const ColourScale scale{{0, byRecall ? 1 : counts.maxCoeff()},
+                            false,
+                            byRecall ? Text::tr("Share of the true class") : Text::tr("Trials")};
+    const double size = counts.rows();
+    Panel panel{.xLabel = Text::tr("Predicted class"),
+                .yLabel = Text::tr("True class"),
+                .image = Image{shown.colwise().reverse(), {-0.5, size - 0.5}, {0.5 - size, 0.5}, scale},
+                .colourBar = true,
+                .square = true};
+    for (Index row = 0; row < counts.rows(); ++row) {
+        panel.xTicks[row] = panel.yTicks[0.0 - row] = classes[row];
+        for (Index column = 0; column < counts.cols() && size <= 16; ++column) {
+            const QString count = toText(counts(row, column));
+            const QString share = QString::number(100 * recall(row, column), 'f', 0) + '%';
+            panel.labels.push_back({1.0 * column, 0.0 - row,
+                                    size <= 5  ? count + '\n' + share
+                                    : byRecall ? share
+                                               : count,
+                                    Qt::AlignCenter, shown(row, column) < 0.55 * scale.range.to});
         }
     }
     return panel;
 }
 
 } // namespace
+
+QString scoreOf(const FigureSource& source, const FigureRequest& request) {
+    const QJsonObject& summary = source.results().summary;
+    const QStringList known = summary["models"][0]["mean"].toObject().keys();
+    if (request.score.isEmpty()) return summary["main_score"].toString();
+    if (!known.contains(request.score))
+        refuse("the run has no score '%1'. %2", request.score, suggestion(request.score, known));
+    return request.score;
+}
+
+Indices resultsAt(const FigureSource& source, const FigureRequest& request) {
+    const ModelResult& first = source.model({}, request);
+    const auto& all = source.results().models;
+    Indices chosen = sequence(std::ssize(all));
+    std::erase_if(chosen, [&](Index i) {
+        return all[i].shots != first.shots || all[i].windowIndex != first.windowIndex ||
+               all[i].trainingPeople != first.trainingPeople;
+    });
+    return chosen;
+}
+
+QString nameOf(const RunResults& run, const ModelResult& result) {
+    return resultName(run.summary, run.summary["models"][&result - run.models.data()].toObject());
+}
 
 Figure scoreFigure(const FigureSource& source, const FigureRequest& request) {
     const RunResults& run = source.results();
@@ -119,7 +112,9 @@ Figure scoreFigure(const FigureSource& source, const FigureRequest& request) {
     Series chance = chanceLine(panel.y.value(), run.summary["models"][chosen[0]]["chance"][score].toDouble());
     std::swap(chance.x, chance.y);
     panel.series.push_back(chance);
-    return {.title = formatted(Text::tr("%1 of each person and model"), scoreTitle(score)), .rows = {{panel}}};
+    return {.title = formatted(Text::tr("%1 of each person and model"), scoreTitle(score)),
+            .rows = {{panel}},
+            .notes = score == "itr" ? itrNotes(run.summary, false) : QStringList()};
 }
 
 Figure rocFigure(const FigureSource& source, const FigureRequest& request) {
@@ -171,50 +166,46 @@ Figure confusionFigure(const FigureSource& source, const FigureRequest& request)
     const ModelResult& result = source.model(source.preferredModel(request), request);
     const Predictions own = result.predictions.of(epochs, request.subject);
     if (own.trials.empty()) refuse(Text::tr("This person has not been tested yet."));
-    const Matrix counts = confusionCounts(own.probabilities, own.labels);
-    const Matrix recall = counts.array().colwise() / counts.rowwise().sum().array().max(1);
-    const Matrix& shown = request.recall ? recall : counts;
-    const ColourScale scale{{0, request.recall ? 1 : counts.maxCoeff()},
-                            false,
-                            request.recall ? Text::tr("Share of the true class") : Text::tr("Trials")};
-    const double size = counts.rows();
-    Panel panel{.xLabel = Text::tr("Predicted class"),
-                .yLabel = Text::tr("True class"),
-                .image = Image{shown.colwise().reverse(), {-0.5, size - 0.5}, {0.5 - size, 0.5}, scale},
-                .colourBar = true,
-                .square = true};
-    for (Index row = 0; row < counts.rows(); ++row) {
-        panel.xTicks[row] = panel.yTicks[0.0 - row] = epochs.classes[row];
-        for (Index column = 0; column < counts.cols() && size <= 16; ++column) {
-            const QString count = toText(counts(row, column));
-            const QString share = QString::number(100 * recall(row, column), 'f', 0) + '%';
-            panel.labels.push_back({1.0 * column, 0.0 - row,
-                                    size <= 5        ? count + '\n' + share
-                                    : request.recall ? share
-                                                     : count,
-                                    Qt::AlignCenter, shown(row, column) < 0.55 * scale.range.to});
-        }
-    }
+    const Panel panel = confusionPanel(own, epochs.classes, request.recall);
     return {.title = formatted(Text::tr("Confusion matrix of %1"), nameOf(source.results(), result)),
             .rows = {{panel}}};
 }
 
-Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
-    const RunResults& run = source.results();
-    const Study& study = run.folder.study();
-    const QString score = scoreOf(source, request);
-    std::vector<Panel> panels;
-    if (study.evaluation.shots.size() > 1) panels.push_back(sweepPanel(run, "shots", score));
-    if (study.evaluation.windows.size() > 1) panels.push_back(sweepPanel(run, "window", score));
-    if (study.evaluation.windows.size() > 1 && study.paradigm != "erp" && score != "itr")
-        panels.push_back(sweepPanel(run, "window", "itr"));
-    if (study.isSpeller()) panels.push_back(roundPanel(run, "accuracy", Text::tr("Selection accuracy")));
-    if (study.selection.secondsPerRound) panels.push_back(roundPanel(run, "itr", scoreTitle("itr")));
-    if (panels.empty())
-        refuse(
-            Text::tr("This run has one shot count and one window, and is no speller. List several shots or windows in "
-                     "Compare models."));
-    return {.title = Text::tr("Mean scores over people"), .rows = inRows(panels, 2)};
+Figure confusionGridFigure(const FigureSource& source, const FigureRequest& request) {
+    constexpr Index mostPeople = 60;
+    const Epochs& epochs = source.epochs();
+    QStringList labels{source.preferredModel(request)};
+    if (!request.secondModel.isEmpty() && request.secondModel != labels[0]) labels << request.secondModel;
+    QStringList people = epochs.subjects();
+    people.removeIf([&](const QString& subject) {
+        return source.model(labels[0], request).predictions.of(epochs, subject).trials.empty();
+    });
+    Figure figure{
+        .title = formatted(Text::tr("Each person's confusion matrix of %1"), labels),
+        .notes = {Text::tr("Rows are true classes and columns predicted ones. Colour is the share of the true "
+                           "class, from 0 to 1.")}};
+    if (people.size() > mostPeople) {
+        figure.notes << formatted(Text::tr("The first %1 of %2 people are shown."), mostPeople, people.size());
+        people.resize(mostPeople);
+    }
+    const Index columns = people.size() * labels.size() <= 9 ? 3 : people.size() <= 20 ? 5 : 8;
+    // The two models' rows alternate, so that one person's matrices stand one above the other.
+    for (Index first = 0; first < people.size(); first += columns) {
+        for (const QString& label : labels) {
+            std::vector<Panel>& row = figure.rows.emplace_back();
+            for (const QString& subject : people.mid(first, columns)) {
+                const Predictions own = source.model(label, request).predictions.of(epochs, subject);
+                Panel& panel = row.emplace_back(confusionPanel(own, epochs.classes, true));
+                panel.title = labels.size() > 1 ? formatted("%1: %2", subject, label) : subject;
+                panel.xLabel = panel.yLabel = {};
+                panel.colourBar = false;
+                for (Label& cell : panel.labels) cell.text = cell.text.section('\n', -1);
+                if (epochs.classes.size() > 4) panel = {.title = panel.title, .image = panel.image, .picture = true};
+            }
+            row.resize(std::min<Index>(columns, people.size()), Panel{.picture = true});
+        }
+    }
+    return figure;
 }
 
 Figure curvesOf(const QMap<Index, QJsonArray>& histories) {

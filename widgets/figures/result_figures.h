@@ -1,0 +1,14 @@
+#pragma once
+
+#include "widgets/figures/source.h"
+
+// What the figures of results share.
+namespace evoke {
+
+/// The request's score, or else the study's main one.
+[[nodiscard]] QString scoreOf(const FigureSource& source, const FigureRequest& request);
+/// Indices of the results at the request's shots and window, with the most training people.
+[[nodiscard]] Indices resultsAt(const FigureSource& source, const FigureRequest& request);
+[[nodiscard]] QString nameOf(const RunResults& run, const ModelResult& result);
+
+} // namespace evoke
