@@ -46,6 +46,8 @@ Figure timeFrequencyFigure(const FigureSource& source, const FigureRequest& requ
 Figure scoreFigure(const FigureSource& source, const FigureRequest& request);
 Figure rocFigure(const FigureSource& source, const FigureRequest& request);
 Figure confusionFigure(const FigureSource& source, const FigureRequest& request);
+Figure confusionGridFigure(const FigureSource& source, const FigureRequest& request);
+Figure peopleFigure(const FigureSource& source, const FigureRequest& request);
 Figure sweepFigure(const FigureSource& source, const FigureRequest& request);
 Figure trainingFigure(const FigureSource& source, const FigureRequest& request);
 Figure saliencyFigure(const FigureSource& source, const FigureRequest& request);
