@@ -2,6 +2,7 @@
 #include "core/base/random.h"
 #include "core/embed/embedding.h"
 #include "core/stats/scores.h"
+#include "core/study/sides.h"
 #include "widgets/figures/kinds.h"
 
 namespace evoke {
@@ -67,12 +68,14 @@ Panel scatter(const FigureSource& source, const FigureRequest& request, const Em
                                   ? epochs.classes
                                   : QStringList{Text::tr("Right"), Text::tr("Wrong"), Text::tr("Not tested")};
     const QStringList roles{"%1", Text::tr("%1, training"), Text::tr("%1, mirrored")};
+    const Indices mirrored = mirroredClasses(epochs.classes);
     std::map<std::pair<Index, Index>, Series> groups;
     for (Index row = 0; row < embedding.points.rows(); ++row) {
         const Index index = embedding.trials[row];
         const Trial& trial = epochs.trials[index];
         const Index role = embedding.roles[row];
-        Index colour = request.colourBy == "subject" ? subjects.indexOf(trial.subject) : trial.label;
+        const Index label = role == 2 ? mirrored[trial.label] : trial.label;
+        Index colour = request.colourBy == "subject" ? subjects.indexOf(trial.subject) : label;
         if (request.colourBy == "correctness")
             colour = role != 0 || !predicted.contains(index) ? 2 : predicted[index] == trial.label ? 0 : 1;
         Series& group =
