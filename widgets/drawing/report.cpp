@@ -1,6 +1,7 @@
 #include "widgets/drawing/report.h"
 
 #include "core/base/files.h"
+#include "core/run/evaluation_text.h"
 #include "core/run/tables.h"
 #include "core/study/catalog.h"
 #include "core/study/study_file.h"
@@ -27,6 +28,7 @@ QStringList preprocessingSteps(const Preprocessing& steps) {
     }
     if (steps.resample) done << formatted("resampled to %1 Hz", *steps.resample);
     if (steps.ica) done << "cleared of eye components by FastICA";
+    if (steps.icaMuscle) done << "cleared of muscle components by FastICA";
     if (steps.normalize == "running") done << "standardised with exponential running statistics";
     if (steps.epoch) done << formatted("cut into epochs from %1 to %2 s", steps.epoch->from, steps.epoch->to);
     if (steps.baseline)
@@ -67,7 +69,8 @@ QString methodsParagraph(const FigureSource& source) {
                            study.evaluation.protocol, study.evaluation.repeats,
                            study.evaluation.repeats == 1 ? "seed" : "seeds")
               << "Checkpoints and parameter grids were decided on validation trials that were set aside from the "
-                 "training data.";
+                 "training data."
+              << evaluationSentences(study, run.summary);
     QStringList windows;
     for (const double seconds : study.evaluation.windows) windows << toText(seconds);
     if (!windows.isEmpty())
@@ -79,18 +82,6 @@ QString methodsParagraph(const FigureSource& source) {
     adapted.removeDuplicates();
     if (!adapted.isEmpty())
         sentences << formatted("The results of %1 also drew on the test person's unlabelled trials.", adapted);
-    if (study.evaluation.shots.back() > 0) {
-        sentences << formatted(
-            "Each test person's first trials, up to %1 of each class, served for calibration and were left out of all "
-            "scores.",
-            study.evaluation.shots.back());
-    }
-    if (!run.summary["comparisons"].toArray().isEmpty()) {
-        sentences << formatted(
-            "Models were compared over people on %1 by two-sided paired t, Wilcoxon and permutation tests with Holm's "
-            "correction.",
-            scoreTitle(study.mainScore()));
-    }
     return sentences.join(' ');
 }
 
