@@ -11,7 +11,7 @@ function(evoke_test_program name library)
     endif()
 endfunction()
 
-foreach(name kernels mechanisms contract)
+foreach(name kernels mechanisms methods contract)
     evoke_test_program(${name}_test evoke_models models/${name}_test.cpp)
     add_test(NAME ${name} COMMAND ${name}_test)
 endforeach()

@@ -32,6 +32,15 @@ QJsonObject answer(const QString& function, const Hdf5File& in, Hdf5File& out) {
                  {"low", tests.interval95.from},
                  {"dz", tests.effectSize}};
     }
+    if (function == "greater" || function == "less") {
+        const PairedTests tests =
+            pairedTests(toNumbers(x), function == "less" ? Alternative::Less : Alternative::Greater);
+        facts = {{"t", tests.pT}, {"wilcoxon", tests.pWilcoxon}, {"permutation", tests.pPermutation}};
+    }
+    if (function == "effect") {
+        const Interval interval = pairedTests(toNumbers(x)).effectInterval95;
+        out.write("y", Numbers{interval.from, interval.to});
+    }
     return facts;
 }
 

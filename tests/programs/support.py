@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import tomllib
+from collections import defaultdict
 from pathlib import Path
 
 import h5py
@@ -64,6 +65,13 @@ def with_models(study, *models):
 def rows_of(path):
     with open(path, newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
+
+
+def by(rows, *keys):
+    groups = defaultdict(list)
+    for row in rows:
+        groups[tuple(row[key] for key in keys)].append(row)
+    return groups
 
 
 def results_of(run):
