@@ -21,6 +21,8 @@ class ContractTest : public QObject {
         for (const QString& key : brief.keys()) {
             if (spec.parameters.contains(key)) spec.parameters[key] = brief[key];
         }
+        // Remixed epochs are longer.
+        if (spec.parameters.value("remix").toDouble() > 0) spec.parameters["epochs"] = 2;
         return study;
     }
 
@@ -83,9 +85,44 @@ private Q_SLOTS:
         EVOKE_CLOSE(predictPeople(*loaded.decoder, epochs, fold.test, shots).probabilities, calibrated.probabilities,
                     1e-12);
 
-        for (const Index trial : fold.test) epochs.trials[trial].label = trial % 3 == 0 ? 1 : 0;
-        QVERIFY(predictPeople(*trainModel(study, context, epochs, fold, account).decoder, epochs, fold.test, {})
+        // Training must not notice other test labels; nor other test signals, unless the model declares their use.
+        Epochs spoilt = epochs;
+        for (const Index trial : fold.test) {
+            spoilt.trials[trial].label = trial % 3 == 0 ? 1 : 0;
+            if (!model.decoder->usesUnlabelled()) spoilt.trial(trial) = epochs.trial(trial).reverse().array() * 7 + 3;
+        }
+        QVERIFY(predictPeople(*trainModel(study, context, spoilt, fold, account).decoder, epochs, fold.test, {})
                     .probabilities.equal(probabilities));
+        if (model.decoder->usesUnlabelled()) return;
+        // Nor may one test trial's prediction depend on the others.
+        spoilt.trial(fold.test[0]) = epochs.trial(fold.test[0]);
+        EVOKE_CLOSE(predictPeople(*model.decoder, spoilt, fold.test, {}).probabilities[0], probabilities[0], 1e-5);
+    }
+
+    void refitLearnsFromValidationOnlyIfAsked_data() { addModels({"lda", "eegnet", "auto", "maml"}); }
+
+    void refitLearnsFromValidationOnlyIfAsked() {
+        QFETCH(QString, name);
+        Study study = studyFor(name);
+        // With one epoch a stage there is no checkpoint to choose, and with one member no blend.
+        for (const QString& key : study.models[0].parameters.keys()) {
+            if (key.endsWith("epochs")) study.models[0].parameters[key] = 1;
+        }
+        if (name == "auto") study.models[0].parameters["members"] = "network";
+        const Epochs epochs = plantedEpochs(contextFor({name}, 4, 100, 2, 100).layout);
+        const Fold fold = makeFolds(epochs, study)[0];
+        Epochs other = epochs;
+        for (const Index trial : fold.validation) other.trial(trial) = epochs.trial(trial).reverse();
+        for (const bool refit : {false, true}) {
+            study.evaluation.refit = refit;
+            QJsonObject account;
+            const auto weightsFrom = [&](const Epochs& given) {
+                return joined(trainModel(study, makeContext(study, study.models[0], epochs), given, fold, account)
+                                  .decoder->weights());
+            };
+            QCOMPARE(!weightsFrom(epochs).equal(weightsFrom(other)), refit);
+            QCOMPARE(account.value("trained_on")["people"].toInt(), refit ? 3 : 2);
+        }
     }
 
     void leavesNoTensorOnTheHost_data() {

@@ -32,6 +32,7 @@ inline Tensor joined(const Tensors& tensors) {
     return at::cat(flat);
 }
 
+#define EVOKE_BELOW(a, b) QVERIFY2((a) < (b), qPrintable(formatted("%1 is not below %2", a, b)))
 #define EVOKE_CLOSE(a, b, tolerance) QVERIFY2(gap(a, b) < (tolerance), qPrintable(toText(gap(a, b))))
 
 } // namespace evoke

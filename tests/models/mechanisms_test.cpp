@@ -1,9 +1,13 @@
+#include "models/classical/filter_bank.h"
+#include "models/classical/spatial.h"
 #include "models/explain/attribution.h"
 #include "models/meta_learning.h"
 #include "models/mirror.h"
+#include "models/remix.h"
 #include "models/sampler.h"
 #include "plugins/df_maml/difficulty.h"
 #include "plugins/mcl_swt/margin_loss.h"
+#include "plugins/mvcldg/projection.h"
 #include "tests/models/fixtures.h"
 
 using namespace evoke;
@@ -22,6 +26,16 @@ class MechanismsTest : public QObject {
             set.subjects.push_back(i * subjects / count);
         }
         set.sessions = set.subjects;
+        return set;
+    }
+
+    /// Trials of three classes at 64 Hz: a flicker of random phase on the first electrode, under noise that all share.
+    static TrialSet flickers(const ModelContext& context, Index count) {
+        TrialSet set = noise(count, 4, 64, 1);
+        for (Index i = 0; i < count; ++i) set.labels[i] = i % 3;
+        const Tensor cycles = at::tensor(context.frequencies, at::kDouble).index_select(0, set.y()) / 64;
+        set.x += at::randn({count, 1, 64}) * 4;
+        set.x.select(1, 0).add_(((cycles.outer(at::arange(64)) + at::rand({count, 1})) * (2 * pi)).sin());
         return set;
     }
 
@@ -87,6 +101,11 @@ private Q_SLOTS:
                                                  (at::randn({10, 50}) + random.uniform()) * 100, 1))
                           .item<double>();
         QVERIFY2(frozen > 80 && frozen < 125, qPrintable(toText(frozen)));
+        // Unbiased, a few rows of the same population are no harder than many.
+        Numbers few(300);
+        for (double& value : few)
+            value = taskDifficulty(at::randn({60, 50}), at::randn({2, 50}), 1, true).item<double>();
+        EVOKE_BELOW(std::abs(mean(few)), 0.02);
         // The mean squared distance is 2, so the kernel between the two rows is e^-2.
         QVERIFY(std::abs(taskDifficulty(rows({0}, 1), rows({2}, 1), 1).item<double>() - (2 - 2 * std::exp(-2))) < 1e-9);
     }
@@ -126,13 +145,128 @@ private Q_SLOTS:
     }
 
     void theMachineLearnsToReconstruct() {
-        const auto decoder = makeDecoder(contextFor(
-            {.name = "mcrbm-cnn", .parameters = {{"epochs", 1}, {"rbm_epochs", 20}}}, 4, 64, 2, 64, "ssvep"));
+        const auto decoder = makeDecoder(
+            contextFor({.name = "mcrbm-cnn",
+                        .parameters = {{"epochs", 1}, {"rbm_epochs", 20}, {"rbm_rate", 0.005}, {"start", "random"}}},
+                       4, 64, 2, 64, "ssvep"));
         TrialSet set = noise(200, 4, 64, 1);
         set.x = set.x * 0.2 + (at::arange(64) * 0.9 + at::rand({200, 4, 1}) * 6.3).sin();
         decoder->fit({set, set.rows({}), {}});
         const QJsonValue history = decoder->account().value("history");
         QVERIFY(history[19]["loss"].toDouble() < 0.5 * history[0]["loss"].toDouble());
+    }
+
+    void mcrbmLearnsFlickerOfAnyPhaseFromFewTrials() {
+        const ModelContext usual = contextFor({"mcrbm-cnn"}, 4, 64, 3, 64, "ssvep");
+        const TrialSet few = flickers(usual, 12);
+        const TrialSet tested = flickers(usual, 300);
+        const auto accuracyWith = [&](QJsonObject parameters) {
+            if (!parameters.contains("epochs")) parameters["epochs"] = 4;
+            const auto decoder =
+                makeDecoder(contextFor({.name = "mcrbm-cnn", .parameters = parameters}, 4, 64, 3, 64, "ssvep"));
+            decoder->fit({few, few.rows({}), {}});
+            return (decoder->predict(tested.x).argmax(1) == tested.y()).to(at::kDouble).mean().item<double>();
+        };
+        const double whole = accuracyWith({});
+        EVOKE_BELOW(0.85, whole);
+        for (const QJsonObject& without :
+             {QJsonObject{{"remix", 0}, {"epochs", 100}}, {{"start", "random"}}, {{"whiten", false}}}) {
+            const double less = accuracyWith(without);
+            EVOKE_BELOW(less, whole - 0.03);
+        }
+    }
+
+    void remixedTrialsFlickerAtTheirOwnClass() {
+        const ModelContext context = contextFor({"mcrbm-cnn"}, 4, 64, 3, 64, "ssvep");
+        const TrialSet set = flickers(context, 60);
+        const Batch batch = StratifiedSampler(set, 3, 60, 1).next();
+        const Tensor remixed = FlickerRemix(context)(batch);
+        const Tensor guesses = canonicalCorrelations(remixed.to(at::kDouble), flickerBases(context, 1)).argmax(1);
+        EVOKE_BELOW(0.85, (guesses == batch.labels).to(at::kDouble).mean().item<double>());
+        EVOKE_BELOW(std::abs((remixed.std() / batch.x.std()).item<double>() - 1), 0.1);
+        EVOKE_BELOW(at::cosine_similarity(remixed.flatten(1), batch.x.flatten(1)).abs().mean().item<double>(), 0.25);
+    }
+
+    void filterBanksEndWithTheHarmonicsAndTheData() {
+        const auto bandsOf = [](const Numbers& frequencies, Index harmonics, double lowPass, bool fitted = true) {
+            ModelContext context = contextFor({.name = "fbcca", .parameters = {{"fit_bands", fitted}}}, 4, 256, 2, 256);
+            context.frequencies = frequencies;
+            FilterBank bank(context, 5, harmonics);
+            bank.fit(filterBands(at::randn({20, 4, 256}), {{4, lowPass}}, 256).squeeze(1));
+            return bank.bands().size();
+        };
+        QCOMPARE(bandsOf({8, 15.8}, 5, 90), 5U);
+        QCOMPARE(bandsOf({8, 15.8}, 3, 90), 3U);
+        QCOMPARE(bandsOf({8, 15.8}, 5, 30), 2U);
+        QCOMPARE(bandsOf({8, 15.8}, 3, 30, false), 5U);
+    }
+
+    void mclSwtWithoutItsFactorsIsSwt() {
+        const TrialSet set = noise(32, 3, 100, 2);
+        const auto predictionsOf = [&](const char* name, QJsonObject parameters) {
+            parameters["epochs"] = 2;
+            const auto decoder =
+                makeDecoder(contextFor({.name = name, .parameters = parameters}, 3, 100, 2, 100, "mi"));
+            decoder->fit({set, set.rows({}), {}});
+            return decoder->predict(set.x);
+        };
+        const Tensor plain = predictionsOf("swt", {});
+        const QJsonObject off{
+            {"original_weight", 0}, {"mirror_weight", 0}, {"mirror_trials", false}, {"mirror_fusion", false}};
+        QVERIFY(predictionsOf("mcl-swt", off).equal(plain));
+        for (const QString& factor : off.keys()) {
+            QJsonObject one = off;
+            one.remove(factor);
+            EVOKE_BELOW(1e-4, gap(predictionsOf("mcl-swt", one), plain));
+        }
+        for (const int heads : {4, 10}) EVOKE_BELOW(1e-4, gap(predictionsOf("swt", {{"heads", heads}}), plain));
+        QVERIFY_THROWS_EXCEPTION(InputError, predictionsOf("swt", {{"heads", 7}}));
+    }
+
+    void theProjectorNormalisesBetweenItsStages() {
+        const Indices kernels{6, 3, 1};
+        InceptionStages stages(5, kernels, 0);
+        stages.setTraining(true);
+        const State state = stages.state();
+        const Tensor x = at::randn({7, 5, 9});
+        const auto normElu = [](const Tensor& maps) {
+            return at::elu(at::batch_norm(maps, {}, {}, {}, {}, true, 0.1, 1e-5, false));
+        };
+        Tensors branches;
+        for (Index scale = 0; scale < 3; ++scale) {
+            const Index kernel = kernels[scale];
+            const Tensor padded = at::constant_pad_nd(x, {(kernel - 1) / 2, kernel / 2}).unsqueeze(1);
+            const Tensor first = normElu(at::conv2d(padded, state.at(formatted("taps%1", scale)).view({1, 1, 1, -1})));
+            branches.push_back(normElu(at::conv2d(first, state.at("across")[scale].t().reshape({-1, 1, 5, 1}))));
+        }
+        EVOKE_CLOSE(stages(x), at::cat(branches, 1).flatten(1), 1e-4);
+        InceptionStages dropping(5, kernels, 0.5);
+        dropping.setTraining(true);
+        QVERIFY(!dropping(x).equal(dropping(x)));
+    }
+
+    void theContrastiveTermLearnsTheClasses() {
+        TrialSet set = noise(480, 3, 32, 3);
+        set.x.narrow(2, 12, 8).add_(set.y().view({-1, 1, 1}) * 0.7);
+        // How far the term ends below its value for rows that are all alike.
+        const auto gainWith = [&](const TrialSet& trials, bool excluding) {
+            const QJsonObject parameters{{"epochs", 8},
+                                         {"filters", 2},
+                                         {"batch_size", 48},
+                                         {"learning_rate", 0.01},
+                                         {"contrastive_weight", 1},
+                                         {"exclude_anchor", excluding}};
+            const auto decoder = makeDecoder(contextFor({.name = "mvcldg", .parameters = parameters}, 3, 32, 2, 32));
+            decoder->fit({trials, trials.rows({}), {}});
+            return std::log(excluding ? 94 : 96) -
+                   decoder->account().value("history")[7]["terms"]["contrastive"].toDouble();
+        };
+        const double gain = gainWith(set, true);
+        const double withAnchor = gainWith(set, false);
+        const double inNoise = gainWith(set.with(at::randn_like(set.x)), true);
+        EVOKE_BELOW(0.25, gain);
+        EVOKE_BELOW(withAnchor, gain - 0.02);
+        EVOKE_BELOW(inNoise, 0.05);
     }
 
     void lossesMatchWorkedExamples() {

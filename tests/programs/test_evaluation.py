@@ -1,6 +1,6 @@
 import json
+import os
 import shutil
-from collections import defaultdict
 
 import h5py
 import numpy as np
@@ -9,16 +9,9 @@ from scipy import signal, stats
 from sklearn import metrics
 from sklearn.cross_decomposition import CCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from support import epochs_of, evoke, refusal, results_of, rows_of, variant, with_models, write_study
+from support import by, epochs_of, evoke, refusal, results_of, rows_of, variant, with_models, write_study
 
 LDA = [{"name": "lda"}]
-
-
-def by(rows, *keys):
-    groups = defaultdict(list)
-    for row in rows:
-        groups[tuple(row[key] for key in keys)].append(row)
-    return groups
 
 
 def test_results_follow_from_the_predictions(planted_run):
@@ -38,7 +31,7 @@ def test_results_follow_from_the_predictions(planted_run):
             assert scores["confusion"] == metrics.confusion_matrix(truth, [row["predicted"] for row in own]).tolist()
         aucs[model["label"]] = [scores["auc"] for scores in model["subjects"].values()]
         assert model["mean"]["auc"] == pytest.approx(np.mean(aucs[model["label"]]))
-        assert model["mean"]["auc"] > 0.8
+        assert model["mean"]["auc"] > 0.9
         assert model["target_data"] == "none"
     assert results["comparisons"][0]["p_t"] == pytest.approx(stats.ttest_rel(aucs["lda"], aucs["eegnet"]).pvalue)
     for splits in by(rows_of(planted_run / "splits.csv"), "fold").values():
@@ -49,7 +42,9 @@ def test_lda_agrees_with_scikit_learn(planted, planted_run):
     epochs = epochs_of(variant(planted, "export.toml"))
     features = np.concatenate([part.mean(2) for part in np.split(epochs["data"], 34, axis=2)], axis=1)
     tested, labels = np.array(epochs["subjects"]) == "1", np.array(epochs["labels"])
-    theirs = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(features[~tested], labels[~tested])
+    people = [row["subject"] for row in by(rows_of(planted_run / "splits.csv"), "fold", "role")["0", "train"]]
+    trained = np.isin(epochs["subjects"], people)
+    theirs = LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto").fit(features[trained], labels[trained])
     rows = by(rows_of(planted_run / "predictions.csv"), "model", "subject")["lda", "1"]
     ours = [np.log(float(row["p_present"]) / float(row["p_absent"])) for row in rows]
     assert np.corrcoef(ours, theirs.decision_function(features[tested]))[0, 1] > 0.99
@@ -82,7 +77,8 @@ def test_fbcca_agrees_with_scikit_learn_and_sweeps_windows(tmp_path):
 
 def test_overlapping_epochs_never_straddle_a_split(tmp_path):
     evoke("simulate", "speller", "--out", tmp_path, "--subjects", 1, "--trials", 360, "--effect", 4)
-    study = variant(tmp_path / "study.toml", "s.toml", model=LDA, evaluation={"protocol": "within-subject", "folds": 3})
+    plan, pause = {"protocol": "within-subject", "folds": 3}, {"seconds_between_selections": 4.5}
+    study = variant(tmp_path / "study.toml", "s.toml", model=LDA, evaluation=plan, selection=pause)
     evoke("run", study, "--out", tmp_path / "run")
     with h5py.File(tmp_path / "run/epochs.h5") as file:
         onsets = file["trials/onset"][:]
@@ -93,7 +89,7 @@ def test_overlapping_epochs_never_straddle_a_split(tmp_path):
     model = results_of(tmp_path / "run")["models"][0]
     assert model["target_data"] == "labelled"
     assert model["selection"]["by_rounds"][-1] == pytest.approx(
-        {"rounds": 5, "accuracy": 1, "itr": np.log2(36) * 60 / 15}
+        {"rounds": 5, "accuracy": 1, "itr": np.log2(36) * 60 / (5 * 3 + 4.5)}
     )
 
 
@@ -151,6 +147,12 @@ def test_sessions_test_files_and_swapped_labels(planted, tmp_path):
         ({"model": [{"name": "eegnett"}]}, ["Did you mean 'eegnet'"]),
         ({"model": [{"name": "eegnet", "epoch": 3}]}, ["Did you mean 'epochs'"]),
         ({"model": [{"name": "fbcca"}]}, ["ssvep.frequencies"]),
+        ({"evaluation": {"reference": "eegnett"}}, ["evaluation.reference", "Did you mean 'eegnet'"]),
+        ({"evaluation": {"alternative": "greater"}}, ["one-sided", "evaluation.reference"]),
+        ({"evaluation": {"segments": True}}, ["evaluation.windows"]),
+        ({"evaluation": {"training_people": [2, 4]}}, ["4 people", "has 3"]),
+        ({"evaluation": {"shots": [50], "shot_choice": "random"}}, ["too few test trials"]),
+        ({"model": [{"name": "lda", "sweep": {"bins": [1]}}]}, ["'bins' is not known"]),
         ({"format": 99}, ["99", "Evoke"]),
     ],
 )
@@ -193,11 +195,33 @@ def test_simulations_are_decodable_but_not_trivial(tmp_path, kind):
         ("p300-digits", "lda", "auc", 0.63),
         ("mi", "csp-lda", "accuracy", 0.64),
         ("ssvep", "fbcca", "accuracy", 0.666),
+        ("ssvep-jfpm", "fbcca", "accuracy", 0.46),
     ],
 )
 def test_real_studies_reach_their_references(real_data, tmp_path, study, model, score, least):
     evoke("run", real_data.parent / f"studies/{study}.toml", "--out", tmp_path, "--model", model)
     assert results_of(tmp_path)["models"][0]["mean"][score] >= least
+
+
+@pytest.mark.skipif("EVOKE_DATA" not in os.environ, reason="It takes minutes; set EVOKE_DATA to run it")
+@pytest.mark.parametrize(
+    ("study", "model", "changes", "score", "least"),
+    [
+        ("p300", {"name": "mvcldg", "filters": 4, "epochs": 3}, {}, "auc", 0.75),
+        ("p300-few-shot", {"name": "df-maml", "filters": 4, "epochs": 3, "meta_epochs": 3}, {}, "auc", 0.75),
+        ("p300", {"name": "oadann", "epochs": 3}, {}, "auc", 0.75),
+        ("mi", {"name": "mcl-swt", "epochs": 2}, {}, "accuracy", 0.6),
+        ("ssvep", {"name": "mcrbm-cnn"}, {"windows": [2]}, "accuracy", 0.6),
+    ],
+    ids=lambda value: value["name"] if isinstance(value, dict) and "name" in value else "",
+)
+def test_each_papers_model_learns_from_real_data(real_data, tmp_path, study, model, changes, score, least):
+    """Briefly trained on half of the people, so the limits are well below docs/results.md, and well above chance."""
+    text = (real_data.parent / f"studies/{study}.toml").read_text()
+    (tmp_path / "given.toml").write_text(text.replace("../data", str(real_data)))
+    plan = {"protocol": "subject-k-fold", "folds": 2} | changes
+    evoke("run", variant(tmp_path / "given.toml", "s.toml", model=[model], evaluation=plan), "--out", tmp_path / "run")
+    assert min(entry["mean"][score] for entry in results_of(tmp_path / "run")["models"]) >= least
 
 
 def test_a_study_can_name_its_people(planted, tmp_path):

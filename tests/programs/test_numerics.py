@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import linalg, signal, stats
 from sklearn import decomposition, manifold, metrics
-from support import epochs_of, evoke, write_study
+from support import epochs_of, evoke, refusal, write_study
 
 NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()
 SFREQ = 250
@@ -114,6 +114,29 @@ def test_ica_removes_blinks(preprocessed):
     assert np.corrcoef(found[:, 14].ravel(), cut(clean)[:, 14].ravel())[0, 1] > 0.98
 
 
+def test_ica_removes_muscle_and_spares_the_brain(preprocessed):
+    random = np.random.default_rng(1)
+    sources = signal.lfilter([1], [1, -0.9], random.laplace(0, 2, (len(NAMES) - 1, 10000)))
+    clean = random.normal(0, 0.5, (len(NAMES), len(sources))) @ sources
+    muscle = signal.sosfilt(signal.butter(2, 20, "high", fs=SFREQ, output="sos"), random.laplace(0, 20, 10000))
+    pattern = [{"T7": 1, "F7": 0.3, "P7": 0.3}.get(name, 0) for name in NAMES]
+    found = preprocessed(clean + np.outer(pattern, muscle), ica_muscle=True)
+    assert np.std((found - cut(clean))[:, NAMES.index("T7")]) < 0.1 * muscle.std()
+    assert_allclose(preprocessed(clean, ica_muscle=True), cut(clean), atol=1e-3)
+    # Broadband activity that every electrode sees is no scalp muscle.
+    everywhere = clean + muscle
+    assert_allclose(preprocessed(everywhere, ica_muscle=True), cut(everywhere), atol=1e-3)
+
+
+def test_a_baseline_may_lie_outside_the_epoch(preprocessed, tmp_path):
+    wide = mne.baseline.rescale(cut(SIGNAL), np.arange(-50, 200) / SFREQ, (-0.2, 0), verbose="error")
+    assert_allclose(preprocessed(epoch=[0.2, 0.8], baseline=[-0.2, 0]), wide[..., 100:], atol=1e-4)
+    assert len(preprocessed(epoch=[0, 0.8], baseline=[-13, -12.5])) == len(ONSETS) - 1
+    study = (tmp_path / "s.toml").read_text().replace("-13", "-1e30")
+    (tmp_path / "s.toml").write_text(study)
+    assert "preprocess.baseline" in refusal("epochs", tmp_path / "s.toml", "-o", tmp_path / "never.h5")
+
+
 @pytest.mark.parametrize("length", [100, 101])
 def test_hilbert_and_welch(probe, length):
     x = RANDOM.normal(size=length)
@@ -154,6 +177,25 @@ def test_paired_tests(probe, differences):
         }
     )
     assert_allclose(probe("holm", [0.01, 0.04, 0.03, 0.005]), [0.03, 0.06, 0.06, 0.02])
+
+
+@pytest.mark.parametrize("side", ["greater", "less"])
+@pytest.mark.parametrize("count", [9, 60])
+def test_one_sided_tests(probe, side, count):
+    x = np.random.default_rng(count).normal(0.3, 1, count)
+    flips = stats.permutation_test((x,), np.mean, permutation_type="samples", alternative=side, rng=0)
+    assert probe(side, x) == {
+        "t": pytest.approx(stats.ttest_1samp(x, 0, alternative=side).pvalue),
+        "wilcoxon": pytest.approx(stats.wilcoxon(x, alternative=side).pvalue),
+        "permutation": pytest.approx(flips.pvalue, abs=1e-9 if count < 14 else 0.015),
+    }
+
+
+@pytest.mark.parametrize(("centre", "count"), [(0.5, 5), (-1, 12), (0, 54), (8, 2), (30, 9)])
+def test_the_effect_sizes_interval(probe, centre, count):
+    x = np.random.default_rng(count).normal(centre, 1, count)
+    t = stats.ttest_1samp(x, 0).statistic
+    assert stats.nct.cdf(t, count - 1, probe("effect", x) * np.sqrt(count)) == pytest.approx([0.975, 0.025], abs=1e-6)
 
 
 def test_equal_differences_prove_no_more_than_their_signs(probe):
