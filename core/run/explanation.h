@@ -2,6 +2,7 @@
 
 #include "core/run/process.h"
 #include "core/run/run_folder.h"
+#include "core/study/task_kinds.h"
 
 namespace evoke {
 
@@ -64,10 +65,7 @@ struct ClassMap {
 /// The electrodes at the salient moment, most important first.
 [[nodiscard]] Indices topElectrodes(const Explanation& explanation, const ClassMap& map);
 
-struct ComponentWindow {
-    QString name;
-    Interval seconds;
-};
+/// Those of all kinds of task together; `componentsOf` gives a study's own.
 [[nodiscard]] std::vector<ComponentWindow> knownComponents();
 /// From text such as "ERN=0.2:0.3, Pe=0.3:0.5".
 [[nodiscard]] std::vector<ComponentWindow> parseComponents(const QString& text);

@@ -5,6 +5,7 @@
 
 #include "core/base/error.h"
 #include "core/io/event_table.h"
+#include "core/study/task_kinds.h"
 
 namespace evoke {
 namespace {
@@ -152,6 +153,7 @@ QStringList protocolNames() {
 
 void validate(const Study& study) {
     requireChoice("paradigm", study.paradigm, {"erp", "ssvep", "mi"});
+    if (!study.taskKind.isEmpty()) requireChoice("task_kind", study.taskKind, taskKinds());
     validateData("data", study.data);
     if (!study.testData.isEmpty()) validateData("test_data", study.testData);
     validateClasses(study);

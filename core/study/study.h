@@ -112,6 +112,8 @@ struct Study {
     Evaluation evaluation;
     SlurmSettings slurm;
     std::vector<ModelSpec> models;
+    /// One of `taskKinds`, or empty. It only decides which components are named.
+    QString taskKind;
 
     [[nodiscard]] bool isSpeller() const { return !selection.stimuli.empty(); }
     [[nodiscard]] QStringList classNames() const;

@@ -101,6 +101,7 @@ void keysOf(auto& key, Study& study) {
     requireFormat(format, studyFormat);
     key("name", study.name);
     key("paradigm", study.paradigm);
+    key("task_kind", study.taskKind);
     key("seed", study.seed);
     key("simulated", study.simulated);
     key.table("data", study.data);
