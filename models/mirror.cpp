@@ -1,9 +1,8 @@
 #include "models/mirror.h"
 
-#include <QRegularExpression>
-
 #include "core/base/error.h"
 #include "core/montage/positions.h"
+#include "core/study/sides.h"
 
 namespace evoke {
 namespace {
@@ -14,24 +13,10 @@ Indices electrodeOrder(const EpochLayout& layout) {
     return order;
 }
 
-Indices classOrder(const EpochLayout& layout) {
-    static const QRegularExpression left("left|(?<![a-z])l(?=h?(?![a-z]))|左");
-    static const QRegularExpression right("right|(?<![a-z])r(?=h?(?![a-z]))|右");
-    Indices order = sequence(layout.classes.size());
-    for (Index a = 0; a < std::ssize(order); ++a) {
-        for (Index b = 0; b < std::ssize(order); ++b) {
-            const QString first = layout.classes[a].toLower().replace(left, "\n");
-            if (a != b && first.contains('\n') && first == layout.classes[b].toLower().replace(right, "\n"))
-                std::swap(order[a], order[b]);
-        }
-    }
-    return order;
-}
-
 } // namespace
 
 Mirror::Mirror(const EpochLayout& layout, at::Device device)
-    : classOrder_(classOrder(layout)),
+    : classOrder_(mirroredClasses(layout.classes)),
       electrodes_(indexTensor(electrodeOrder(layout), device)),
       classes_(indexTensor(classOrder_, device)) {
     if (std::ranges::is_sorted(electrodeOrder(layout))) {
@@ -43,7 +28,7 @@ Mirror::Mirror(const EpochLayout& layout, at::Device device)
 }
 
 bool Mirror::suits(const EpochLayout& layout) {
-    return !std::ranges::is_sorted(electrodeOrder(layout)) && !std::ranges::is_sorted(classOrder(layout));
+    return !std::ranges::is_sorted(electrodeOrder(layout)) && !std::ranges::is_sorted(mirroredClasses(layout.classes));
 }
 
 TrialSet Mirror::doubled(const TrialSet& set) const {
