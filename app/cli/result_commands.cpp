@@ -13,7 +13,7 @@ namespace {
 struct ViewArguments {
     QString folder;
     QString output;
-    FigureRequest request;
+    FigureRequest request{.method = "eigen-cam"};
     ExportSettings size;
     std::optional<double> window;
     std::optional<Index> shots;
@@ -23,6 +23,8 @@ struct ViewArguments {
     /// Turns what the user typed into the request's own terms.
     void settle(const RunFolder* run) {
         if (!components.isEmpty()) request.components = parseComponents(components);
+        if (!request.taskKind.isEmpty() && !taskKinds().contains(request.taskKind))
+            refuse("--task-kind cannot be '%1'. %2", request.taskKind, suggestion(request.taskKind, taskKinds()));
         if (!output.isEmpty()) requireWritable(output);
         if (run == nullptr) return;
         if (!request.model.isEmpty()) std::ignore = run->study().model(request.model);
@@ -49,6 +51,8 @@ void addExplanationOptions(CLI::App* command, ViewArguments& given) {
     addText(command, "--subject", given.request.subject, "One person; by default the group");
     command->add_option("--window", given.window, "One of the study's window lengths, in seconds");
     addText(command, "--components", given.components, "Known component windows, as in ERN=0.2:0.3,Pe=0.3:0.5");
+    addText(command, "--task-kind", given.request.taskKind,
+            "Whose components are named, in place of the study's task_kind: " + taskKinds().join(", ").toStdString());
     addDevice(command, given.request.device);
 }
 
@@ -60,13 +64,20 @@ void explainModel(ViewArguments& given) {
         run, {request.model, request.method, request.layer, request.confidence, request.window}, request.device);
     const Epochs& epochs = run.outline().epochs;
     const QJsonObject facts =
-        describeExplanation(explanation, epochs, request.subject,
-                            run.study().paradigm == "erp" ? request.components : std::vector<ComponentWindow>());
+        describeExplanation(explanation, epochs, request.subject, request.componentsIn(run.study()));
     if (!given.output.isEmpty()) exportExplanation(given.output, explanation, epochs, request.subject);
     if (given.json) return printJson(facts);
+    const bool hasMoments = !facts["moments"].toArray().isEmpty();
+    if (facts.contains("moments")) {
+        if (hasMoments) print("Moments of the group, the strongest first:");
+        for (const QString& line : momentsInWords(facts)) print((hasMoments ? "  " : "") + line);
+    }
     for (const QString& name : epochs.classes) {
         const QJsonValue entry = facts["classes"][name];
-        if (!entry.isObject()) continue;
+        // Two classes have one contrast, and the peak of one without moments is noise.
+        const bool said =
+            facts.contains("moments") && request.subject.isEmpty() && (epochs.classes.size() == 2 || !hasMoments);
+        if (!entry.isObject() || said) continue;
         const QJsonValue interval = entry["interval_s"];
         const QString range = interval.isArray() ? formatted(" (95%: %1 to %2)", milliseconds(interval[0].toDouble()),
                                                              milliseconds(interval[1].toDouble()))
@@ -74,6 +85,8 @@ void explainModel(ViewArguments& given) {
         print(formatted("%1: most salient at %2%3, at %4, in %5 trials", name,
                         milliseconds(entry["salient_time_s"].toDouble()), range,
                         toStrings(entry["top_channels"]).mid(0, 3), entry["trials"].toInt()));
+        if (entry["top_frequency_hz"].isDouble())
+            print(formatted("  Most at %1 Hz", entry["top_frequency_hz"].toDouble()));
         if (!entry["prior_components"].toArray().isEmpty())
             print(formatted("  A prior salient moment (%1)", toStrings(entry["prior_components"])));
         for (const QString& line : checksInWords(entry["checks"].toObject())) print("  " + line);
@@ -131,6 +144,8 @@ void addFigure(CLI::App& app) {
         ->check(CLI::IsMember({"class", "subject", "correctness"}));
     addText(command, "--with", request.trials, "What is embedded beside the test trials")
         ->check(CLI::IsMember({"test", "training", "mirror"}));
+    addText(command, "--space", request.space, "What is embedded: the part that the decision uses, or all features")
+        ->check(CLI::IsMember({"decision", "all"}));
     command->add_flag("--raw", request.raw, "Embed the epochs, not a model's features");
     command->add_flag("--recall", request.recall, "Colour a confusion matrix by the share of each true class");
     command->add_flag("--importance", request.importance, "Show an explanation on the 3-D head");
@@ -172,6 +187,7 @@ void addReportAndTable(CLI::App& app) {
 
 void addResultCommands(CLI::App& app) {
     addExplain(app);
+    addTimecourseCommand(app);
     addFigure(app);
     addReportAndTable(app);
 }

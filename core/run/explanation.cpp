@@ -7,7 +7,6 @@
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
 #include "core/base/random.h"
-#include "core/base/translation.h"
 
 namespace evoke {
 namespace {
@@ -22,7 +21,57 @@ void writeTrialMaps(Hdf5File& file, const Explanation& explanation) {
         const Signal values = maps->cast<float>();
         file.write(name, values.data(), {values.rows(), values.cols()});
     }
+    explanation.contrast.write(file);
     file.writeMeta(explanation.facts);
+}
+
+void addContrast(ClassMap& map, const ContrastMaps& maps, Index label, const Indices& people) {
+    const Matrix reliance = maps.meanOf(maps.reliance, label, people);
+    map.electrodes = Matrix::Zero(maps.electrodes, map.time.size());
+    for (Index t = 0; t < map.time.size(); ++t) {
+        map.electrodes.col(t) =
+            Vector(reliance.col(maps.stepAt(t))).reshaped(maps.electrodes, maps.bands()).rowwise().sum();
+    }
+    const Index step = maps.stepAt(map.salientSample);
+    map.salientSample = std::llround(maps.samples[step]);
+    const std::vector<Moment> moments = findMoments(maps);
+    map.pattern = patternAt(maps, label, step, momentAt(moments, step), people);
+}
+
+QJsonArray namesOf(const Indices& channels, const EpochLayout& layout) {
+    QJsonArray names;
+    for (const Index c : channels) names.append(layout.channels[c]);
+    return names;
+}
+
+void describePattern(QJsonObject& entry, const Pattern& pattern, const ContrastMaps& maps, const EpochLayout& layout) {
+    entry["top_channels"] = namesOf(pattern.topElectrodes(), layout);
+    entry["signal_channels"] = namesOf(descendingOrder(toNumbers(Vector(pattern.signal.cwiseAbs()))), layout);
+    entry["model_channels"] = namesOf(descendingOrder(toNumbers(pattern.reliance)), layout);
+    if (!maps.hertz.empty()) entry["top_frequency_hz"] = maps.hertz[pattern.band];
+}
+
+QJsonArray describeMoments(const ContrastMaps& maps, const EpochLayout& layout,
+                           const std::vector<ComponentWindow>& components) {
+    QJsonArray all;
+    for (const Moment& moment : findMoments(maps)) {
+        const Interval seconds = moment.seconds(maps, layout);
+        const double peak = layout.secondsAt(std::round(maps.samples[moment.peak]));
+        QJsonObject entry{{"start_s", seconds.from},
+                          {"end_s", seconds.to},
+                          {"peak_s", peak},
+                          {"p", moment.p},
+                          {"share", moment.share},
+                          {"class", layout.classes[moment.label]},
+                          {"prior_components", QJsonArray::fromStringList(componentsAt(components, peak))}};
+        describePattern(entry, moment.pattern, maps, layout);
+        if (const auto& interval = moment.peakInterval) {
+            entry["interval_s"] = toJson({layout.secondsAt(interval->from), layout.secondsAt(interval->to)});
+            entry["top_channel_support"] = moment.electrodeSupport;
+        }
+        all.append(entry);
+    }
+    return all;
 }
 
 } // namespace
@@ -40,7 +89,9 @@ ExplainRequest ExplainRequest::fromJson(const QJsonObject& json) {
             json["confidence"].toDouble(), json["window"].toInt()};
 }
 
-QStringList explanationMethods() { return {"eigen-cam", "grad-cam", "integrated-gradients", "occlusion", "haufe"}; }
+QStringList explanationMethods() {
+    return {"eigen-cam", "contrast-cam", "grad-cam", "integrated-gradients", "occlusion", "haufe"};
+}
 
 void Explanation::write(const QString& path) const {
     Hdf5File file(path, Hdf5File::Mode::Write);
@@ -51,7 +102,7 @@ void Explanation::write(const QString& path) const {
 Explanation Explanation::read(const QString& path) {
     const Hdf5File file(path);
     return {file.read<Index>("trials"), file.readMatrix("time"), file.readMatrix("electrodes"),
-            file.readMatrix("bands"), file.readMeta()};
+            file.readMatrix("bands"),   file.readMeta(),         ContrastMaps::read(file)};
 }
 
 Explanation explain(const RunFolder& run, const ExplainRequest& request, const QString& device,
@@ -59,8 +110,13 @@ Explanation explain(const RunFolder& run, const ExplainRequest& request, const Q
     if (!explanationMethods().contains(request.method))
         refuse("there is no method '%1'. %2", request.method, suggestion(request.method, explanationMethods()));
     run.requireFinished(request.label);
+    // Explanations that were stored under other rules are computed again.
+    constexpr const char* rules = "2";
+    const ExplainRequest decisive = request.method == "contrast-cam"
+                                        ? ExplainRequest{request.label, request.method, {}, 0, request.window}
+                                        : request;
     const QString name =
-        formatted("/%1-%2.h5", request.method, hashOf(compactJson(request.toJson()) + EVOKE_VERSION).left(12));
+        formatted("/%1-%2.h5", request.method, hashOf(compactJson(decisive.toJson()) + EVOKE_VERSION + rules).left(12));
     QString path = run.modelFolder(request.label) + name;
     const QTemporaryDir scratch;
     if (!QFileInfo::exists(path)) {
@@ -98,11 +154,16 @@ ClassMap classMap(const Explanation& explanation, const Epochs& epochs, Index la
     };
     const Matrix times = byPerson(explanation.time);
     map.time = times.colwise().mean();
-    map.bands = byPerson(explanation.bands).colwise().mean();
-    const Vector electrodes = byPerson(explanation.electrodes).colwise().mean();
-    map.electrodes =
-        Eigen::Map<const Matrix>(electrodes.data(), epochs.channels.size(), electrodes.size() / epochs.channels.size());
     map.salientSample = peakOf(map.time);
+    if (const ContrastMaps& maps = explanation.contrast; !maps.isEmpty()) {
+        addContrast(map, maps, label,
+                    people.size() > 1 ? Indices() : Indices{maps.people.indexOf(people.begin()->first)});
+    } else {
+        map.bands = byPerson(explanation.bands).colwise().mean();
+        const Vector electrodes = byPerson(explanation.electrodes).colwise().mean();
+        const Index count = epochs.channels.size();
+        map.electrodes = Eigen::Map<const Matrix>(electrodes.data(), count, electrodes.size() / count);
+    }
     if (people.size() < 2) return map;
     Random random(1);
     Numbers peaks(1000);
@@ -116,6 +177,7 @@ ClassMap classMap(const Explanation& explanation, const Epochs& epochs, Index la
 }
 
 Indices topElectrodes(const Explanation& explanation, const ClassMap& map) {
+    if (map.pattern) return map.pattern->topElectrodes();
     const Vector values = map.electrodesAt(map.salientSample);
     // A pattern's sign is a polarity; an attribution's says whether it helps.
     return descendingOrder(toNumbers(explanation.facts["method"] == "haufe" ? values.cwiseAbs() : values));
@@ -149,52 +211,25 @@ QJsonObject describeExplanation(const Explanation& explanation, const Epochs& ep
         const ClassMap map = classMap(explanation, epochs, k, subject);
         if (map.trials.empty()) continue;
         const double seconds = epochs.secondsAt(map.salientSample);
-        QJsonArray channels;
-        for (const Index c : topElectrodes(explanation, map)) channels.append(epochs.channels[c]);
-        QJsonArray overlaps;
-        for (const auto& [name, window] : components) {
-            if (seconds >= window.from && seconds <= window.to) overlaps.append(name);
-        }
         const QJsonValue checks = explanation.facts["checks"][k];
         QJsonObject entry{{"salient_time_s", seconds},
-                          {"top_channels", channels},
+                          {"top_channels", namesOf(topElectrodes(explanation, map), epochs)},
                           {"trials", static_cast<qint64>(map.trials.size())},
-                          {"prior_components", overlaps},
+                          {"prior_components", QJsonArray::fromStringList(componentsAt(components, seconds))},
                           {"reliable", checks["reliable"]},
                           {"checks", checks}};
         if (map.interval)
             entry["interval_s"] = toJson({epochs.secondsAt(map.interval->from), epochs.secondsAt(map.interval->to)});
         if (map.bands.size() > 0)
             entry["top_frequency_hz"] = peakOf(map.bands) * explanation.facts["band_hz"].toDouble();
+        if (map.pattern) describePattern(entry, *map.pattern, explanation.contrast, epochs);
         classes[epochs.classes[k]] = entry;
     }
     QJsonObject json = explanation.facts;
     json.remove("checks");
     json["classes"] = classes;
+    if (!explanation.contrast.isEmpty()) json["moments"] = describeMoments(explanation.contrast, epochs, components);
     return json;
-}
-
-QStringList checksInWords(const QJsonObject& checks) {
-    const auto number = [](const QJsonValue& value) { return QString::number(value.toDouble(), 'f', 3); };
-    const auto verdict = [](const QJsonValue& check) {
-        return check["passed"].toBool() ? Text::tr("passed") : Text::tr("failed");
-    };
-    QStringList lines{checks["reliable"].toBool()        ? Text::tr("Passes the checks")
-                      : checks["time_reliable"].toBool() ? Text::tr("Electrodes unreliable")
-                                                         : Text::tr("Unreliable")};
-    if (!checks["above_chance"].toBool())
-        lines << formatted(Text::tr("The model is not above chance (AUC %1)."), number(checks["auc"]));
-    for (const auto& [key, pattern] :
-         {std::pair("time", Text::tr("Masking the salient moment costs %1 AUC, a random one %2: %3.")),
-          {"electrodes", Text::tr("Masking the top electrodes costs %1 AUC, random ones %2: %3.")}}) {
-        lines << formatted(pattern, number(checks[key]["drop"]), number(checks[key]["random_drop"]),
-                           verdict(checks[key]));
-    }
-    const QJsonValue random = checks["randomised"];
-    lines << (random.isObject() ? formatted(Text::tr("With random weights the map correlates %1 with this one: %2."),
-                                            number(random["correlation"]), verdict(random))
-                                : Text::tr("The model has no weights to randomise."));
-    return lines;
 }
 
 void exportExplanation(const QString& path, const Explanation& explanation, const Epochs& epochs,

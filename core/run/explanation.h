@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/run/moments.h"
 #include "core/run/process.h"
 #include "core/run/run_folder.h"
 #include "core/study/task_kinds.h"
@@ -33,6 +34,8 @@ struct Explanation {
     Matrix bands;
     /// `method`, `layer`, `layers`, `band_hz` (the bands' width), `notes`, and each class's `checks`.
     QJsonObject facts;
+    /// For `contrast-cam`, which keeps electrodes and bands by person, not by trial.
+    ContrastMaps contrast;
 
     void write(const QString& path) const;
     [[nodiscard]] static Explanation read(const QString& path);
@@ -53,6 +56,8 @@ struct ClassMap {
     Index salientSample = 0;
     /// The 95% bootstrap interval of the salient sample over people; none with one person.
     std::optional<Interval> interval;
+    /// For `contrast-cam`: the signal and the reliance at the salient moment.
+    std::optional<Pattern> pattern;
 
     [[nodiscard]] Vector electrodesAt(Index sample) const {
         return electrodes.col(std::min(sample, electrodes.cols() - 1));
@@ -75,6 +80,10 @@ struct ClassMap {
                                               const QString& subject, const std::vector<ComponentWindow>& components);
 /// One class's checks in plain words, verdict first.
 [[nodiscard]] QStringList checksInWords(const QJsonObject& checks);
+/// `describeExplanation`'s moments in plain words, one line each, or one line to say that there is none.
+[[nodiscard]] QStringList momentsInWords(const QJsonObject& description);
+/// "p = 0.012".
+[[nodiscard]] QString pInWords(double p);
 /// Writes the class maps as CSV, or as HDF5 with the single trials' maps too.
 void exportExplanation(const QString& path, const Explanation& explanation, const Epochs& epochs,
                        const QString& subject);

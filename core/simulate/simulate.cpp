@@ -77,6 +77,7 @@ Design designOf(const SimulationSettings& settings) {
     study.models = {{"lda"}, {"eegnet"}, {"mvcldg"}};
     if (settings.kind == "errp") {
         study.name = "Simulated error feedback";
+        study.taskKind = "feedback";
         design.block = {"correct", "correct", "error"};
         design.components = {{"N1", "", "Oz", 0.15, 0.025, -4},
                              {"P2", "", "Cz", 0.2, 0.03, 3},
@@ -84,6 +85,7 @@ Design designOf(const SimulationSettings& settings) {
                              {"Pe", "error", "CPz", 0.4, 0.06, 6}};
     } else if (settings.kind == "language") {
         study.name = "Simulated sentence reading";
+        study.taskKind = "language";
         design.block = {"correct", "semantic", "syntactic"};
         design.components = {{"N170", "", "P8", 0.17, 0.025, -4},
                              {"N400", "semantic", "Cz", 0.4, 0.06, -8},

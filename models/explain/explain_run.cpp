@@ -8,13 +8,16 @@
 #include "core/study/preprocess.h"
 #include "models/evaluation.h"
 #include "models/explain/attribution.h"
+#include "models/explain/checks.h"
+#include "models/explain/contrast_cam.h"
 
 namespace evoke {
 namespace {
 
 constexpr Index explainedEach = 40;
 constexpr Index maskedEach = 100;
-constexpr Index randomMasks = 16;
+constexpr Index shuffles = 3;
+constexpr Index shuffledEach = 20;
 
 /// Rows of maps as they are computed.
 class MapCollector {
@@ -40,11 +43,9 @@ private:
 
 class RunExplainer {
 public:
-    RunExplainer(const RunFolder& run, const ExplainRequest& request, at::Device device, const Reporter& report)
-        : run_(run),
-          request_(request),
-          report_(report),
-          epochs_(finishEpochs(run.epochs(), run.study().preprocess, run.windows().at(request.window))) {
+    RunExplainer(const RunFolder& run, const Epochs& epochs, const ExplainRequest& request, at::Device device,
+                 const Reporter& report)
+        : run_(run), request_(request), report_(report), epochs_(epochs) {
         for (Index f = 0; f < std::ssize(run.folds()); ++f) {
             Decoder& decoder =
                 *decoders_.emplace_back(readModel(run.taskPath({request.label, f, 0, request.window}), device).decoder);
@@ -75,19 +76,14 @@ public:
                              {"notes", QJsonArray::fromStringList(notes_)}};
         std::vector<ClassMap> maps;
         for (Index k = 0; k < epochs_.classes.size(); ++k) maps.push_back(classMap(explanation, epochs_, k));
-        std::vector<QJsonObject> checks = maskingChecks(explanation, maps);
-        const bool hasWeights = shuffleWeights();
-        const Explanation shuffled = hasWeights ? mapsOf(chosen) : Explanation();
+        const MaskingChecks masking = maskingChecks(explanation, maps);
+        const std::vector<std::vector<Vector>> shuffled = shuffledMaps(explanation.trials);
         QJsonArray all;
         for (Index k = 0; k < std::ssize(maps); ++k) {
-            QJsonObject& own = checks[k];
-            bool changes = true;
-            if (hasWeights && !maps[k].trials.empty()) {
-                const double likeness = correlation(maps[k].time, classMap(shuffled, epochs_, k).time);
-                changes = likeness < 0.9;
-                own["randomised"] = QJsonObject{{"correlation", likeness}, {"passed", changes}};
-            }
-            own["time_reliable"] = own.value("time")["passed"].toBool() && changes;
+            QJsonObject own = masking.of(k);
+            if (!shuffled[k].empty()) own["randomised"] = randomisationCheck(maps[k].time, shuffled[k]);
+            own["time_reliable"] = own.value("above_chance").toBool() && own.value("time")["passed"].toBool() &&
+                                   own.value("randomised")["passed"].toBool(true);
             own["reliable"] = own.value("time_reliable").toBool() && own.value("electrodes")["passed"].toBool();
             all.append(own);
         }
@@ -103,7 +99,7 @@ private:
                 if (wanted != nullptr) std::erase_if(own, [&](Index trial) { return !wanted->contains(trial); });
                 if (!own.empty()) work(f, own);
             });
-            report_({{"event", "progress"}, {"fraction", ++visits_ / (4.0 * decoders_.size())}});
+            report_({{"event", "progress"}, {"fraction", ++visits_ / ((3.0 + shuffles) * decoders_.size())}});
         }
     }
 
@@ -155,73 +151,36 @@ private:
         return collector.result();
     }
 
-    /// No mask; then for time and for electrodes, each class's salient mask followed by the random ones.
-    Tensors makeMasks(const Explanation& explanation, const std::vector<ClassMap>& maps) {
-        const Index width = std::max<Index>(1, std::llround(0.15 * epochs_.length));
-        const auto around = [&](Index centre) {
-            const Tensor places =
-                at::arange(epochs_.length) - std::clamp<Index>(centre - width / 2, 0, epochs_.length - width);
-            return (places >= 0) & (places < width);
-        };
-        const Index electrodes = epochs_.channels.size();
-        const auto firstOf = [&](Indices order) {
-            order.resize(std::max<Index>(1, std::llround(0.15 * electrodes)));
-            return at::zeros({electrodes, 1}, at::kBool).index_fill(0, indexTensor(order), true);
-        };
-        Tensors masks{at::zeros({1}, at::kBool)};
-        for (const ClassMap& map : maps) masks.push_back(around(map.salientSample));
-        // One from each stretch of the epoch, which estimates the mean better than independent draws.
-        for (Index i = 0; i < randomMasks; ++i)
-            masks.push_back(around(static_cast<Index>((i + random_.uniform()) * epochs_.length / randomMasks)));
-        for (const ClassMap& map : maps)
-            masks.push_back(firstOf(map.trials.empty() ? sequence(electrodes) : topElectrodes(explanation, map)));
-        for (Index i = 0; i < randomMasks; ++i) {
-            Indices order = sequence(electrodes);
-            random_.shuffle(order);
-            masks.push_back(firstOf(order));
+    MaskingChecks maskingChecks(const Explanation& explanation, const std::vector<ClassMap>& maps) {
+        Indices samples;
+        std::vector<Indices> electrodes;
+        for (const ClassMap& map : maps) {
+            samples.push_back(map.salientSample);
+            electrodes.push_back(map.trials.empty() ? sequence(epochs_.channels.size())
+                                                    : topElectrodes(explanation, map));
         }
-        return masks;
-    }
-
-    std::vector<QJsonObject> maskingChecks(const Explanation& explanation, const std::vector<ClassMap>& maps) {
-        const Tensors masks = makeMasks(explanation, maps);
-        const Index classes = std::ssize(maps);
-        // For each class and mask, each session's AUC of that class against the rest.
-        std::vector<std::vector<Numbers>> scores(classes, std::vector<Numbers>(masks.size()));
-        Numbers chanceVariances(classes);
+        MaskingChecks checks(epochs_, samples, electrodes, random_);
         const std::set<Index> sample = sampleOf(tested_, maskedEach);
         visit(&sample, [&](Index f, const Indices& trials) {
             const TrialSet set = trialSet(epochs_, trials);
-            for (std::size_t m = 0; m < masks.size(); ++m) {
-                const Tensor probabilities = decoders_[f]->predict(attributions_[f].masked(set.x, masks[m]));
-                for (Index k = 0; k < classes; ++k) {
-                    std::vector<bool> members;
-                    for (const Index label : set.labels) members.push_back(label == k);
-                    const auto count = static_cast<double>(std::ranges::count(set.labels, k));
-                    if (count == 0 || count == set.count()) continue;
-                    scores[k][m].push_back(rocAuc(valuesOf(probabilities.select(1, k)), members));
-                    if (m == 0) chanceVariances[k] += (set.count() + 1) / (12 * count * (set.count() - count));
-                }
-            }
+            checks.addSession(set.labels, [&](const Tensor& mask) {
+                return decoders_[f]->predict(attributions_[f].masked(set.x, mask));
+            });
         });
-        std::vector<QJsonObject> checks;
-        for (Index k = 0; k < classes; ++k) {
-            const double auc = mean(scores[k][0]);
-            const bool aboveChance = auc > 0.5 + 3 * std::sqrt(chanceVariances[k]) / scores[k][0].size();
-            const auto check = [&](Index first) {
-                Numbers drops;
-                for (Index i = 0; i < randomMasks; ++i) drops.push_back(auc - mean(scores[k][first + classes + i]));
-                const double drop = auc - mean(scores[k][first + k]);
-                return QJsonObject{{"drop", drop},
-                                   {"random_drop", mean(drops)},
-                                   {"passed", aboveChance && drop > std::max(1.5 * mean(drops), mean(drops) + 0.005)}};
-            };
-            checks.push_back({{"auc", auc},
-                              {"above_chance", aboveChance},
-                              {"time", check(1)},
-                              {"electrodes", check(1 + classes + randomMasks)}});
-        }
         return checks;
+    }
+
+    /// For each class, its map over time under each shuffling of the weights; none if there are no weights.
+    std::vector<std::vector<Vector>> shuffledMaps(const Indices& explained) {
+        std::vector<std::vector<Vector>> maps(epochs_.classes.size());
+        for (Index i = 0; i < shuffles && shuffleWeights(); ++i) {
+            const Explanation shuffled = mapsOf(sampleOf(explained, shuffledEach));
+            for (Index k = 0; k < std::ssize(maps); ++k) {
+                const ClassMap map = classMap(shuffled, epochs_, k);
+                if (!map.trials.empty()) maps[k].push_back(map.time);
+            }
+        }
+        return maps;
     }
 
     /// Permutes the values within each weight tensor, which keeps their size and loses what they learnt.
@@ -237,7 +196,7 @@ private:
     const RunFolder& run_;
     const ExplainRequest& request_;
     const Reporter& report_;
-    Epochs epochs_;
+    const Epochs& epochs_;
     Random random_{1};
     std::vector<std::unique_ptr<Decoder>> decoders_;
     std::deque<Attribution> attributions_;
@@ -249,7 +208,9 @@ private:
 } // namespace
 
 Explanation explainRun(const RunFolder& run, const ExplainRequest& request, at::Device device, const Reporter& report) {
-    return RunExplainer(run, request, device, report).explain();
+    const Epochs epochs = finishEpochs(run.epochs(), run.study().preprocess, run.windows().at(request.window));
+    if (request.method == "contrast-cam") return contrastCam(run, epochs, request, device, report);
+    return RunExplainer(run, epochs, request, device, report).explain();
 }
 
 } // namespace evoke

@@ -6,7 +6,8 @@
 
 namespace evoke {
 
-/// Stores a few principal components of the features of test, training and mirrored test trials, for embeddings.
+/// Stores what embeddings need of test, training and mirrored test trials: a few principal components of their
+/// features, and their probabilities. `facts` gets the separation ratios.
 void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const Fold& fold, QJsonObject& facts);
 
 } // namespace evoke

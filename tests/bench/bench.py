@@ -15,6 +15,7 @@ import h5py
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "programs"))
+from explanations import accuracy_rows, false_alarm_rows, timecourse_rows
 from support import BUILD, EVOKE, evoke, variant, write_study
 from writers import write_edf
 
@@ -167,6 +168,21 @@ def tsne(folder):
         row(name + " (s, trustworthiness)", time.perf_counter() - start, f"{manifold.trustworthiness(x, points):.4f}")
 
 
+def explanations(folder):
+    for cells in accuracy_rows(folder):
+        row(*cells)
+
+
+def alarms(folder):
+    for cells in false_alarm_rows(folder):
+        row(*cells)
+
+
+def timecourse(folder):
+    for cells in timecourse_rows(folder):
+        row(*cells)
+
+
 def window(folder):
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24"]
     said = subprocess.check_output(
@@ -178,7 +194,7 @@ def window(folder):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (networks, papers, workers, reading, tsne, window)}
+    parts = {part.__name__: part for part in (networks, papers, workers, reading, tsne, timecourse, explanations, alarms, window)}
     for name in sys.argv[1:] or parts:
         print(f"\n## {name}", flush=True)
         with tempfile.TemporaryDirectory() as scratch:

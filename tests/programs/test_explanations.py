@@ -3,7 +3,7 @@
 import h5py
 import numpy as np
 import pytest
-from support import evoke, explained, refusal, rows_of, with_models
+from support import evoke, explained, refusal, rows_of, variant, with_models
 
 
 @pytest.mark.parametrize(
@@ -15,6 +15,22 @@ def test_explanations_find_the_planted_effect(planted_run, model, method):
     assert found["salient_time_s"] == pytest.approx(0.4, abs=0.05)
     assert "Pz" in found["top_channels"][:3]
     assert found["checks"]["time"]["passed"]
+    assert found["checks"]["time"]["drop"] > found["checks"]["time"]["limit"] >= 0.005
+    assert found["prior_components"] == []
+
+
+def test_checks_show_their_limits_and_say_when_they_do_not_apply(planted, tmp_path):
+    study = variant(planted, "one.toml", preprocess={"channels": ["Pz"]}, model=[{"name": "lda"}], task_kind="oddball")
+    evoke("run", study, "--out", tmp_path / "run")
+    found = explained(tmp_path / "run", "lda", "--method", "occlusion")["present"]
+    assert not found["checks"]["electrodes"]["applies"]
+    assert found["reliable"]
+    assert found["prior_components"] == ["P300"]
+    said = evoke("explain", tmp_path / "run", "--model", "lda", "--method", "occlusion").stdout
+    assert "does not apply to one electrode" in said
+    assert "Electrodes unreliable" not in said
+    for limit in (found["checks"]["auc_limit"], *(found["checks"][key]["limit"] for key in ("time", "randomised"))):
+        assert f"{limit:.3f}" in said
 
 
 def test_activation_maps_and_their_export(planted_run, tmp_path):

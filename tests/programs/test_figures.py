@@ -14,7 +14,7 @@ from support import evoke, explained, refusal, rows_of, variant
 HOSTILE = '=1+1 <b>&"%1_\\'
 
 
-@pytest.mark.parametrize("kind", ["erp", "topography", "confusion", "roc", "scores", "training", "tsne", "eigen-cam"])
+@pytest.mark.parametrize("kind", ["erp", "topography", "confusion", "roc", "scores", "training", "tsne", "eigen-cam", "moments", "timecourse"])
 def test_figures_hold_real_text_and_say_simulated(planted_run, tmp_path, kind):
     evoke("figure", planted_run, kind, "-o", tmp_path / "a.pdf", "--width", 89, "--font-size", 6)
     assert "simulated" in subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)
@@ -95,6 +95,7 @@ def test_names_stay_text_everywhere(planted, tmp_path):
     evoke("report", tmp_path / "run", "-o", tmp_path / "a.html")
     page = (tmp_path / "a.html").read_text()
     assert "<b>" not in page
+    assert re.search('<img alt="(.*?)"', page)[1].startswith("Salient moments")
     assert "filtered from 1 to 30 Hz" in page
     assert len(re.findall('src="data:', page)) == len(re.findall("src=", page)) >= 4
 

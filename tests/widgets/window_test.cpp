@@ -93,7 +93,13 @@ private Q_SLOTS:
         WindowDriver user;
         user.window.openPaths({path("run-1")});
         user.settle();
-        QVERIFY(user.view("eigen-cam")->title.startsWith("Eigen-CAM of eegnet"));
+        const Figure* moments = user.view("moments");
+        QVERIFY(moments->title.startsWith("Salient moments of eegnet"));
+        QVERIFY(moments->rows.back()[0].title.endsWith("Pz"));
+        QVERIFY(!moments->rows[2][0].labels.at(0).text.contains("P300"));
+        user.choose("task", "oddball");
+        QVERIFY(user.settle()->rows[2][0].labels.at(0).text.startsWith("P300"));
+        QVERIFY(user.view("eigen-cam")->title.startsWith("Contrast-CAM of eegnet"));
         user.choose("model", "mvcldg");
         user.settle();
         user.choose("method", "occlusion");

@@ -17,6 +17,8 @@ QRgb blend(QRgb a, QRgb b, double share, double light) {
 QColor FigureTheme::colour(Index index) const {
     constexpr std::array<QRgb, 12> palette{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9,
                                            0x882255, 0x999933, 0x6654c4, 0x44aa99, 0x8c6d4f, 0x777777};
+    if (index == darkColour) return FigureTheme().ink;
+    if (index == lightColour) return Qt::white;
     if (index < 0) return index == inkColour ? ink : muted;
     return QColor(palette[index % palette.size()]).lighter(paper.lightness() < 128 ? 125 : 100);
 }

@@ -12,6 +12,13 @@ constexpr int legendLine = 18;
 QPen penOf(const Series& series, const FigureTheme& theme) {
     using enum Series::Style;
     if (series.style == Dots || series.style == Crosses) return Qt::NoPen;
+    if (series.style == Bar) return {theme.colour(series.colour), 3.5, Qt::SolidLine, Qt::FlatCap};
+    if (series.style == Shade) {
+        QColor colour = theme.colour(series.colour == inkColour ? mutedColour : series.colour);
+        colour.setAlphaF(series.colour == inkColour ? 0.2F : 0.11F);
+        return {colour, 12, Qt::SolidLine, Qt::FlatCap};
+    }
+    if (series.colour == darkColour || series.colour == lightColour) return {theme.colour(series.colour), 0.7};
     const double width = series.style == Thin ? 1 : series.style == Line || series.style == Marked ? 1.6 : 1.2;
     return {theme.colour(series.colour), width, series.style == Dashed ? Qt::DashLine : Qt::SolidLine, Qt::FlatCap,
             Qt::BevelJoin};

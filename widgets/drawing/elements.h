@@ -70,6 +70,8 @@ private:
     void thinTicks();
     void stackSpans();
     [[nodiscard]] int titleHeight() const;
+    void drawTitle(QCPPainter* painter) const;
+    void drawStretches(QCPPainter* painter, Series::Style style) const;
     void drawLabels(QCPPainter* painter) const;
     void drawColourBar(QCPPainter* painter, const ColourScale& scale) const;
 

@@ -15,6 +15,7 @@ constexpr double millimetresPerInch = 25.4;
 /// A pleasing share of the width, and more where a row of axes would be squashed.
 double heightOfPanels(const Figure& figure, double width) {
     const Numbers shares = figure.heights.empty() ? Numbers(figure.rows.size(), 1) : figure.heights;
+    if (figure.shareHeight > 0) return figure.shareHeight * toVector(shares).sum();
     double height = std::max(240.0 + 30 * figure.rows.size(), width * std::min(1.0, 0.42 + 0.13 * figure.rows.size()));
     double picturesAlone = 30;
     for (std::size_t r = 0; r < figure.rows.size(); ++r) {

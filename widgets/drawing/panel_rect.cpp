@@ -95,11 +95,16 @@ PanelRect::PanelRect(QCustomPlot* plot, const Panel& panel, const FigureTheme& t
     }
     setUpAxis(axis(QCPAxis::atBottom), panel.xLabel, panel.xTicks);
     setUpAxis(axis(QCPAxis::atLeft), panel.yLabel, panel.yTicks);
+    if (panel.sharesX) axis(QCPAxis::atBottom)->setTickLabels(false);
+    const auto isBar = [](const Series& series) { return series.style == Series::Style::Bar; };
+    if (!panel.y && std::ranges::any_of(panel.series, isBar)) y_.from -= 0.1 * (y_.to - y_.from);
     axis(QCPAxis::atBottom)->setRange(x_.from, x_.to);
     axis(QCPAxis::atLeft)->setRange(y_.from, y_.to);
     axis(QCPAxis::atTop)->setVisible(false);
     axis(QCPAxis::atRight)->setVisible(false);
-    for (const Series& series : panel.series) addSeries(series);
+    for (const Series& series : panel.series) {
+        if (!series.marksStretches()) addSeries(series);
+    }
     new Annotations(this);
 }
 
@@ -183,7 +188,7 @@ void PanelRect::thinTicks() {
                                             {QCPAxis::atBottom, &panel_.xTicks, width() / 14}}) {
         const auto ticker = axis(side)->ticker().dynamicCast<QCPAxisTickerText>();
         if (!ticker) {
-            axis(side)->ticker()->setTickCount(std::clamp(room / 5, 2, 8));
+            axis(side)->ticker()->setTickCount(std::clamp(room / 5, room > 6 ? 3 : 2, 8));
             continue;
         }
         ticker->clear();
@@ -207,7 +212,22 @@ void PanelRect::update(UpdatePhase phase) {
     axis(QCPAxis::atLeft)->setRange((y_.from + y_.to) / 2, unitsPerPixel * height(), Qt::AlignCenter);
 }
 
+void PanelRect::drawStretches(QCPPainter* painter, Series::Style style) const {
+    for (const Series& series : panel_.series) {
+        const QPen pen = penOf(series, theme_);
+        const double height = style == Series::Style::Bar ? pen.widthF() : mRect.height();
+        const double bottom = mRect.bottom() + (style == Series::Style::Bar ? -2 : 1);
+        for (std::size_t i = 0; series.style == style && i + 1 < series.x.size(); i += 2) {
+            const double left = pixelOf(std::max(series.x[i], x_.from), 0).x();
+            const double right = pixelOf(std::min(series.x[i + 1], x_.to), 0).x();
+            if (right >= left)
+                painter->fillRect(QRectF(left, bottom - height, std::max(1.0, right - left), height), pen.color());
+        }
+    }
+}
+
 void PanelRect::draw(QCPPainter* painter) {
+    drawStretches(painter, Series::Style::Shade);
     if (!panel_.image) return;
     const Image& image = *panel_.image;
     const QRectF target(pixelOf(image.x.from, image.y.to), pixelOf(image.x.to, image.y.from));
@@ -273,18 +293,29 @@ void PanelRect::drawLabels(QCPPainter* painter) const {
     }
 }
 
-void PanelRect::drawAnnotations(QCPPainter* painter) const {
-    painter->setPen(theme_.ink);
-    painter->setFont(mParentPlot->font());
+void PanelRect::drawTitle(QCPPainter* painter) const {
     const double top = (panel_.picture ? pixelOf(0, y_.to).y() : mRect.top()) - titleHeight();
+    QFont bold = mParentPlot->font();
+    bold.setBold(true);
+    painter->setFont(bold);
+    painter->drawText(QRectF(mOuterRect.left(), top, 12, 18), Qt::AlignVCenter | Qt::TextDontClip, panel_.letter);
+    painter->setFont(mParentPlot->font());
+    const int first = mOuterRect.left() + (panel_.letter.isEmpty() ? 0 : 13);
     QStringList title = panel_.title.split('\n');
-    for (QString& line : title) line = painter->fontMetrics().elidedText(line, Qt::ElideRight, mOuterRect.width());
-    // Centred over the content, as far as that keeps it within the panel.
-    const double titleWidth = painter->fontMetrics().size(0, title.join('\n')).width();
-    const double titleLeft = std::max<double>(
-        mOuterRect.left(), std::min(mRect.center().x() - titleWidth / 2, mOuterRect.right() - titleWidth));
-    painter->drawText(QRectF(titleLeft, top, titleWidth, titleHeight() - 2), Qt::AlignCenter | Qt::TextDontClip,
+    for (QString& line : title)
+        line = painter->fontMetrics().elidedText(line, Qt::ElideRight, mOuterRect.right() + 1 - first);
+    // Over the content, as far as that keeps it within the panel.
+    const double width = painter->fontMetrics().size(0, title.join('\n')).width();
+    const double wanted = panel_.letter.isEmpty() || panel_.picture ? mRect.center().x() - width / 2 : mRect.left();
+    const double left = std::max<double>(first, std::min(wanted, mOuterRect.right() - width));
+    painter->drawText(QRectF(left, top, width, titleHeight() - 2), Qt::AlignCenter | Qt::TextDontClip,
                       title.join('\n'));
+}
+
+void PanelRect::drawAnnotations(QCPPainter* painter) const {
+    drawStretches(painter, Series::Style::Bar);
+    painter->setPen(theme_.ink);
+    drawTitle(painter);
     if (panel_.picture) painter->setFont(smaller(mParentPlot->font()));
     drawLabels(painter);
     painter->setPen(theme_.ink);

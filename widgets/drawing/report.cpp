@@ -91,6 +91,10 @@ QString methodsParagraph(const FigureSource& source) {
             "correction.",
             scoreTitle(study.mainScore()));
     }
+    sentences
+        << "Salient moments are the product of the test trials' class difference and the model's mean sensitivity "
+           "(Contrast-CAM), tested by 1,000 arrangements of the labels within sessions and corrected over time. "
+           "Class averages and a linear decoder at each moment were tested by cluster permutation over people.";
     return sentences.join(' ');
 }
 
@@ -99,13 +103,14 @@ std::vector<Figure> reportFigures(const FigureSource& source, const Reporter& re
     const auto add = [&](const QString& kind, const QString& model) {
         reporter({});
         try {
-            figures.push_back(makeFigure(source, {.kind = kind, .model = model, .reporter = reporter}));
+            figures.push_back(
+                makeFigure(source, {.kind = kind, .model = model, .method = "eigen-cam", .reporter = reporter}));
         } catch (const InputError& reason) {
             // Not every run has every figure: a classical decoder has no training curves.
             reporter({{"event", "skipped"}, {"message", reason.what()}});
         }
     };
-    for (const char* kind : {"scores", "roc", "curves"}) add(kind, {});
+    for (const char* kind : {"moments", "scores", "roc", "curves", "timecourse"}) add(kind, {});
     add(source.study.paradigm == "erp" ? "erp" : "spectrum", {});
     for (const QString& label : source.results().folder.study().modelLabels()) {
         for (const char* kind : {"confusion", "training"}) add(kind, label);

@@ -1,6 +1,7 @@
 #include "core/montage/positions.h"
 #include "core/stats/paired.h"
 #include "widgets/figures/averages.h"
+#include "widgets/figures/course_panels.h"
 #include "widgets/figures/kinds.h"
 #include "widgets/figures/scalp.h"
 
@@ -109,19 +110,11 @@ Figure averageFigure(const FigureSource& source, const FigureRequest& request) {
                   .heights = {3, 2}};
     figure.notes << (averages->overPeople ? Text::tr("Bands are 95% confidence intervals over people.")
                                           : Text::tr("Bands are 95% confidence intervals over trials."));
-    Panel waves{.xLabel = Text::tr("Time (s)"), .yLabel = Text::tr("Amplitude (µV)"), .cursor = seconds};
-    Figure unused;
-    for (const Index k : source.classesOf(request, 4, unused)) {
-        const Vector mean = averages->classes[k].mean.row(channel);
-        const Vector margin = averages->classes[k].margin.row(channel);
-        waves.series.push_back({formatted("%1 (n = %2)", epochs.classes[k], averages->classes[k].trials),
-                                source.times(), toNumbers(mean), k, Series::Style::Line,
-                                toNumbers(Vector(mean - margin)), toNumbers(Vector(mean + margin))});
-    }
-    if (waves.series.size() == 2) {
-        const Vector difference = toVector(waves.series[1].y) - toVector(waves.series[0].y);
-        waves.series.push_back(
-            {Text::tr("Difference"), source.times(), toNumbers(difference), inkColour, Series::Style::Dashed});
+    Panel waves = averagesPanel(source, request, channel);
+    waves.cursor = seconds;
+    if (request.subject.isEmpty() && request.className.isEmpty()) {
+        markDifferences(waves, figure.notes, source, epochs.channels.size(), channel, !request.channel.isEmpty(),
+                        Series::Style::Shade);
     }
     figure.rows = {{waves}, scalpRow(source, request, false, figure)};
     return figure;

@@ -12,7 +12,9 @@ QByteArray panelToCsv(const Panel& panel, const QString& name) {
     };
     for (const Series& series : panel.series) {
         if (series.style == Series::Style::Outline) continue;
-        for (std::size_t i = 0; i < series.x.size(); ++i) {
+        for (std::size_t i = 0; series.marksStretches() && i + 1 < series.x.size(); i += 2)
+            table += csvLine({name, series.name, {}, {}, {}, exactNumber(series.x[i]), exactNumber(series.x[i + 1])});
+        for (std::size_t i = 0; i < series.y.size(); ++i) {
             const bool ranged = !series.low.empty();
             table += csvLine({name,
                               series.name,
@@ -60,10 +62,15 @@ Figure withPairsStacked(Figure figure) {
         std::vector<Panel> upper;
         std::vector<Panel> lower;
         for (Panel& panel : figure.rows[r]) {
-            panel.colourBar = false;
             (std::exchange(panel.stackable, false) ? lower : upper).push_back(panel);
         }
-        upper.back().colourBar = lower.back().colourBar = true;
+        for (auto* row : {&upper, &lower}) {
+            for (auto panel = row->begin(); panel != row->end(); ++panel) {
+                const auto next = panel + 1;
+                panel->colourBar = panel->image && (next == row->end() || !next->image ||
+                                                    next->image->scale.unit != panel->image->scale.unit);
+            }
+        }
         figure.rows[r] = lower;
         figure.rows.insert(figure.rows.begin() + r, upper);
         figure.heights[r] *= 0.8;

@@ -14,9 +14,15 @@ namespace evoke {
 /// Colours are numbers: the categorical palette from 0, or one of these.
 inline constexpr Index inkColour = -1;
 inline constexpr Index mutedColour = -2;
+/// For lines on a colour map, whatever the theme.
+inline constexpr Index darkColour = -3;
+inline constexpr Index lightColour = -4;
+/// What a model relies on, which no class's colour may be taken for.
+inline constexpr Index relianceColour = 8;
 
 struct Series {
-    enum class Style : std::uint8_t { Line, Thin, Dashed, Dots, Crosses, Marked, Outline };
+    /// `Shade` and `Bar` mark stretches of the x axis, behind and below the content. They have each one's ends in `x`.
+    enum class Style : std::uint8_t { Line, Thin, Dashed, Dots, Crosses, Marked, Outline, Shade, Bar };
 
     /// Named series appear in the legend, once for each name.
     QString name;
@@ -29,6 +35,8 @@ struct Series {
     Numbers high;
     /// The trial that each point stands for, if any.
     Indices trials;
+
+    [[nodiscard]] bool marksStretches() const { return style == Style::Shade || style == Style::Bar; }
 };
 
 struct ColourScale {
@@ -95,6 +103,10 @@ struct Panel {
     QString name;
     /// The second of a pair, which may stand below the first where the row is crowded.
     bool stackable = false;
+    /// Its letter in the figure. Axes with one have their title beside it, at the left.
+    QString letter;
+    /// The panel below numbers the x axis.
+    bool sharesX = false;
 };
 
 struct Figure {
@@ -103,12 +115,14 @@ struct Figure {
     /// Each row's share of the height; equal if empty.
     Numbers heights;
     QStringList notes;
+    /// How high one share is in an export, where text is 12 high. 0 fits the height to the width and the content.
+    double shareHeight = 0;
 };
 
 /// Every number in the figure, in long form.
 [[nodiscard]] QByteArray figureToCsv(const Figure& figure);
 
-/// Moves stackable panels to a row of their own. Both rows keep only their last colour bar.
+/// Moves stackable panels to a row of their own. Neighbours in one unit then share a colour bar.
 [[nodiscard]] Figure withPairsStacked(Figure figure);
 
 /// Lays panels out in rows of at most this many.

@@ -3,25 +3,28 @@
 namespace evoke {
 
 std::vector<FigureKind> figureKinds() {
-    const QString embedding = "model second fold window colour trials raw";
-    return {{"recording", Text::tr("Recording"), "data", recordingFigure, "file span gain filtered"},
-            {"epoch", Text::tr("Epochs"), "data", epochFigure, "trial gain reject"},
-            {"erp", Text::tr("Class averages"), "data", averageFigure, "subject channel class time"},
-            {"erp-image", Text::tr("ERP image"), "data", erpImageFigure, "subject channel class time"},
-            {"spectrum", Text::tr("Spectra"), "data", spectrumFigure, "subject channel class"},
-            {"time-frequency", Text::tr("Time-frequency"), "data", timeFrequencyFigure, "subject channel class time"},
-            {"topography", Text::tr("Topography"), "data", topographyFigure, "subject class time"},
-            {"topography-series", Text::tr("Topography series"), "data", topographySeriesFigure, "subject class"},
-            {"head", Text::tr("3-D head"), "data", headFigure, "subject class time importance"},
-            {"scores", Text::tr("Scores"), "results", scoreFigure, "score shots window"},
-            {"roc", Text::tr("ROC curves"), "results", rocFigure, "subject class shots window"},
-            {"confusion", Text::tr("Confusion"), "results", confusionFigure, "model subject shots window recall"},
-            {"curves", Text::tr("Shots, windows, rounds"), "results", sweepFigure, "score"},
-            {"training", Text::tr("Training"), "results", trainingFigure, "model window"},
-            {"eigen-cam", Text::tr("Salient moments"), "explain", saliencyFigure,
-             "model second method layer subject class confidence window time explained components"},
-            {"tsne", Text::tr("t-SNE"), "explain", embeddingFigure, embedding},
-            {"pca", Text::tr("PCA"), "explain", embeddingFigure, embedding}};
+    const QString embedding = "model second fold window colour trials space raw";
+    return {
+        {"recording", Text::tr("Recording"), "data", recordingFigure, "file span gain filtered"},
+        {"epoch", Text::tr("Epochs"), "data", epochFigure, "trial gain reject"},
+        {"erp", Text::tr("Class averages"), "data", averageFigure, "subject channel class time"},
+        {"timecourse", Text::tr("Time course"), "data", timecourseFigure, "channel"},
+        {"erp-image", Text::tr("ERP image"), "data", erpImageFigure, "subject channel class time"},
+        {"spectrum", Text::tr("Spectra"), "data", spectrumFigure, "subject channel class"},
+        {"time-frequency", Text::tr("Time-frequency"), "data", timeFrequencyFigure, "subject channel class time"},
+        {"topography", Text::tr("Topography"), "data", topographyFigure, "subject class time"},
+        {"topography-series", Text::tr("Topography series"), "data", topographySeriesFigure, "subject class"},
+        {"head", Text::tr("3-D head"), "data", headFigure, "subject class time importance"},
+        {"scores", Text::tr("Scores"), "results", scoreFigure, "score shots window"},
+        {"roc", Text::tr("ROC curves"), "results", rocFigure, "subject class shots window"},
+        {"confusion", Text::tr("Confusion"), "results", confusionFigure, "model subject shots window recall"},
+        {"curves", Text::tr("Shots, windows, rounds"), "results", sweepFigure, "score"},
+        {"training", Text::tr("Training"), "results", trainingFigure, "model window"},
+        {"moments", Text::tr("Salient moments"), "explain", momentsFigure, "model channel window time task components"},
+        {"eigen-cam", Text::tr("Maps by trial"), "explain", saliencyFigure,
+         "model second method layer subject class confidence window time explained task components"},
+        {"tsne", Text::tr("t-SNE"), "explain", embeddingFigure, embedding},
+        {"pca", Text::tr("PCA"), "explain", embeddingFigure, embedding}};
 }
 
 FigureKind figureKind(const QString& name) {

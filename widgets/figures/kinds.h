@@ -48,6 +48,8 @@ Figure rocFigure(const FigureSource& source, const FigureRequest& request);
 Figure confusionFigure(const FigureSource& source, const FigureRequest& request);
 Figure sweepFigure(const FigureSource& source, const FigureRequest& request);
 Figure trainingFigure(const FigureSource& source, const FigureRequest& request);
+Figure timecourseFigure(const FigureSource& source, const FigureRequest& request);
+Figure momentsFigure(const FigureSource& source, const FigureRequest& request);
 Figure saliencyFigure(const FigureSource& source, const FigureRequest& request);
 Figure embeddingFigure(const FigureSource& source, const FigureRequest& request);
 

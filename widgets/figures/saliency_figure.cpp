@@ -17,21 +17,35 @@ struct Column {
     Matrix rows;
 };
 
+bool isLayerMethod(const QString& method) { return method == "eigen-cam" || method == "grad-cam"; }
+
+/// Neighbouring rows are averaged where there are more than a figure can show.
+Matrix fewerRows(const Matrix& rows) {
+    const Index count = std::min<Index>(rows.rows(), 500);
+    Matrix means(count, rows.cols());
+    for (Index i = 0; i < count; ++i) {
+        const Index first = i * rows.rows() / count;
+        means.row(i) = rows.middleRows(first, (i + 1) * rows.rows() / count - first).colwise().mean();
+    }
+    return means;
+}
+
 std::vector<Column> columnsOf(const FigureSource& source, const FigureRequest& request, const QStringList& models,
                               const Indices& classes) {
     const Epochs& epochs = source.epochs();
     std::vector<Column> columns;
     for (const QString& model : models) {
         const auto explanation = explanationOf(source, request, model);
+        Indices rowOfTrial(epochs.count());
+        for (Index row = 0; const Index trial : explanation->trials) rowOfTrial.at(trial) = row++;
         for (const Index k : classes) {
             ClassMap map = classMap(*explanation, epochs, k, request.subject, request.trial);
             if (map.trials.empty()) continue;
             Indices rows;
-            for (const Index trial : map.trials)
-                rows.push_back(std::ranges::find(explanation->trials, trial) - explanation->trials.begin());
+            for (const Index trial : map.trials) rows.push_back(rowOfTrial[trial]);
             const Matrix signal = epochs.average(map.trials);
             columns.push_back({(models.size() > 1 ? model + ": " : QString()) + epochs.classes[k], k, explanation,
-                               std::move(map), signal, explanation->time(rows, Eigen::all)});
+                               std::move(map), signal, fewerRows(explanation->time(rows, Eigen::all))});
         }
     }
     return columns;
@@ -44,7 +58,7 @@ ColourScale sharedScale(const std::vector<Column>& columns, const std::function<
     return isSigned ? ColourScale::around(reach, unit) : ColourScale{{0, reach}, false, unit};
 }
 
-QString findingOf(const Column& column, const Epochs& epochs, const FigureRequest& request) {
+QString findingOf(const Column& column, const Epochs& epochs, const std::vector<ComponentWindow>& components) {
     const double seconds = epochs.secondsAt(column.map.salientSample);
     QString moment = milliseconds(seconds);
     if (const auto& interval = column.map.interval) {
@@ -54,10 +68,7 @@ QString findingOf(const Column& column, const Epochs& epochs, const FigureReques
     QStringList top;
     for (const Index c : topElectrodes(*column.explanation, column.map)) top << epochs.channels[c];
     QStringList words{formatted(Text::tr("%1: most salient at %2, at %3."), column.title, moment, top.mid(0, 3))};
-    QStringList priors;
-    for (const auto& [name, window] : request.components) {
-        if (seconds >= window.from && seconds <= window.to) priors << name;
-    }
+    const QStringList priors = componentsAt(components, seconds);
     if (!priors.isEmpty()) words << formatted(Text::tr("A prior salient moment (%1)."), priors);
     return (words + checksInWords(column.explanation->facts["checks"][column.label].toObject()).mid(1)).join(' ');
 }
@@ -74,7 +85,11 @@ Panel bandPanel(const Column& column, bool labelled) {
 } // namespace
 
 QString methodTitle(const QString& method) {
-    const QStringList titles{"Eigen-CAM", "Grad-CAM", Text::tr("Integrated gradients"), Text::tr("Occlusion"),
+    const QStringList titles{"Eigen-CAM",
+                             "Contrast-CAM",
+                             "Grad-CAM",
+                             Text::tr("Integrated gradients"),
+                             Text::tr("Occlusion"),
                              Text::tr("Haufe patterns")};
     return titles.value(explanationMethods().indexOf(method), method);
 }
@@ -82,7 +97,7 @@ QString methodTitle(const QString& method) {
 std::shared_ptr<const Explanation> explanationOf(const FigureSource& source, const FigureRequest& request,
                                                  const QString& label) {
     const RunFolder& run = source.results().folder;
-    const ExplainRequest wanted{label, request.method, request.method.endsWith("cam") ? request.layer : QString(),
+    const ExplainRequest wanted{label, request.method, isLayerMethod(request.method) ? request.layer : QString(),
                                 request.confidence, request.window};
     return source.cache->get(
         "explanation", run.path() + compactJson(wanted.toJson()),
@@ -92,7 +107,7 @@ std::shared_ptr<const Explanation> explanationOf(const FigureSource& source, con
 Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     FigureRequest request = given;
     if (request.kind != "eigen-cam") request.method = request.kind;
-    if (source.study.paradigm != "erp") request.components.clear();
+    const std::vector<ComponentWindow> components = request.componentsIn(source.study);
     const Epochs& epochs = source.epochs();
     QStringList models{source.preferredModel(request)};
     if (!request.secondModel.isEmpty() && request.secondModel != models[0]) models << request.secondModel;
@@ -110,7 +125,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     const QString layer =
         facts["layer"].toString().isEmpty() ? QString() : formatted(Text::tr(", %1 layer"), facts["layer"].toString());
     figure.title = formatted(Text::tr("%1 of %2%3"), methodTitle(request.method), models, layer);
-    const bool isSigned = !request.method.endsWith("cam");
+    const bool isSigned = !isLayerMethod(request.method);
     const QString importance = Text::tr("Importance");
     const ColourScale trialScale = sharedScale(
         columns, [](const Column& own) { return toNumbers(own.rows.cwiseAbs().rowwise().maxCoeff().eval()); }, isSigned,
@@ -143,7 +158,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
         };
         add(heatmaps, {.title = column.title + '\n' + verdict,
                        .yLabel = first ? Text::tr("Trial") : QString(),
-                       .image = Image{column.rows, span, {0, 1.0 * column.rows.rows()}, trialScale},
+                       .image = Image{column.rows, span, {0, 1.0 * map.trials.size()}, trialScale},
                        .cursor = cursor});
         Numbers times = source.times();
         times.resize(length);
@@ -158,7 +173,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
                          {map.time[map.salientSample]},
                          inkColour,
                          Series::Style::Marked}};
-        for (const auto& [name, window] : request.components) {
+        for (const auto& [name, window] : components) {
             if (window.from < span.to && window.to > span.from) curve.spans.emplace_back(name, window);
         }
         add(curves, curve);
@@ -168,7 +183,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
                                map.electrodes.cols() > 1 ? methodTitle(request.method) : Text::tr("Occlusion")));
         scalps.back().stackable = true;
         if (map.bands.size() > 0) add(bands, bandPanel(column, first));
-        figure.notes << findingOf(column, epochs, request);
+        figure.notes << findingOf(column, epochs, components);
     }
     heatmaps.back().colourBar = true;
     for (Panel& scalp : scalps) scalp.colourBar = true;
@@ -177,6 +192,8 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     figure.heights = {3.2, 3.6, 3.2, 3};
     figure.heights.resize(figure.rows.size());
     for (const QString& note : toStrings(facts["notes"])) figure.notes << Text::tr(note.toUtf8());
+    if (request.trial >= 0 && request.method == "contrast-cam")
+        figure.notes << Text::tr("Contrast-CAM's scalp is that of all this person's trials.");
     if (!request.subject.isEmpty() || request.trial >= 0)
         figure.notes << Text::tr("The checks are those of the whole group's map.");
     figure.notes << scalpNotes(epochs);

@@ -33,14 +33,19 @@ struct FigureRequest {
     Index shots = 0;
     Index window = 0;
     bool recall = false;
-    QString method = "eigen-cam";
+    QString method = "contrast-cam";
     QString layer;
     double confidence = 0.6;
-    std::vector<ComponentWindow> components = knownComponents();
+    /// Empty takes the study's.
+    QString taskKind;
+    /// The user's own windows, in place of those of the kind of task.
+    std::optional<std::vector<ComponentWindow>> components;
     /// "class", "subject" or "correctness".
     QString colourBy = "class";
     /// "test", "training" or "mirror": what an embedding shows beside the test trials.
     QString trials = "test";
+    /// "decision" or "all": which part of a model's features is embedded.
+    QString space = "decision";
     /// Embed the epochs themselves, not a model's features.
     bool raw = false;
     /// The 3-D head's turn and tilt in radians, and whether it shows an explanation.
@@ -56,6 +61,10 @@ struct FigureRequest {
     QString device = "auto";
     /// Hears of slow work's progress, and may throw to cancel it.
     Reporter reporter = [](const QJsonObject&) {};
+
+    [[nodiscard]] std::vector<ComponentWindow> componentsIn(const Study& study) const {
+        return components.value_or(componentsOf(study, taskKind));
+    }
 };
 
 /// Keeps the latest few results of slow work, for any thread.

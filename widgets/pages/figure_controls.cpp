@@ -37,7 +37,9 @@ FigureControls::FigureControls(Workspace& workspace) : workspace_(workspace) {
 
 void FigureControls::refresh(const Explanation* explanation) {
     explanation_ = explanation;
-    const QStringList wanted = figureKind(workspace_.request().kind).controls.split(' ');
+    QStringList wanted = figureKind(workspace_.request().kind).controls.split(' ');
+    // Contrast-CAM takes every test trial.
+    if (workspace_.request().method == "contrast-cam") wanted.removeAll("confidence");
     for (const Control& control : controls_) control.row->setVisible(wanted.contains(control.key) && control.refresh());
     explanation_ = nullptr;
 }
@@ -63,6 +65,7 @@ void FigureControls::addChoice(const QString& key, const QString& title, Value F
         workspace_.choose([&](FigureRequest& request) {
             // Another model has other layers, and explains other trials.
             if (key == "model" || key == "second" || key == "method") request.layer.clear();
+            if (key == "task") request.components.reset();
             if (key != "explained") request.trial = -1;
             request.*field = box->currentData().value<Stored>();
         });
@@ -188,6 +191,8 @@ void FigureControls::addResultControls() {
         return Choices{
             {tr("Test"), "test"}, {tr("Test and training"), "training"}, {tr("Test and mirrored"), "mirror"}};
     });
+    addChoice("space", tr("Features"), &FigureRequest::space,
+              [&run] { return run ? Choices{{tr("What decides"), "decision"}, {tr("All"), "all"}} : Choices(); });
     addFlag("raw", tr("Raw epochs"), &FigureRequest::raw);
     addFlag("recall", tr("Colour by recall"), &FigureRequest::recall);
 }
@@ -206,9 +211,19 @@ void FigureControls::addExplanationControls() {
         }
         return choices;
     });
+    addChoice("task", tr("Kind of task"), &FigureRequest::taskKind, [this] {
+        if (workspace_.study().paradigm != "erp") return Choices();
+        return Choices{{tr("As the study says"), QString()},
+                       {tr("Oddball or speller"), "oddball"},
+                       {tr("Error feedback"), "feedback"},
+                       {tr("Response errors"), "response"},
+                       {tr("Language"), "language"},
+                       {tr("Faces"), "faces"},
+                       {tr("Other"), "other"}};
+    });
     const auto editComponents = [this] {
         QStringList lines;
-        for (const auto& [name, window] : workspace_.request().components)
+        for (const auto& [name, window] : workspace_.request().componentsIn(workspace_.study()))
             lines << formatted("%1=%2:%3", name, window.from, window.to);
         bool accepted = false;
         QString text = QInputDialog::getMultiLineText(this, tr("Component windows"), tr("One a line, in seconds:"),

@@ -10,6 +10,7 @@ namespace {
 
 QByteArray dataSettings(Study study) {
     study.name.clear();
+    study.taskKind.clear();
     study.models.clear();
     study.evaluation = {};
     return studyToToml(study);

@@ -1,0 +1,142 @@
+"""Contrast-CAM and its moments, on simulated truth."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+from sklearn.metrics import roc_auc_score
+from sklearn.neighbors import NearestNeighbors
+from support import ROOT, evoke, refusal, rows_of, variant
+
+
+def contrasted(run, model, *options):
+    return json.loads(evoke("explain", run, "--model", model, "--method", "contrast-cam", "--json", *options).stdout)
+
+
+def simulated_run(folder, kind, models, *options, **changes):
+    evoke("simulate", kind, "--out", folder, *options)
+    evoke("run", variant(folder / "study.toml", "own.toml", model=models, **changes), "--out", folder / "run")
+    return folder / "run"
+
+
+@pytest.mark.parametrize("model", ["lda", "eegnet"])
+def test_the_planted_effect_is_the_first_moment(planted_run, model):
+    found = contrasted(planted_run, model)
+    first = found["moments"][0]
+    assert first["start_s"] < first["peak_s"] == pytest.approx(0.4, abs=0.03)
+    assert first["peak_s"] < first["end_s"] < 0.52
+    assert (first["top_channels"][0], first["p"], first["prior_components"]) == ("Pz", 0.001, [])
+    present = found["classes"]["present"]
+    assert (present["salient_time_s"], present["top_channels"]) == (first["peak_s"], first["top_channels"])
+    assert (present["trials"], present["reliable"]) == (200, True)
+
+
+def test_a_linear_models_map_adds_up_to_its_log_odds(planted_run, tmp_path):
+    contrasted(planted_run, "lda", "--subject", 2, "-o", tmp_path / "maps.csv")
+    rows = [row for row in rows_of(planted_run / "predictions.csv") if (row["model"], row["subject"]) == ("lda", "2")]
+    absent, present = (
+        np.mean([np.log(float(row["p_present"]) / float(row["p_absent"])) for row in rows if row["label"] == name])
+        for name in ("absent", "present")
+    )
+    rates = [float(row["importance"]) for row in rows_of(tmp_path / "maps.csv") if row["class"] == "present"]
+    assert sum(rates) / 128 == pytest.approx(present - absent, rel=0.02)
+
+
+def test_errors_give_the_ern_and_the_pe(tmp_path):
+    run = simulated_run(tmp_path, "errp", [{"name": "lda"}], "--subjects", 4)
+    people = json.loads((tmp_path / "truth.json").read_text())["subjects"].values()
+    moments = sorted(contrasted(run, "lda")["moments"], key=lambda moment: moment["peak_s"])
+    assert [moment["prior_components"] for moment in moments] == [["ERN"], ["Pe"]]
+    for moment, part, near in zip(moments, (2, 3), [{"FCz", "FC1", "FC2", "Fz"}, {"CPz", "CP1", "CP2", "Pz"}], strict=True):
+        assert moment["peak_s"] == pytest.approx(np.mean([own[part]["time_s"] for own in people]), abs=0.04)
+        assert moment["top_channels"][0] in near
+    assert all(not moment["prior_components"] for moment in contrasted(run, "lda", "--task-kind", "faces")["moments"])
+    assert "Did you mean 'faces'" in refusal("explain", run, "--model", "lda", "--task-kind", "face")
+    assert "task_kind" in refusal("run", variant(tmp_path / "study.toml", "a.toml", task_kind="x"), "--out", tmp_path / "a")
+    evoke("figure", run, "moments", "-o", tmp_path / "a.csv")
+    shaded = {(float(row["low"]), float(row["high"])) for row in rows_of(tmp_path / "a.csv") if row["series"] == "Moment"}
+    assert shaded == {(moment["start_s"], moment["end_s"]) for moment in moments}
+
+
+def test_each_of_three_classes_has_its_moment_even_without_gradients(tmp_path):
+    channels = {"channels": ["Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "Oz"]}
+    models = [{"name": "lda"}, {"name": "auto", "epochs": 2}]
+    run = simulated_run(tmp_path, "language", models, "--subjects", 3, "--trials", 120, "--effect", 2, preprocess=channels)
+    for model in ("lda", "auto"):
+        moments = {moment["class"]: moment for moment in reversed(contrasted(run, model)["moments"][:2])}
+        for name, seconds, electrode in [("semantic", 0.4, "Cz"), ("syntactic", 0.6, "Pz")]:
+            assert moments[name]["peak_s"] == pytest.approx(seconds, abs=0.05)
+            assert moments[name]["top_channels"][0] == electrode
+
+
+def test_imagery_gives_a_band_and_electrodes(tmp_path):
+    run = simulated_run(tmp_path, "mi", [{"name": "csp-lda"}], "--subjects", 3, "--trials", 60, "--effect", 1.5)
+    first = contrasted(run, "csp-lda", "--task-kind", "oddball")["moments"][0]
+    assert 9 <= first["top_frequency_hz"] <= 13
+    assert set(first["top_channels"][:2]) == {"C3", "C4"}
+    assert first["prior_components"] == []
+    evoke("figure", run, "moments", "-o", tmp_path / "a.svg")
+    assert "8-13 Hz" in (tmp_path / "a.svg").read_text()
+
+
+def test_flicker_gives_each_class_its_frequency(tmp_path):
+    names = ["9.25 Hz", "12.25 Hz", "14.25 Hz"]
+    changes = {"classes": {name: [name] for name in names}, "evaluation": {"protocol": "leave-one-subject-out"}}
+    changes["ssvep"] = {"frequencies": {name: float(name[:-3]) for name in names}}
+    found = contrasted(simulated_run(tmp_path, "ssvep", [{"name": "cca"}], "--subjects", 2, **changes), "cca")
+    assert found["moments"]
+    assert [found["classes"][name]["top_frequency_hz"] for name in names] == [9, 12, 14]
+
+
+def test_noise_has_no_moment_and_no_classes_in_its_embedding(tmp_path):
+    run = simulated_run(tmp_path, "planted", [{"name": "lda"}], "--subjects", 3, "--effect", 0)
+    found = contrasted(run, "lda")
+    assert found["moments"] == []
+    assert not found["classes"]["present"]["reliable"]
+    assert "no reliable moment" in evoke("explain", run, "--model", "lda", "--method", "contrast-cam").stdout
+    evoke("figure", run, "moments", "-o", tmp_path / "a.svg")
+    assert "no reliable moment" in (tmp_path / "a.svg").read_text()
+    assert neighbour_auc(run, "tsne") == pytest.approx(0.5, abs=0.1)
+
+
+def neighbour_auc(run, kind, *options):
+    evoke("figure", run, kind, *options, "-o", run.parent / "points.csv")
+    rows = rows_of(run.parent / "points.csv")
+    labels = np.array([row["series"] == "present" for row in rows])
+    nearest = NearestNeighbors(n_neighbors=15).fit([[float(row["x"]), float(row["y"])] for row in rows]).kneighbors()[1]
+    return roc_auc_score(labels, labels[nearest].mean(1))
+
+
+def test_the_embedding_shows_what_the_model_knows(tmp_path):
+    run = simulated_run(tmp_path, "planted", [{"name": "lda"}], "--subjects", 3, "--effect", 0.5)
+    auc = json.loads((run / "results.json").read_text())["models"][0]["subjects"]["1"]["auc"]
+    for kind in ("tsne", "pca"):
+        shown = neighbour_auc(run, kind)
+        assert shown == pytest.approx(auc, abs=0.05)
+    assert neighbour_auc(run, "tsne", "--space", "all") < auc - 0.15
+    evoke("figure", run, "pca", "-o", tmp_path / "a.svg")
+    assert f"Classes {shown:.2f}" in (tmp_path / "a.svg").read_text()
+    with h5py.File(run / "models/lda/fold0-repeat0-window0.h5") as file:
+        facts = json.loads(np.ravel(file["meta"][()])[0])
+    assert 0.9 < facts["training_separation_ratio"] != facts["separation_ratio"]
+
+
+def test_mirror_trials_swap_their_class(tmp_path):
+    model = {"name": "mcl-swt", "epochs": 1}
+    short = {"epoch": [0.5, 1], "channels": ["C3", "C4"], "exclude": ["1/1/0"]}
+    run = simulated_run(tmp_path, "mi", [model], "--subjects", 2, "--trials", 20, preprocess=short)
+    evoke("figure", run, "pca", "--with", "mirror", "-o", tmp_path / "a.csv")
+    names = [row["series"] for row in rows_of(tmp_path / "a.csv")]
+    assert names.count("left") == names.count("right, mirrored") != names.count("right")
+
+
+def test_the_first_releases_run_is_explained(tmp_path):
+    run = shutil.copytree(ROOT / "tests/versions/1/run", tmp_path / "run")
+    assert "moments" in contrasted(run, "eegnet")
+    for kind in ("moments", "timecourse", "tsne"):
+        evoke("figure", run, kind, "-o", tmp_path / "a.svg")
+    assert "what decides" in (tmp_path / "a.svg").read_text()
+    evoke("figure", run, "pca", "--with", "training", "-o", tmp_path / "a.svg")
+    assert "earlier release" in (tmp_path / "a.svg").read_text()
