@@ -12,6 +12,7 @@ namespace evoke {
 void addDataCommands(CLI::App& app);
 void addModelCommands(CLI::App& app);
 void addResultCommands(CLI::App& app);
+void addTimecourseCommand(CLI::App& app);
 
 void print(const QString& text);
 void printJson(const QJsonValue& json);
