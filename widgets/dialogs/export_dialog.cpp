@@ -61,7 +61,10 @@ Figure ExportDialog::shown() const {
     if (captions_->isChecked()) return figure_;
     // The mark of simulated data stays.
     const QString mark = formatted(Text::tr("%1 (simulated data)"), "").trimmed();
-    return {.title = figure_.title.endsWith(mark) ? mark : QString(), .rows = figure_.rows, .heights = figure_.heights};
+    return {.title = figure_.title.endsWith(mark) ? mark : QString(),
+            .rows = figure_.rows,
+            .heights = figure_.heights,
+            .shareHeight = figure_.shareHeight};
 }
 
 void ExportDialog::preview() {
