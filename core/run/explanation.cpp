@@ -54,7 +54,9 @@ void describePattern(QJsonObject& entry, const Pattern& pattern, const ContrastM
 QJsonArray describeMoments(const ContrastMaps& maps, const EpochLayout& layout,
                            const std::vector<ComponentWindow>& components) {
     QJsonArray all;
-    for (const Moment& moment : findMoments(maps)) {
+    const std::vector<Moment> moments = findMoments(maps);
+    const std::vector<QStringList> names = nameMoments(moments, maps, layout, components);
+    for (const Moment& moment : moments) {
         const Interval seconds = moment.seconds(maps, layout);
         const double peak = layout.secondsAt(std::round(maps.samples[moment.peak]));
         QJsonObject entry{{"start_s", seconds.from},
@@ -63,7 +65,7 @@ QJsonArray describeMoments(const ContrastMaps& maps, const EpochLayout& layout,
                           {"p", moment.p},
                           {"share", moment.share},
                           {"class", layout.classes[moment.label]},
-                          {"prior_components", QJsonArray::fromStringList(componentsAt(components, peak))}};
+                          {"prior_components", QJsonArray::fromStringList(names[all.size()])}};
         describePattern(entry, moment.pattern, maps, layout);
         if (const auto& interval = moment.peakInterval) {
             entry["interval_s"] = toJson({layout.secondsAt(interval->from), layout.secondsAt(interval->to)});
@@ -200,6 +202,16 @@ std::vector<ComponentWindow> parseComponents(const QString& text) {
         windows.push_back({entry.section('=', 0, 0).trimmed(), seconds});
     }
     return windows;
+}
+
+std::vector<QStringList> nameMoments(const std::vector<Moment>& moments, const ContrastMaps& maps,
+                                     const EpochLayout& layout, std::vector<ComponentWindow> components) {
+    std::vector<QStringList> names;
+    for (const Moment& moment : moments) {
+        names.push_back(componentsAt(components, layout.secondsAt(maps.samples[moment.peak])));
+        std::erase_if(components, [&](const ComponentWindow& window) { return names.back().contains(window.name); });
+    }
+    return names;
 }
 
 QJsonObject describeExplanation(const Explanation& explanation, const Epochs& epochs, const QString& subject,

@@ -75,6 +75,10 @@ struct ClassMap {
 /// From text such as "ERN=0.2:0.3, Pe=0.3:0.5".
 [[nodiscard]] std::vector<ComponentWindow> parseComponents(const QString& text);
 
+/// For each moment, the components whose window holds its peak. Each names only the strongest moment in its window.
+[[nodiscard]] std::vector<QStringList> nameMoments(const std::vector<Moment>& moments, const ContrastMaps& maps,
+                                                   const EpochLayout& layout, std::vector<ComponentWindow> components);
+
 /// What `evoke explain --json` prints.
 [[nodiscard]] QJsonObject describeExplanation(const Explanation& explanation, const Epochs& epochs,
                                               const QString& subject, const std::vector<ComponentWindow>& components);

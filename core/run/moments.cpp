@@ -1,7 +1,6 @@
 #include "core/run/moments.h"
 
 #include "core/base/random.h"
-#include "core/stats/clusters.h"
 
 namespace evoke {
 namespace {
@@ -121,8 +120,10 @@ ContrastMaps ContrastMaps::read(const Hdf5File& file) {
 }
 
 Indices Pattern::topElectrodes() const {
-    Indices order = descendingOrder(toNumbers(Vector(signal.cwiseAbs())));
-    std::ranges::stable_partition(order, [&](Index electrode) { return reliance[electrode] > 0; });
+    Indices order = descendingOrder(toNumbers(reliance));
+    const double half = reliance.maxCoeff() / 2;
+    const auto others = std::ranges::find_if(order, [&](Index electrode) { return reliance[electrode] < half; });
+    std::ranges::stable_sort(order.begin(), others, std::greater(), [&](Index c) { return std::abs(signal[c]); });
     return order;
 }
 
@@ -156,7 +157,7 @@ std::vector<Moment> findMoments(const ContrastMaps& maps) {
     if (maps.isEmpty()) return {};
     const Vector curve = maps.curve();
     const auto passes = [&](Index step) {
-        return maps.p[step] <= significance && curve[step] > leastPart * std::max(0.0, curve.maxCoeff());
+        return maps.p[step] <= momentSignificance && curve[step] > leastPart * std::max(0.0, curve.maxCoeff());
     };
     std::vector<Moment> moments;
     for (Index step = 0; step < maps.steps(); ++step) {

@@ -49,14 +49,17 @@ struct Pattern {
     /// What the model uses. An electrode that only cancels noise may count here, for or against.
     Vector reliance;
 
-    /// By the size of the signal, which finds its source better than the model's weights do. Electrodes from which the
-    /// model draws nothing come last.
+    /// First those on which the model relies at least half as much as on any, by the size of their signal, which
+    /// marks a source better than a model's weights do. Then the others, by reliance.
     [[nodiscard]] Indices topElectrodes() const;
 };
 
 /// Steps count by the group's reliance on them.
 [[nodiscard]] Pattern patternOf(const ContrastMaps& maps, Index label, Index first, Index last,
                                 const Indices& among = {});
+
+/// The largest p of a moment. It is stricter than usual, because users explain several models of one run.
+inline constexpr double momentSignificance = 0.01;
 
 /// A stretch of steps on which the model relies, and which passes the permutation tests.
 struct Moment {

@@ -21,6 +21,10 @@ public:
     [[nodiscard]] Matrix generalisation(const Indices& samples) const;
     /// The stretches in which `auc` is above chance.
     [[nodiscard]] std::vector<Cluster> clusters(const Matrix& auc) const;
+    /// Whether there are enough people for one to be significant.
+    [[nodiscard]] bool canPass() const {
+        return testsTrainEachOther() || std::exp2(people_.size()) * significance >= 1;
+    }
 
 private:
     struct Test {

@@ -25,6 +25,33 @@ std::vector<Interval> bandsOf(const Study& study, const EpochLayout& layout) {
     return bands;
 }
 
+/// Filters each row with silence before and after it, and makes up for the power that noise loses near its ends.
+class BandFilter {
+public:
+    BandFilter(Interval band, const EpochLayout& layout)
+        : sections_(butterworth(2, band, layout.sfreq)), margin_(nearestSample(layout.sfreq)), gains_(layout.length) {
+        Eigen::RowVectorXf response = Eigen::RowVectorXf::Unit(2 * margin_ + 1, margin_);
+        filterBothWays(sections_, std::span(response.data(), response.size()));
+        for (Index t = 0; t < layout.length; ++t) {
+            const Index before = std::min(t, margin_);
+            const Index after = std::min(layout.length - 1 - t, margin_);
+            gains_[t] = response.norm() / response.segment(margin_ - before, before + after + 1).norm();
+        }
+    }
+
+    [[nodiscard]] Signal operator()(const Signal& rows) const {
+        Signal padded = Signal::Zero(rows.rows(), rows.cols() + 2 * margin_);
+        padded.middleCols(margin_, rows.cols()) = rows.colwise() - rows.rowwise().mean();
+        filterRowsBothWays(sections_, padded);
+        return padded.middleCols(margin_, rows.cols()) * gains_.asDiagonal();
+    }
+
+private:
+    Biquads sections_;
+    Index margin_;
+    Eigen::VectorXf gains_;
+};
+
 /// The mean power in quarter seconds, 20 times a second.
 Epochs bandPower(const Epochs& epochs, const std::vector<Interval>& bands) {
     const Index stride = std::max<Index>(1, nearestSample(epochs.sfreq / 20));
@@ -43,10 +70,9 @@ Epochs bandPower(const Epochs& epochs, const std::vector<Interval>& bands) {
     power.samples.resize(power.count() * power.valuesPerTrial());
     const Index electrodes = epochs.channels.size();
     for (Index b = 0; b < std::ssize(bands); ++b) {
-        const Biquads filter = butterworth(2, bands[b], epochs.sfreq);
+        const BandFilter filter(bands[b], epochs);
         for (Index i = 0; i < epochs.count(); ++i) {
-            Signal trial = epochs.trial(i);
-            filterRowsBothWays(filter, trial);
+            const Signal trial = filter(epochs.trial(i));
             for (Index step = 0; step < power.length; ++step) {
                 const Index first = std::max<Index>(0, step * stride - reach);
                 const Index count = std::min(epochs.length, step * stride + reach + 1) - first;
@@ -142,6 +168,9 @@ Decodability decodability(const Epochs& epochs, const Study& study, bool general
         refuse("no person has test trials of two classes, so they cannot be compared. Choose another protocol.");
     Decodability found{decoder.people(), decoder.auc()};
     found.clusters = decoder.clusters(found.auc);
+    if (!decoder.canPass())
+        found.untestable =
+            formatted(Text::tr("Too few people (%1) for decoding to pass a test over people."), found.people.size());
     constexpr Index mostSamples = 128;
     for (Index t = 0; t < course.epochs.length; t += (course.epochs.length - 1) / mostSamples + 1)
         found.samples.push_back(t);
@@ -187,7 +216,7 @@ QJsonObject describeTimecourse(const Epochs& epochs, const Study& study) {
     for (Index p = 0; p < decoded.people.size(); ++p) people[decoded.people[p]] = toJson(toNumbers(decoded.auc.row(p)));
     QJsonArray matrix;
     for (const auto row : decoded.generalisation.rowwise()) matrix.append(toJson(toNumbers(row)));
-    QStringList notes{tooFewPeople(tests.people(), epochs.classes.size())};
+    QStringList notes{tooFewPeople(tests.people(), epochs.classes.size()), decoded.untestable};
     notes.removeAll({});
     return {{"format", 1},
             {"signal", course.bands.empty() ? "amplitude" : "power"},

@@ -46,6 +46,8 @@ struct Decodability {
     /// People x samples.
     Matrix auc;
     std::vector<Cluster> clusters;
+    /// Why no cluster can pass; empty if one can.
+    QString untestable;
     /// The samples that the generalisation matrix has: all, or evenly spaced ones of a long epoch.
     Indices samples;
     /// Training time x test time; empty unless asked for.

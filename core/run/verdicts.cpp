@@ -53,8 +53,10 @@ QStringList momentsInWords(const QJsonObject& description) {
     QStringList lines;
     for (const QJsonValue moment : description["moments"].toArray()) {
         QStringList traits = toStrings(moment["prior_components"]);
-        if (description["classes"].toObject().size() > 2) traits << moment["class"].toString();
-        if (moment["top_frequency_hz"].isDouble()) traits << formatted("%1 Hz", moment["top_frequency_hz"].toDouble());
+        if (description["classes"].toObject().size() > 2)
+            traits << formatted(Text::tr("class %1"), moment["class"].toString());
+        if (moment["top_frequency_hz"].isDouble())
+            traits << formatted(Text::tr("most at %1 Hz"), moment["top_frequency_hz"].toDouble());
         lines << formatted(Text::tr("%1 to %2 ms, peak at %3 ms%4, at %5; %6."), wholeMilliseconds(moment["start_s"]),
                            wholeMilliseconds(moment["end_s"]), wholeMilliseconds(moment["peak_s"]),
                            traits.isEmpty() ? QString() : formatted(" (%1)", traits),

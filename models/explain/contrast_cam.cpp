@@ -1,7 +1,6 @@
 #include "models/explain/contrast_cam.h"
 
 #include "core/base/error.h"
-#include "core/stats/clusters.h"
 #include "models/evaluation.h"
 #include "models/explain/checks.h"
 #include "models/explain/contrast_significance.h"
@@ -137,7 +136,7 @@ Explanation contrastCam(const RunFolder& run, const Epochs& epochs, const Explai
         const Moment* moment = momentAt(moments, peak);
         QJsonObject own = scores.check(k);
         own["permutation"] = QJsonObject{{"p", moment != nullptr ? moment->p : maps.p[peak]},
-                                         {"limit", significance},
+                                         {"limit", momentSignificance},
                                          {"passed", moment != nullptr}};
         own["time_reliable"] = moment != nullptr;
         own["reliable"] = moment != nullptr;

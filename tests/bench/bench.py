@@ -194,7 +194,10 @@ def window(folder):
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (networks, papers, workers, reading, tsne, timecourse, explanations, alarms, window)}
+    parts = {
+        part.__name__: part
+        for part in (networks, papers, workers, reading, tsne, timecourse, explanations, alarms, window)
+    }
     for name in sys.argv[1:] or parts:
         print(f"\n## {name}", flush=True)
         with tempfile.TemporaryDirectory() as scratch:

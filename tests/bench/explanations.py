@@ -29,7 +29,9 @@ def planted_run(folder, seed, effect, models, at=0.4, electrode="Cz"):
     shutil.rmtree(folder, ignore_errors=True)
     truth = ["--effect", effect, "--at", at, "--electrode", electrode]
     evoke("simulate", "planted", "--out", folder, "--subjects", 4, "--trials", 120, "--seed", seed, *truth)
-    study = variant(folder / "study.toml", "s.toml", model=[{"name": name} for name in models], preprocess={"channels": CAP})
+    study = variant(
+        folder / "study.toml", "s.toml", model=[{"name": name} for name in models], preprocess={"channels": CAP}
+    )
     evoke("run", study, "--out", folder / "run", "--jobs", 1)
     return folder / "run"
 
@@ -89,7 +91,9 @@ def timecourse_rows(folder):
     adjacency = adjacency_of(found, epochs["channels"])
 
     def clusters():
-        return mne.stats.spatio_temporal_cluster_1samp_test(differences, n_permutations=2048, adjacency=adjacency)[2].min()
+        return mne.stats.spatio_temporal_cluster_1samp_test(differences, n_permutations=2048, adjacency=adjacency)[
+            2
+        ].min()
 
     def decode(estimator):
         decoder = estimator(discriminant(x[people != people[0]]), scoring="roc_auc")

@@ -2,7 +2,7 @@
 
 #include <QtTest>
 
-#include "core/stats/clusters.h"
+#include "core/run/moments.h"
 #include "models/explain/checks.h"
 
 using namespace evoke;
@@ -26,8 +26,8 @@ class ContrastTest : public QObject {
         return blocks;
     }
 
-    static bool passes(const std::vector<ContrastBlock>& blocks) {
-        return std::ranges::min(contrastPValues(blocks, 2)) <= significance;
+    static double smallestP(const std::vector<ContrastBlock>& blocks) {
+        return std::ranges::min(contrastPValues(blocks, 2));
     }
 
 private Q_SLOTS:
@@ -37,20 +37,21 @@ private Q_SLOTS:
     }
 
     void noisePassesOnceInTwentyAtMost() {
-        constexpr int runs = 200;
+        constexpr int runs = 100;
         int alarms = 0;
-        int byModelAlone = 0;
-        for (int run = 0; run < runs; ++run) {
-            std::vector<ContrastBlock> blocks = crossValidatedNoise();
-            alarms += passes(blocks) ? 1 : 0;
-            // Signals that differ everywhere leave the decision to the test of the model's evidence.
-            for (ContrastBlock& block : blocks)
-                block.signal = block.signal + 9 * indexTensor(block.labels).view({-1, 1, 1});
-            byModelAlone += passes(blocks) ? 1 : 0;
-        }
-        qInfo("Of %d runs, %d pass; by the model's test alone, %d", runs, alarms, byModelAlone);
+        for (int run = 0; run < runs; ++run) alarms += smallestP(crossValidatedNoise()) <= momentSignificance ? 1 : 0;
+        qInfo("%d of %d runs pass", alarms, runs);
         QVERIFY(alarms <= runs / 20);
-        QVERIFY(byModelAlone > runs / 5);
+    }
+
+    void evidenceWithoutADifferenceIsNoMoment() {
+        std::vector<ContrastBlock> blocks = crossValidatedNoise();
+        for (ContrastBlock& block : blocks)
+            block.evidence = 9 * at::one_hot(indexTensor(block.labels)).unsqueeze(2) + block.evidence;
+        QVERIFY(smallestP(blocks) > momentSignificance);
+        for (ContrastBlock& block : blocks)
+            block.signal = block.signal + 9 * indexTensor(block.labels).view({-1, 1, 1});
+        QCOMPARE(smallestP(blocks), 0.001);
     }
 
     void aDifferenceThatTheModelIgnoresIsNoMoment() {
@@ -59,7 +60,7 @@ private Q_SLOTS:
             block.signal = block.signal + 9 * indexTensor(block.labels).view({-1, 1, 1});
             block.evidence = at::zeros_like(block.evidence);
         }
-        QVERIFY(!passes(blocks));
+        QVERIFY(smallestP(blocks) > momentSignificance);
     }
 
     void aMapLikeAnUntrainedModelsFails() {

@@ -14,7 +14,10 @@ from support import evoke, explained, refusal, rows_of, variant
 HOSTILE = '=1+1 <b>&"%1_\\'
 
 
-@pytest.mark.parametrize("kind", ["erp", "topography", "confusion", "roc", "scores", "training", "tsne", "eigen-cam", "moments", "timecourse"])
+@pytest.mark.parametrize(
+    "kind",
+    ["erp", "topography", "confusion", "roc", "scores", "training", "tsne", "eigen-cam", "moments", "timecourse"],
+)
 def test_figures_hold_real_text_and_say_simulated(planted_run, tmp_path, kind):
     evoke("figure", planted_run, kind, "-o", tmp_path / "a.pdf", "--width", 89, "--font-size", 6)
     assert "simulated" in subprocess.check_output(["pdftotext", tmp_path / "a.pdf", "-"], text=True)

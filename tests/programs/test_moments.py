@@ -49,21 +49,29 @@ def test_errors_give_the_ern_and_the_pe(tmp_path):
     people = json.loads((tmp_path / "truth.json").read_text())["subjects"].values()
     moments = sorted(contrasted(run, "lda")["moments"], key=lambda moment: moment["peak_s"])
     assert [moment["prior_components"] for moment in moments] == [["ERN"], ["Pe"]]
-    for moment, part, near in zip(moments, (2, 3), [{"FCz", "FC1", "FC2", "Fz"}, {"CPz", "CP1", "CP2", "Pz"}], strict=True):
+    for moment, part, near in zip(
+        moments, (2, 3), [{"FCz", "FC1", "FC2", "Fz"}, {"CPz", "CP1", "CP2", "Pz"}], strict=True
+    ):
         assert moment["peak_s"] == pytest.approx(np.mean([own[part]["time_s"] for own in people]), abs=0.04)
         assert moment["top_channels"][0] in near
     assert all(not moment["prior_components"] for moment in contrasted(run, "lda", "--task-kind", "faces")["moments"])
     assert "Did you mean 'faces'" in refusal("explain", run, "--model", "lda", "--task-kind", "face")
-    assert "task_kind" in refusal("run", variant(tmp_path / "study.toml", "a.toml", task_kind="x"), "--out", tmp_path / "a")
+    assert "task_kind" in refusal(
+        "run", variant(tmp_path / "study.toml", "a.toml", task_kind="x"), "--out", tmp_path / "a"
+    )
     evoke("figure", run, "moments", "-o", tmp_path / "a.csv")
-    shaded = {(float(row["low"]), float(row["high"])) for row in rows_of(tmp_path / "a.csv") if row["series"] == "Moment"}
+    shaded = {
+        (float(row["low"]), float(row["high"])) for row in rows_of(tmp_path / "a.csv") if row["series"] == "Moment"
+    }
     assert shaded == {(moment["start_s"], moment["end_s"]) for moment in moments}
 
 
 def test_each_of_three_classes_has_its_moment_even_without_gradients(tmp_path):
     channels = {"channels": ["Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "Oz"]}
     models = [{"name": "lda"}, {"name": "auto", "epochs": 2}]
-    run = simulated_run(tmp_path, "language", models, "--subjects", 3, "--trials", 120, "--effect", 2, preprocess=channels)
+    run = simulated_run(
+        tmp_path, "language", models, "--subjects", 3, "--trials", 120, "--effect", 2, preprocess=channels
+    )
     for model in ("lda", "auto"):
         moments = {moment["class"]: moment for moment in reversed(contrasted(run, model)["moments"][:2])}
         for name, seconds, electrode in [("semantic", 0.4, "Cz"), ("syntactic", 0.6, "Pz")]:
@@ -101,23 +109,31 @@ def test_noise_has_no_moment_and_no_classes_in_its_embedding(tmp_path):
     assert neighbour_auc(run, "tsne") == pytest.approx(0.5, abs=0.1)
 
 
+def vote_auc(points, labels):
+    nearest = NearestNeighbors(n_neighbors=15).fit(points).kneighbors()[1]
+    return roc_auc_score(labels, np.array(labels)[nearest].mean(1))
+
+
 def neighbour_auc(run, kind, *options):
     evoke("figure", run, kind, *options, "-o", run.parent / "points.csv")
     rows = rows_of(run.parent / "points.csv")
-    labels = np.array([row["series"] == "present" for row in rows])
-    nearest = NearestNeighbors(n_neighbors=15).fit([[float(row["x"]), float(row["y"])] for row in rows]).kneighbors()[1]
-    return roc_auc_score(labels, labels[nearest].mean(1))
+    return vote_auc([[float(row["x"]), float(row["y"])] for row in rows], [row["series"] == "present" for row in rows])
 
 
 def test_the_embedding_shows_what_the_model_knows(tmp_path):
+    """A vote of 15 is coarse, and loses about 0.05 of AUC even on the model's own log-odds. Those are the yardstick."""
     run = simulated_run(tmp_path, "planted", [{"name": "lda"}], "--subjects", 3, "--effect", 0.5)
-    auc = json.loads((run / "results.json").read_text())["models"][0]["subjects"]["1"]["auc"]
+    best = []
+    for fold in "012":
+        rows = [row for row in rows_of(run / "predictions.csv") if row["fold"] == fold]
+        odds = [[np.log(float(row["p_present"]) / float(row["p_absent"]))] for row in rows]
+        best.append(vote_auc(odds, [row["label"] == "present" for row in rows]))
     for kind in ("tsne", "pca"):
-        shown = neighbour_auc(run, kind)
-        assert shown == pytest.approx(auc, abs=0.05)
-    assert neighbour_auc(run, "tsne", "--space", "all") < auc - 0.15
+        shown = [neighbour_auc(run, kind, "--fold", fold) for fold in range(3)]
+        assert np.mean(shown) == pytest.approx(np.mean(best), abs=0.02)
+    assert neighbour_auc(run, "tsne", "--space", "all") < shown[0] - 0.1
     evoke("figure", run, "pca", "-o", tmp_path / "a.svg")
-    assert f"Classes {shown:.2f}" in (tmp_path / "a.svg").read_text()
+    assert f"Classes {shown[0]:.2f}" in (tmp_path / "a.svg").read_text()
     with h5py.File(run / "models/lda/fold0-repeat0-window0.h5") as file:
         facts = json.loads(np.ravel(file["meta"][()])[0])
     assert 0.9 < facts["training_separation_ratio"] != facts["separation_ratio"]

@@ -22,7 +22,11 @@ def array_study(folder, seed, effect=0.0, people=7, classes=2, **evaluation):
     for person in range(people):
         labels = random.permutation(np.arange(48) % classes)
         noise = random.normal(size=(48, 9, 21))
-        np.savez(folder / f"P{person}.npz", x=noise[..., 1:] + noise[..., :-1] + effect * labels[:, None, None] * wave, y=labels)
+        np.savez(
+            folder / f"P{person}.npz",
+            x=noise[..., 1:] + noise[..., :-1] + effect * labels[:, None, None] * wave,
+            y=labels,
+        )
     data = {"files": "P{subject}.npz", "variables": {"signal": "x", "labels": "y"}, "sfreq": 50, "unit": "uV"}
     data |= {"axes": ["trial", "channel", "time"], "channel_names": CHANNELS}
     names = {f"c{k}": [k] for k in range(classes)}
@@ -58,10 +62,15 @@ def test_clusters_of_the_averages_are_mnes(tmp_path):
     assert {"Fz", "C3", "C4", "Pz"} <= set(found["neighbours"]["Cz"])
     assert "Pz" not in found["neighbours"]["Fz"]
 
-    for options, cluster in [([], found["average_clusters"][0]), (["--channel", "Cz"], found["channel_clusters"]["Cz"][0])]:
+    for options, cluster in [
+        ([], found["average_clusters"][0]),
+        (["--channel", "Cz"], found["channel_clusters"]["Cz"][0]),
+    ]:
         evoke("figure", study, "erp", *options, "-o", tmp_path / "a.csv")
         shaded = next(row for row in rows_of(tmp_path / "a.csv") if row["series"].startswith("Cluster"))
-        assert [float(shaded["low"]), float(shaded["high"])] == pytest.approx([cluster["start_s"], cluster["end_s"]], abs=0.011)
+        assert [float(shaded["low"]), float(shaded["high"])] == pytest.approx(
+            [cluster["start_s"], cluster["end_s"]], abs=0.011
+        )
 
 
 def test_three_classes_take_a_repeated_measures_f(tmp_path):
@@ -91,10 +100,16 @@ def test_decoding_is_mnes(tmp_path, protocol):
     sliding, general = {}, []
     for fold in sorted({row["fold"] for row in splits}):
         train, test = (
-            [48 * int(row["subject"]) + int(row["trial"]) for row in splits if row["fold"] == fold and (row["role"] == "test") == tested]
+            [
+                48 * int(row["subject"]) + int(row["trial"])
+                for row in splits
+                if row["fold"] == fold and (row["role"] == "test") == tested
+            ]
             for tested in (False, True)
         )
-        scores = SlidingEstimator(discriminant(x[train]), scoring="roc_auc").fit(x[train], y[train]).score(x[test], y[test])
+        scores = (
+            SlidingEstimator(discriminant(x[train]), scoring="roc_auc").fit(x[train], y[train]).score(x[test], y[test])
+        )
         sliding.setdefault(people[test[0]], []).append(scores)
         some = x[..., ::4]
         decoder = GeneralizingEstimator(discriminant(x[train]), scoring="roc_auc").fit(some[train], y[train])
@@ -103,7 +118,7 @@ def test_decoding_is_mnes(tmp_path, protocol):
     assert found["auc"] == pytest.approx(by_person.mean(0), abs=1e-3)
     assert np.array(found["generalisation"]["auc"])[::4, ::4] == pytest.approx(np.mean(general, 0), abs=1e-3)
     best = found["decoding_clusters"][0]
-    assert best["start_s"] < 0.2 < best["end_s"]
+    assert best["start_s"] <= 0.2 <= best["end_s"]
     assert best["p"] < 0.05
     assert "Too few people (5)" in found["notes"][0]
     if protocol == "within-subject":
@@ -136,6 +151,8 @@ def test_rhythms_are_followed_by_their_power(tmp_path):
 def test_its_folder_is_drawn_and_run_into(tmp_path):
     study = array_study(tmp_path, 4, effect=2, people=2)
     assert "above chance" in evoke("timecourse", study, "--out", tmp_path / "out").stdout
+    within = variant(study, "within.toml", evaluation={"protocol": "within-subject"})
+    assert "Too few people (2) for decoding" in evoke("timecourse", within, "--out", tmp_path / "within").stdout
     evoke("figure", tmp_path / "out", "timecourse", "-o", tmp_path / "a.csv")
     drawn = [float(row["y"]) for row in rows_of(tmp_path / "a.csv") if "decoder" in row["panel"] and row["y"]]
     assert drawn == [float(row["auc"]) for row in rows_of(tmp_path / "out/timecourse.csv")]

@@ -123,14 +123,15 @@ Panel decodingPanel(const Decodability& decoded, const EpochLayout& layout, QStr
         line.high.push_back(line.y[t] + margin);
     }
     Series bars{.name = Text::tr("Cluster, p ≤ 0.05"), .style = Series::Style::Bar};
-    notes << formatted(Text::tr("Clusters of decoding above chance: %1."),
-                       addStretches(bars, decoded.clusters, layout, 0));
+    notes << (decoded.untestable.isEmpty() ? formatted(Text::tr("Clusters of decoding above chance: %1."),
+                                                       addStretches(bars, decoded.clusters, layout, 0))
+                                           : decoded.untestable);
     Panel panel{.title = Text::tr("A linear decoder at each moment"),
                 .xLabel = Text::tr("Time (s)"),
                 .yLabel = "AUC",
                 .series = {levelLine(layout, 0.5), line}};
     const double highest = std::ranges::max(line.y);
-    const double step = highest > 0.9 ? 0.25 : highest > 0.6 ? 0.1 : 0.05;
+    const double step = highest > 0.75 ? 0.25 : highest > 0.6 ? 0.1 : 0.05;
     for (int i = 0; i <= 4 && 0.5 + i * step <= 1; ++i) panel.yTicks[0.5 + i * step] = toText(0.5 + i * step);
     if (!bars.x.empty()) panel.series.push_back(bars);
     return panel;

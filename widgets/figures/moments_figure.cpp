@@ -88,13 +88,14 @@ Panel reliancePanel(const Findings& found, const EpochLayout& layout, const std:
     const double high = std::max(1e-12, std::ranges::max(people < 3 ? line.y : line.high));
     Panel panel{.yLabel = Text::tr("Log-odds / s"),
                 .y = Interval{low - 0.05 * (high - low), high + (components.empty() ? 0.25 : 0.5) * (high - low)}};
+    const std::vector<QStringList> names = nameMoments(found.moments, maps, layout, components);
     Series peaks{.colour = relianceColour, .style = Series::Style::Dots};
     for (const Moment& moment : found.moments) {
         const double seconds = peaks.x.emplace_back(line.x[moment.peak]);
         peaks.y.push_back(curve[moment.peak]);
         const QString when = maps.hertz.empty() ? milliseconds(seconds) : hertzOf(maps, moment.pattern);
-        panel.labels.push_back({seconds, panel.y->to,
-                                (componentsAt(components, seconds).join('/') + '\n' + when).trimmed(), Qt::AlignTop});
+        panel.labels.push_back(
+            {seconds, panel.y->to, (names[panel.labels.size()].join('/') + '\n' + when).trimmed(), Qt::AlignTop});
     }
     if (!maps.hertz.empty()) line.style = Series::Style::Marked;
     panel.series = {levelLine(layout, 0), line, peaks};

@@ -161,7 +161,8 @@ QStringList scalpNotes(const EpochLayout& layout) {
     QStringList notes;
     if (!missing.isEmpty()) notes << formatted(Text::tr("Not on the map, for want of a position: %1."), missing);
     const std::size_t placed = layout.channels.size() - missing.size();
-    if (placed > 0 && placed < fewestForSplines)
+    if (placed == 1) notes << Text::tr("One electrode cannot map the scalp, so it shows only its own value.");
+    if (placed > 1 && placed < fewestForSplines)
         notes << formatted(Text::tr("%1 electrodes are too few to map the scalp, so each shows only its own value."),
                            placed);
     return notes;

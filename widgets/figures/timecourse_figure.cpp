@@ -5,12 +5,12 @@
 namespace evoke {
 namespace {
 
-/// From the bottom row up: the right side, the midline and the left side, each from the back to the front.
+/// From the bottom row up: five strips from right to left, each from the back to the front.
 Indices electrodeRows(const EpochLayout& layout, Index electrodes) {
     Indices rows = sequence(electrodes);
     std::ranges::stable_sort(rows, {}, [&](Index c) {
         const Position place = layout.positions[c].value_or(Position(1, -2, 0));
-        return std::pair(place.x() > 0.1 ? 0 : place.x() > -0.1 ? 1 : 2, place.y());
+        return std::pair(-std::lround(place.x() / 0.42), place.y());
     });
     return rows;
 }
@@ -93,7 +93,7 @@ Figure timecourseFigure(const FigureSource& source, const FigureRequest& request
     markDifferences(averages, notes, course.source, course.electrodes, channel, chosen && course.bands.empty(),
                     Series::Style::Bar);
     const auto decoded = decodabilityOf(source, request.reporter, true);
-    figure.heights = {course.electrodes > 16 ? 1.3 : 0.9, 1};
+    figure.heights = {course.electrodes > 16 ? 1.45 : 0.9, 1};
     figure.rows = {{averages}, {decodingPanel(*decoded, epochs, notes), generalisationPanel(*decoded, epochs)}};
     if (course.electrodes > 1) figure.rows[0].push_back(electrodesPanel(course, source.epochs().channels, channel));
     for (char letter = 'a'; auto& row : figure.rows) {
