@@ -6,12 +6,11 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
-#include "core/embed/embedding.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
 #include "models/classical/discriminant.h"
-#include "models/losses.h"
+#include "models/explain/features.h"
 #include "models/pretraining.h"
 #include "models/registry.h"
 #include "models/trainer.h"
@@ -26,57 +25,11 @@ double secondsOf(const std::function<void()>& work) {
     return timer.nsecsElapsed() * 1e-9;
 }
 
-/// Stores a few principal components of the features of test, training and mirrored test trials, for embeddings.
-void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const Fold& fold, QJsonObject& facts) {
-    Random random(1);
-    Tensors parts;
-    Indices trials;
-    Indices roles;
-    const auto add = [&](const Indices& among, Index most, Index role) {
-        const Indices kept = random.sample(among, most);
-        forEachSession(decoder, epochs, among, [&](Indices own) {
-            std::erase_if(own, [&](Index trial) { return !std::ranges::binary_search(kept, trial); });
-            const Tensor x = role == 2 ? decoder.mirrored(trialTensor(epochs, own)) : trialTensor(epochs, own);
-            if (own.empty() || !x.defined()) return;
-            parts.push_back(decoder.features(x).to(at::kFloat));
-            trials.insert(trials.end(), own.begin(), own.end());
-            roles.resize(trials.size(), role);
-        });
-    };
-    add(fold.test, 2000, 0);
-    Tensor tested = at::cat(parts);
-    tested -= tested.mean(0);
-    Indices labels;
-    for (const Index trial : trials) labels.push_back(epochs.trials[trial].label);
-    facts["separation_ratio"] = separationRatio(toMatrix(squaredDistances(tested, tested).sqrt()), labels);
-    add(fold.train, 600, 1);
-    if (decoder.mirrored(trialTensor(epochs, {fold.test[0]})).defined()) add(fold.test, 600, 2);
-    const Tensor components = toTensor(principalComponents(toMatrix(at::cat(parts)), 50)).to(at::kFloat);
-    file.write("features/components", components.data_ptr<float>(), components.sizes().vec());
-    file.write("features/trials", trials);
-    file.write("features/roles", roles);
-}
-
 bool sharesSubjects(const Epochs& epochs, const Fold& fold) {
     std::set<QString> tested;
     for (const Index trial : fold.test) tested.insert(epochs.trials[trial].subject);
     const auto isTested = [&](Index trial) { return tested.contains(epochs.trials[trial].subject); };
     return std::ranges::any_of(fold.train, isTested) || std::ranges::any_of(fold.validation, isTested);
-}
-
-/// Of at most 600 training trials.
-double trainingSeparation(Decoder& decoder, const Epochs& epochs, const Indices& train) {
-    const Indices kept = Random(1).sample(train, 600);
-    Tensors parts;
-    Indices labels;
-    forEachSession(decoder, epochs, train, [&](Indices own) {
-        std::erase_if(own, [&](Index trial) { return !std::ranges::binary_search(kept, trial); });
-        if (!own.empty()) parts.push_back(decoder.features(trialTensor(epochs, own)).to(at::kFloat));
-        for (const Index trial : own) labels.push_back(epochs.trials[trial].label);
-    });
-    Tensor rows = at::cat(parts);
-    rows -= rows.mean(0);
-    return separationRatio(toMatrix(squaredDistances(rows, rows).sqrt()), labels);
 }
 
 void fitOn(Decoder& decoder, const Epochs& epochs, const Fold& fold) {
@@ -231,7 +184,6 @@ void runTask(const RunFolder& run, const TaskId& task, at::Device device, const 
     }
     const State trained = decoder.state();
     writeFeatures(file, decoder, epochs, fold, facts);
-    facts["training_separation_ratio"] = trainingSeparation(decoder, epochs, fold.train);
     decoder.restore(trained);
     const Tensor one = trialTensor(epochs, {fold.test[0]});
     Numbers latencies(9);

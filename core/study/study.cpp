@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/study/task_kinds.h"
 
 namespace evoke {
 namespace {
@@ -199,6 +200,7 @@ QStringList protocolNames() {
 
 void validate(const Study& study) {
     requireChoice("paradigm", study.paradigm, {"erp", "ssvep", "mi"});
+    if (!study.taskKind.isEmpty()) requireChoice("task_kind", study.taskKind, taskKinds());
     validateData("data", study.data);
     if (!study.testData.isEmpty()) validateData("test_data", study.testData);
     validateClasses(study);
