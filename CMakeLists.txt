@@ -20,6 +20,8 @@ set(CMAKE_CXX_COMPILE_OPTIONS_PIE "")
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/evoke)
 set(CMAKE_INSTALL_RPATH "$ORIGIN;$ORIGIN/torch/lib;$ORIGIN/..;$ORIGIN/../torch/lib;$ORIGIN/../lib/evoke;$ORIGIN/../lib/evoke/torch/lib")
+# Otherwise CMake pads the path with empty entries, and those load libraries from the current folder.
+set(CMAKE_BUILD_WITH_INSTALL_RPATH ON)
 
 # Designated initialisers leave members at their defaults on purpose.
 add_compile_options(-fPIC -Wall -Wextra -Wno-missing-field-initializers $<$<BOOL:${EVOKE_WARNINGS_AS_ERRORS}>:-Werror>)

@@ -2,6 +2,9 @@ if(NOT EXISTS "${EVOKE_LIBTORCH}/lib/libtorch_cpu.so")
     message(FATAL_ERROR "Set EVOKE_LIBTORCH to a libtorch folder, or build with scripts/run, which downloads one.")
 endif()
 
+file(MAKE_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
+file(CREATE_LINK ${EVOKE_LIBTORCH} ${CMAKE_LIBRARY_OUTPUT_DIRECTORY}/torch SYMBOLIC)
+
 # Only the CPU library is linked. The worker loads the CUDA one beside it when a GPU is wanted.
 add_library(evoke_torch INTERFACE)
 target_include_directories(evoke_torch SYSTEM INTERFACE $<BUILD_INTERFACE:${EVOKE_LIBTORCH}/include>)
