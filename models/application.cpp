@@ -6,7 +6,7 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/interpret/vocabulary.h"
-#include "core/io/trial_table.h"
+#include "core/io/table_parts.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
@@ -22,6 +22,8 @@ Study studyFor(const TrainedModel& model, const QString& modelPath) {
     study.preprocess.channels = model.layout.channels;
     study.preprocess.resample = model.layout.sfreq;
     study.preprocess.exclude.clear();
+    study.preprocess.markedSpans.clear();
+    study.preprocess.icaChoices.clear();
     // A model must meet its channels and trials as it learnt them, also if that reading is no longer the usual one.
     const bool isOld = !Hdf5File(modelPath, Hdf5File::Mode::ReadForeign).readMeta().contains("reading");
     for (ReadOptions* read : {&study.data.read, &study.testData.read}) {
@@ -56,8 +58,7 @@ std::vector<DataFile> recordingsIn(const QString& path, const QString& events, S
         read = {.channelTypes = read.channelTypes, .badSpans = read.badSpans, .projectors = read.projectors};
         read.channelTypes.removeIf([&](const auto& entry) { return !study.preprocess.channels.contains(entry.key()); });
     }
-    const bool namesSubject =
-        read.variables.value("signal").contains("{subject}") || !trialTableParts(path, read).isEmpty();
+    const bool namesSubject = read.variables.value("signal").contains("{subject}") || !tableParts(path, read).isEmpty();
     study.testData = {};
     study.data = {.read = read,
                   .events = events,
@@ -73,8 +74,7 @@ QByteArray predictFile(const TrainedModel& model, const QString& path, const Pre
     const std::vector<DataFile> recordings = recordingsIn(path, request.events, study);
     Dataset dataset = loadUnlabelled(study, recordings);
     const QString name = QFileInfo(path).fileName();
-    for (const QString& warning : dataset.warnings)
-        warnings.add(name, warning.startsWith(name + ": ") ? warning.mid(name.size() + 2) : warning);
+    for (const Message& warning : dataset.warnings) warnings.add(name, warning.withoutSubject(name));
     if (dataset.epochs.count() == 0)
         refuse("it gives no trial: it has no events, or all were dropped. Give a table of events with --events.");
     const Epochs epochs = finishEpochs(std::move(dataset.epochs), study.preprocess, model.layout.durationSeconds());
@@ -115,7 +115,7 @@ void trainAndSave(const Study& given, const QString& label, const QString& path,
     const ModelSpec& spec = study.model(label);
     Hdf5File file(path, Hdf5File::Mode::Write);
     Dataset dataset = loadDataset(study);
-    for (const QString& warning : dataset.warnings) report({{"event", "warning"}, {"message", warning}});
+    for (const Message& warning : dataset.warnings) report(warningEvent(warning));
     const double window = study.evaluation.windows.empty() ? dataset.epochs.durationSeconds()
                                                            : std::ranges::max(study.evaluation.windows);
     const Fold fold = trainingFold(dataset.epochs, study.seed);
@@ -140,7 +140,7 @@ void predictFiles(const PredictionRequest& request, at::Device device, const Rep
     WarningDigest warnings;
     // Also before a refusal, which the warnings may explain.
     const auto tell = qScopeGuard([&] {
-        for (const QString& warning : warnings.lines()) report({{"event", "warning"}, {"message", warning}});
+        for (const Message& warning : warnings.lines()) report(warningEvent(warning));
     });
     for (const QString& path : request.files)
         table += about(QFileInfo(path).absoluteFilePath(), [&] { return predictFile(model, path, request, warnings); });

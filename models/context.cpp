@@ -1,8 +1,20 @@
 #include "models/context.h"
 
 #include "core/base/error.h"
+#include "core/run/streamed_trials.h"
 
 namespace evoke {
+namespace {
+
+const StreamedTrials*& activeStream() {
+    static const StreamedTrials* stream = nullptr;
+    return stream;
+}
+
+} // namespace
+
+TrialStreamScope::TrialStreamScope(const StreamedTrials& stream) { activeStream() = &stream; }
+TrialStreamScope::~TrialStreamScope() { activeStream() = nullptr; }
 
 QJsonValue ModelContext::parameter(const QString& name) const {
     if (!spec.parameters.contains(name))
@@ -39,12 +51,23 @@ TrialSet TrialSet::joined(const TrialSet& other) const {
 Tensor trialTensor(const Epochs& epochs, const Indices& trials) {
     Tensor x = at::empty({std::ssize(trials), epochs.channels.size(), epochs.length});
     auto* next = x.data_ptr<float>();
-    for (const Index trial : trials) next = std::copy_n(epochs.trial(trial).data(), epochs.valuesPerTrial(), next);
+    for (const Index trial : trials) {
+        if (epochs.samples.empty()) {
+            activeStream()->copyWindow(trial, next);
+        } else {
+            std::copy_n(epochs.trial(trial).data(), epochs.valuesPerTrial(), next);
+        }
+        next += epochs.valuesPerTrial();
+    }
     return x;
 }
 
 TrialSet trialSet(const Epochs& epochs, const Indices& trials) {
-    TrialSet set{.x = trialTensor(epochs, trials)};
+    return indexedSet(epochs, trials).with(trialTensor(epochs, trials));
+}
+
+TrialSet indexedSet(const Epochs& epochs, const Indices& trials) {
+    TrialSet set{.x = indexTensor(trials)};
     std::map<QString, Index> subjects;
     std::map<std::pair<QString, QString>, Index> sessions;
     for (const Index i : trials) {

@@ -62,8 +62,20 @@ struct TrialSet {
     [[nodiscard]] TrialSet joined(const TrialSet& other) const;
 };
 
+class StreamedTrials;
+
+/// While it lives, epochs that have no samples get them from this stream.
+class TrialStreamScope {
+public:
+    explicit TrialStreamScope(const StreamedTrials& stream);
+    ~TrialStreamScope();
+    Q_DISABLE_COPY_MOVE(TrialStreamScope)
+};
+
 [[nodiscard]] Tensor trialTensor(const Epochs& epochs, const Indices& trials);
 [[nodiscard]] TrialSet trialSet(const Epochs& epochs, const Indices& trials);
+/// The same with each trial's index in place of its samples.
+[[nodiscard]] TrialSet indexedSet(const Epochs& epochs, const Indices& trials);
 /// The rows of each distinct key, by ascending key.
 [[nodiscard]] std::vector<Indices> rowsBy(const Indices& keys);
 

@@ -6,11 +6,13 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/run/streamed_trials.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
 #include "models/classical/discriminant.h"
 #include "models/explain/features.h"
+#include "models/network_decoder.h"
 #include "models/pretraining.h"
 #include "models/registry.h"
 #include "models/trainer.h"
@@ -33,12 +35,15 @@ bool sharesSubjects(const Epochs& epochs, const Fold& fold) {
 }
 
 void fitOn(Decoder& decoder, const Epochs& epochs, const Fold& fold) {
-    TrainingData data{trialSet(epochs, fold.train), trialSet(epochs, fold.validation), {}};
+    auto* network = dynamic_cast<NetworkDecoder*>(&decoder);
+    const bool streams = epochs.samples.empty() && network != nullptr && network->streams();
+    const auto setOf = streams ? indexedSet : trialSet;
+    TrainingData data{setOf(epochs, fold.train), setOf(epochs, fold.validation), {}};
     if (decoder.usesUnlabelled())
         data.unlabelled = trialTensor(epochs, !fold.test.empty()         ? fold.test
                                               : !fold.validation.empty() ? fold.validation
                                                                          : fold.train);
-    decoder.fit(data);
+    streams ? network->fitStreamed(epochs, data) : decoder.fit(data);
 }
 
 /// The context for one point of its grid, with its hints.
@@ -151,7 +156,12 @@ Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& 
 void runTask(const RunFolder& run, const TaskId& task, at::Device device, const Reporter& report) {
     const Study study =
         run.study().withOnly({installedModels().resolveSaved(run.study().model(task.label), run.study().paradigm)});
-    const Segments segments(run.epochs(), study, run.windows().at(task.window));
+    const double window = run.windows().at(task.window);
+    std::optional<StreamedTrials> stream;
+    std::optional<TrialStreamScope> scope;
+    if (StreamedTrials::areNeeded(run.outline().epochs)) scope.emplace(stream.emplace(run, window));
+    const Segments segments =
+        stream ? Segments(stream->outline(), stream->each()) : Segments(run.epochs(), study, window);
     const Epochs& epochs = segments.epochs;
     const Fold fold = run.foldOf(task);
     ModelContext context = makeContext(study, study.models[0], epochs);

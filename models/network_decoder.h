@@ -11,6 +11,10 @@ public:
     explicit NetworkDecoder(ModelContext context);
 
     void fit(const TrainingData& data) override;
+    /// Whether its method sees trials only in batches, as the plain one does and as a plugin's `streams` declares.
+    [[nodiscard]] bool streams() const;
+    /// As `fit`, for sets that hold indices into these epochs.
+    void fitStreamed(const Epochs& epochs, const TrainingData& indexed);
     Tensor predict(const Tensor& x) override;
     Tensor features(const Tensor& x) override;
     [[nodiscard]] bool usesUnlabelled() const override { return method_->usesUnlabelled(); }
@@ -20,6 +24,7 @@ public:
     [[nodiscard]] QJsonObject account() const override { return account_; }
 
 private:
+    void train(Trainer& trainer);
     [[nodiscard]] Tensor scaled(const Tensor& x) const { return x.to(context_.device) * gain_; }
 
     ModelContext context_;

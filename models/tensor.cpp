@@ -8,6 +8,7 @@
 #include <QFileInfo>
 
 #include "core/base/error.h"
+#include "core/run/gpus.h"
 
 namespace evoke {
 namespace {
@@ -58,20 +59,55 @@ void prepareRuntime() {
     at::globalContext().setFlushDenormal(true);
 }
 
-Index gpuCount() {
+namespace {
+
+struct CudaStart {
+    Index gpus = 0;
+    /// Why there are none, in the loader's or CUDA's own words.
+    QString complaint;
+};
+
+CudaStart startCuda() {
     Dl_info library{};
-    if (dladdr(reinterpret_cast<void*>(&at::get_num_threads), &library) == 0) return 0;
+    if (dladdr(reinterpret_cast<void*>(&at::get_num_threads), &library) == 0) return {};
     const QString path = QFileInfo(QFile::decodeName(library.dli_fname)).absolutePath() + "/libtorch_cuda.so";
-    if (dlopen(QFile::encodeName(path), RTLD_NOW | RTLD_GLOBAL) == nullptr || !at::hasCUDA()) return 0;
-    return at::detail::getCUDAHooks().deviceCount();
+    if (!QFileInfo::exists(path)) return {};
+    if (dlopen(QFile::encodeName(path), RTLD_NOW | RTLD_GLOBAL) == nullptr)
+        return {0, dlerror()}; // NOLINT(concurrency-mt-unsafe)
+    return {at::hasCUDA() ? at::detail::getCUDAHooks().deviceCount() : 0};
+}
+
+} // namespace
+
+Index gpuCount() { return startCuda().gpus; }
+
+at::Device chooseDevice(const std::string& name, const std::function<void(const Message&)>& warn) {
+    if (name == "cpu") return at::kCPU;
+    // The command that starts a task has already chosen its card, and names it by its UUID.
+    const bool isChosen = name.starts_with("GPU-");
+    const bool isOpen = name == "auto" || name == "cuda";
+    GpuSurvey survey = isOpen ? surveyGpus() : GpuSurvey();
+    QStringList cards = isChosen ? QStringList{toText(name)} : QStringList();
+    for (const Gpu& card : survey.usable) cards << card.uuid;
+    if (!cards.isEmpty()) qputenv("CUDA_VISIBLE_DEVICES", cards.join(',').toUtf8());
+    if (!cards.isEmpty() || survey.obstacles.isEmpty()) {
+        const CudaStart cuda = startCuda();
+        if (cuda.gpus > 0) return {isOpen || isChosen ? "cuda" : name};
+        if (!cards.isEmpty())
+            survey.obstacles << Message("A GPU is present, but CUDA does not start. %1", cuda.complaint);
+    }
+    if (name != "auto" && !survey.obstacles.isEmpty())
+        refuse("no GPU can be used. %1", Message::joined(survey.obstacles, " "));
+    if (name != "auto")
+        refuse(
+            "no CUDA GPU can be used: there is no NVIDIA driver, or this libtorch has no CUDA. Use --device cpu or "
+            "auto.");
+    for (const Message& obstacle : survey.obstacles) warn(obstacle);
+    return at::kCPU;
 }
 
 at::Device chooseDevice(const std::string& name) {
-    if (name == "cpu") return at::kCPU;
-    if (gpuCount() > 0) return {name == "auto" ? "cuda" : name};
-    if (name == "auto") return at::kCPU;
-    refuse(
-        "no CUDA GPU can be used: there is no NVIDIA driver, or this libtorch has no CUDA. Use --device cpu or auto.");
+    return chooseDevice(name, [](const Message&) {});
 }
 
 } // namespace evoke

@@ -3,6 +3,7 @@
 #include <ATen/ATen.h>
 #include <ATen/core/grad_mode.h>
 
+#include "core/base/message.h"
 #include "core/base/numeric.h"
 
 namespace evoke {
@@ -47,7 +48,9 @@ private:
 void prepareRuntime();
 /// Loads libtorch's CUDA library, if this libtorch has one, and counts the GPUs.
 [[nodiscard]] Index gpuCount();
-/// "cpu", "cuda", "cuda:N" or "auto". Refuses CUDA where there is none.
+/// "cpu", "cuda", "cuda:N", a card's UUID or "auto". Refuses CUDA where there is none; "auto" then warns of any card
+/// that it cannot use.
+[[nodiscard]] at::Device chooseDevice(const std::string& name, const std::function<void(const Message&)>& warn);
 [[nodiscard]] at::Device chooseDevice(const std::string& name);
 
 } // namespace evoke

@@ -108,6 +108,18 @@ void Trainer::resume(const QJsonObject& account) {
     keptEpochs_ = account["settled"].toArray();
 }
 
+Batch Trainer::loaded(Batch batch) const {
+    if (!load_) return batch;
+    batch.x = load_(batch.x);
+    for (Tensor* column : {&batch.labels, &batch.subjects}) *column = column->to(context_.device, true);
+    return batch;
+}
+
+Tensor Trainer::validate(Method& method) const {
+    if (!load_) return method.predictValidation(data_.validation);
+    return inChunks(data_.validation.x, [&](const Tensor& indices) { return method.predict(load_(indices)); });
+}
+
 void Trainer::run(Method& method, const Stage& stage) {
     method.moveTo(context_.device);
     Tensors weights = network_.weights();
@@ -136,7 +148,7 @@ void Trainer::run(Method& method, const Stage& stage) {
         method.setTraining(true);
         LossTotals totals;
         for (Index step = 0; step < steps; ++step) {
-            Batch batch = sampler.next();
+            Batch batch = loaded(sampler.next());
             if (remix.isOn()) batch.x = remix(batch);
             if (shift > 0) batch.x = shiftInTime(batch.x, shift);
             optimiser.minimise(totals.add(method.step(batch)));
@@ -152,7 +164,7 @@ void Trainer::run(Method& method, const Stage& stage) {
             const at::NoGradGuard noGradients;
             const Tensors current = cloned(live);
             copyInto(live, average);
-            const Fitness fitness(method.predictValidation(data_.validation), data_.validation.labels);
+            const Fitness fitness(validate(method), data_.validation.labels);
             copyInto(live, current);
             entry["validation_loss"] = fitness.loss;
             entry["validation_auc"] = fitness.auc;

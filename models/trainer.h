@@ -36,7 +36,12 @@ struct Stage {
 /// The one training loop. It keeps the weights with the best validation AUC, and stops when that stalls.
 class Trainer {
 public:
+    /// Gives the trials that have these indices, as the network takes them.
+    using Loader = std::function<Tensor(const Tensor&)>;
+
     Trainer(const ModelContext& context, Network& network, TrainingData data);
+    /// The sets hold indices in place of samples, which `load` fetches for one batch at a time.
+    void streamWith(Loader load) { load_ = std::move(load); }
 
     [[nodiscard]] const TrainingData& data() const { return data_; }
     [[nodiscard]] Index subjectCount() const { return std::ssize(rowsBy(data_.train.subjects)); }
@@ -61,6 +66,9 @@ public:
     void resume(const QJsonObject& account);
 
 private:
+    [[nodiscard]] Batch loaded(Batch batch) const;
+    [[nodiscard]] Tensor validate(Method& method) const;
+
     const ModelContext& context_;
     Network& network_;
     TrainingData data_;
@@ -69,6 +77,7 @@ private:
     Index trainedWeights_ = 0;
     QJsonArray keptEpochs_;
     QJsonObject notes_;
+    Loader load_;
 };
 
 /// How good probabilities are: the AUC, with the class-balanced log loss to break ties.

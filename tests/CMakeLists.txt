@@ -30,8 +30,12 @@ foreach(script IN LISTS scripts)
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "EVOKE_BUILD_DIR=${PROJECT_BINARY_DIR};OMP_NUM_THREADS=1")
 endforeach()
 
-evoke_test_program(window_test evoke_widgets widgets/window_test.cpp)
-add_test(NAME window COMMAND xvfb-run --auto-servernum "--server-args=-screen 0 1920x1080x24" $<TARGET_FILE:window_test>)
+foreach(name window journeys)
+    evoke_test_program(${name}_test evoke_widgets widgets/${name}_test.cpp)
+    add_test(NAME ${name} COMMAND xvfb-run --auto-servernum "--server-args=-screen 0 1920x1080x24" $<TARGET_FILE:${name}_test>)
+    # Two servers that start at once may pick the same display.
+    set_tests_properties(${name} PROPERTIES RESOURCE_LOCK display)
+endforeach()
 
 evoke_test_program(evoke-start-run evoke_widgets widgets/start_run.cpp)
 evoke_test_program(evoke-screenshots evoke_widgets widgets/screenshots.cpp)

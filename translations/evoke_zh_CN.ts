@@ -24,26 +24,6 @@
         <translation>不可靠</translation>
     </message>
     <message>
-        <source>The model is not above chance (AUC %1).</source>
-        <translation>模型未高于随机水平（AUC %1）。</translation>
-    </message>
-    <message>
-        <source>Masking the salient moment costs %1 AUC, a random one %2: %3.</source>
-        <translation>遮蔽显著时刻使 AUC 下降 %1，遮蔽随机时刻下降 %2：%3。</translation>
-    </message>
-    <message>
-        <source>Masking the top electrodes costs %1 AUC, random ones %2: %3.</source>
-        <translation>遮蔽最重要的电极使 AUC 下降 %1，遮蔽随机电极下降 %2：%3。</translation>
-    </message>
-    <message>
-        <source>With random weights the map correlates %1 with this one: %2.</source>
-        <translation>权重随机化后的图与本图的相关系数为 %1：%2。</translation>
-    </message>
-    <message>
-        <source>The model has no weights to randomise.</source>
-        <translation>该模型没有可随机化的权重。</translation>
-    </message>
-    <message>
         <source>about %1 left</source>
         <translation>约剩 %1</translation>
     </message>
@@ -58,10 +38,6 @@
     <message>
         <source>(chance)</source>
         <translation>（随机水平）</translation>
-    </message>
-    <message>
-        <source>Mean ± SD over people. Stars mark a model below the best one (paired t, Holm): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
-        <translation>各被试的均值 ± 标准差。星号表示显著低于最佳模型（配对 t 检验，Holm 校正）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
     </message>
     <message>
         <source>Subject</source>
@@ -82,10 +58,6 @@
     <message>
         <source>p (permutation)</source>
         <translation>p（置换）</translation>
-    </message>
-    <message>
-        <source>Paired over people, on %1. Two-sided p values with Holm&apos;s correction.</source>
-        <translation>按被试配对，比较 %1。双侧 p 值，经 Holm 校正。</translation>
     </message>
     <message>
         <source>Rounds</source>
@@ -296,20 +268,12 @@
         <translation>主成分 %1</translation>
     </message>
     <message>
-        <source>%1: separation ratio %2</source>
-        <translation>%1：分离比 %2</translation>
-    </message>
-    <message>
         <source>Raw epochs</source>
         <translation>原始分段</translation>
     </message>
     <message>
         <source>%1 of the features in fold %2</source>
         <translation>第 %2 折特征的 %1</translation>
-    </message>
-    <message>
-        <source>The separation ratio is the mean distance between classes over that within them, in the full feature space; 1 is no separation.</source>
-        <translation>分离比是完整特征空间中类间平均距离与类内平均距离之比；1 表示没有分离。</translation>
     </message>
     <message>
         <source>Recording</source>
@@ -354,10 +318,6 @@
     <message>
         <source>Confusion</source>
         <translation>混淆矩阵</translation>
-    </message>
-    <message>
-        <source>Shots, windows, rounds</source>
-        <translation>样本数、时间窗、轮数</translation>
     </message>
     <message>
         <source>Salient moments</source>
@@ -560,10 +520,6 @@
         <translation>%1 处的单试次</translation>
     </message>
     <message>
-        <source>Trials are in order of person and time. Each row is the mean of a few neighbours.</source>
-        <translation>试次按被试和时间排序。每行是相邻几个试次的平均。</translation>
-    </message>
-    <message>
         <source>Power spectra at %1</source>
         <translation>%1 处的功率谱</translation>
     </message>
@@ -602,10 +558,6 @@
     <message>
         <source>Preprocessed (%1 µV apart)</source>
         <translation>预处理后（间隔 %1 µV）</translation>
-    </message>
-    <message>
-        <source>%1 takes %2 number(s), or nothing.</source>
-        <translation>%1 需要 %2 个数，或留空。</translation>
     </message>
     <message>
         <source>Variables: %1.</source>
@@ -648,20 +600,1147 @@
         <translation>Morlet 功率（被试间几何平均），相对于事件发生前。小波在两端附近会衰减。</translation>
     </message>
     <message>
-        <source>Morlet power (geometric mean over people) against the mean of all classes, as the epoch has no baseline.</source>
-        <translation>Morlet 功率（被试间几何平均）；该分段没有基线，因此相对于所有类别的均值。</translation>
-    </message>
-    <message>
         <source>%1, at %2 Hz</source>
         <translation>%1，%2 Hz 处</translation>
     </message>
     <message>
-        <source>%1: person %2, session %3</source>
-        <translation>%1：被试 %2，会话 %3</translation>
+        <source>Chance is %1. With one person, there is no test of whether that holds for others.</source>
+        <translation>随机水平为 %1。只有一名被试，无法检验结论是否适用于他人。</translation>
     </message>
     <message>
-        <source>Who is who is a guess (files: %1, people: %2). Check it before you compare models: a person who is counted twice is in both training and test, which makes the scores too high.</source>
-        <translation>文件与被试的对应关系只是猜测（文件：%1，被试：%2）。比较模型之前请先核对：被重复计数的人会同时出现在训练和测试中，使得分偏高。</translation>
+        <source>That is above chance, %1, across the %2 people (%3).</source>
+        <translation>在 %2 名被试中，该成绩高于随机水平 %1（%3）。</translation>
+    </message>
+    <message>
+        <source>That is not reliably above chance, %1, across the %2 people (%3).</source>
+        <translation>在 %2 名被试中，该成绩未可靠地高于随机水平 %1（%3）。</translation>
+    </message>
+    <message>
+        <source>%1 (by %2, %3)</source>
+        <translation>%1（领先 %2，%3）</translation>
+    </message>
+    <message>
+        <source>It is reliably ahead of %1.</source>
+        <translation>它可靠地优于 %1。</translation>
+    </message>
+    <message>
+        <source>Its lead over %1 could be luck. That does not show that they are equal: %2 people may be too few to tell.</source>
+        <translation>它对 %1 的领先可能出于偶然。这并不说明两者相同：%2 名被试可能不足以分辨。</translation>
+    </message>
+    <message>
+        <source>Its lead over %1 was not tested.</source>
+        <translation>它对 %1 的领先未经检验。</translation>
+    </message>
+    <message>
+        <source>%1 saw nothing of the test person.</source>
+        <translation>%1 未接触测试被试的任何数据。</translation>
+    </message>
+    <message>
+        <source>%1 saw the test person&apos;s trials, without their labels.</source>
+        <translation>%1 接触了测试被试的试次，但不含标签。</translation>
+    </message>
+    <message>
+        <source>%1 learnt from labelled trials of the test person.</source>
+        <translation>%1 学习了测试被试的有标签试次。</translation>
+    </message>
+    <message>
+        <source>So the models were not given the same information.</source>
+        <translation>因此各模型得到的信息并不相同。</translation>
+    </message>
+    <message>
+        <source>Only %1 of %2 trials were kept.</source>
+        <translation>%2 个试次中只保留了 %1 个。</translation>
+    </message>
+    <message>
+        <source>The data are simulated.</source>
+        <translation>数据为模拟数据。</translation>
+    </message>
+    <message>
+        <source>Not finished, and left out here: %1.</source>
+        <translation>尚未完成，此处未计入：%1。</translation>
+    </message>
+    <message>
+        <source>%1 scores highest: %2 %3.</source>
+        <translation>%1 得分最高：%2 %3。</translation>
+    </message>
+    <message>
+        <source>%1 scores %2 %3.</source>
+        <translation>%1 的%2为 %3。</translation>
+    </message>
+    <message>
+        <source>How often a trial of a class is ranked above a trial of another: 0.5 is guessing, and 1 is perfect.</source>
+        <translation>某类试次排在另一类试次之前的比例：0.5 为猜测，1 为完美。</translation>
+    </message>
+    <message>
+        <source>The share of trials that get the right class. With unequal classes, always naming the largest scores well.</source>
+        <translation>分类正确的试次比例。类别不均衡时，总是选最大的类别也能得高分。</translation>
+    </message>
+    <message>
+        <source>The share of right trials within each class, averaged over the classes.</source>
+        <translation>各类别内正确试次的比例，再对类别取平均。</translation>
+    </message>
+    <message>
+        <source>For each class, a mean of how many of its trials are found and how many finds are right; averaged over the classes.</source>
+        <translation>各类别召回率与精确率的调和平均，再对类别取平均。</translation>
+    </message>
+    <message>
+        <source>Accuracy beyond chance: 0 is guessing, and 1 is perfect.</source>
+        <translation>超出随机水平的准确率：0 为猜测，1 为完美。</translation>
+    </message>
+    <message>
+        <source>The information that the choices carry each minute, from their accuracy, their number and the time that each takes.</source>
+        <translation>每分钟的选择所携带的信息量，取决于准确率、选项数和每次选择的用时。</translation>
+    </message>
+    <message>
+        <source>Asks whether the mean of the people&apos;s differences is further from 0 than luck would put it.</source>
+        <translation>检验各被试差值的均值偏离 0 的程度是否超出偶然。</translation>
+    </message>
+    <message>
+        <source>Asks the same from the ranks of the differences, so one extreme person counts less.</source>
+        <translation>用差值的秩检验同一问题，因此个别极端被试的影响较小。</translation>
+    </message>
+    <message>
+        <source>Asks how often the mean is as large when the signs of the differences are flipped at random.</source>
+        <translation>随机翻转差值的符号，看均值达到同样大小的频率。</translation>
+    </message>
+    <message>
+        <source>Raises each p value to allow for the number of comparisons that are made.</source>
+        <translation>根据比较的次数调高每个 p 值。</translation>
+    </message>
+    <message>
+        <source>The mean difference, in standard deviations of the people&apos;s differences.</source>
+        <translation>以各被试差值的标准差为单位的平均差值。</translation>
+    </message>
+    <message>
+        <source>The stretch of signal that is cut around one event; also called a trial.</source>
+        <translation>围绕一个事件截取的一段信号，也称试次。</translation>
+    </message>
+    <message>
+        <source>One split of the trials into those that train a model and those that test it.</source>
+        <translation>把试次分为训练部分和测试部分的一次划分。</translation>
+    </message>
+    <message>
+        <source>The labelled trials of each class that a model may see of the test person, to calibrate.</source>
+        <translation>模型为校准而可以看到的测试被试每类有标签试次。</translation>
+    </message>
+    <message>
+        <source>Paired t test</source>
+        <translation>配对 t 检验</translation>
+    </message>
+    <message>
+        <source>Wilcoxon test</source>
+        <translation>Wilcoxon 检验</translation>
+    </message>
+    <message>
+        <source>Permutation test</source>
+        <translation>置换检验</translation>
+    </message>
+    <message>
+        <source>Holm&apos;s correction</source>
+        <translation>Holm 校正</translation>
+    </message>
+    <message>
+        <source>Fold</source>
+        <translation>折</translation>
+    </message>
+    <message>
+        <source>Subject &apos;%1&apos; scores far below chance (AUC %2). Are the labels swapped?</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>These subjects have no selection accuracy, because calibration took flashes from each of their selections: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Finished</source>
+        <translation>已完成</translation>
+    </message>
+    <message>
+        <source>Running: %1 of %2 tasks</source>
+        <translation>运行中：%2 个任务已完成 %1 个</translation>
+    </message>
+    <message>
+        <source>Interrupted: %1 of %2 tasks</source>
+        <translation>已中断：%2 个任务已完成 %1 个</translation>
+    </message>
+    <message>
+        <source>one-sided, for a better reference</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>one-sided, for a worse reference</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>two-sided</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Some models also learnt from the validation trials and others did not. Set evaluation.refit to give all the same.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Test people are among the training people.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The test people are not among the training people.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Training people</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Mean ± SD over people. Stars mark a difference from %1 (paired t, %2, %3): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Mean ± SD over people. Stars mark a model below the best one (paired t, %1): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>95% interval of dz</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Paired over people, on %1. The p values are %2, with %3&apos;s correction.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Score</source>
+        <translation>得分</translation>
+    </message>
+    <message>
+        <source>SD of accuracy</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>SD of ITR</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>One selection (s)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Training trials</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Separation in training</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Separation in test</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Frozen share</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Means over folds. Separation is the mean distance between the features of different classes over that within a class. The frozen share is of DF-MAML&apos;s tasks.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>ITR counts the window plus %1 s between trials.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>ITR counts %1 s a round plus %2 s between selections.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>ITR counts %1 s a round and no pause between selections, so it is an upper limit. Set selection.seconds_between_selections.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>, from %1 people</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Speller tests</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Across shots</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Across people</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Simulated data.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Too few people (%1) for decoding to pass a test over people.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Too few people (%1) for the averages to pass a test over people.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The model&apos;s AUC is %1, and must exceed %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>A reliable moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>No reliable moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The permutation test gives %1, and allows %2 at most: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Masking the salient moment costs %1 AUC, and must exceed %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The time check does not apply: the epoch is too short.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Masking the top electrodes costs %1 AUC, and must exceed %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The electrode check does not apply to one electrode.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>With shuffled weights the map correlates %1, and may reach %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The shuffling check does not apply: the model has no weights.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>class %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>most at %1 Hz</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1 to %2 ms, peak at %3 ms%4, at %5; %6.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>There is no reliable moment: nothing passes the permutation test.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1: &apos;%2&apos; is not a whole number.</source>
+        <translation>%1：“%2”不是整数。</translation>
+    </message>
+    <message>
+        <source>Choose…</source>
+        <translation>选择…</translation>
+    </message>
+    <message>
+        <source>Manual</source>
+        <translation>手册</translation>
+    </message>
+    <message>
+        <source>Glossary</source>
+        <translation>术语表</translation>
+    </message>
+    <message>
+        <source>Name the program and its version:</source>
+        <translation>请注明程序及其版本：</translation>
+    </message>
+    <message>
+        <source>Cite the sources of this study&apos;s models too:</source>
+        <translation>也请引用本研究所用模型的出处：</translation>
+    </message>
+    <message>
+        <source>How to cite</source>
+        <translation>如何引用</translation>
+    </message>
+    <message>
+        <source>%1 takes one number, or nothing.</source>
+        <translation>%1 需要一个数字，或留空。</translation>
+    </message>
+    <message>
+        <source>Compare two runs</source>
+        <translation>比较两次运行</translation>
+    </message>
+    <message>
+        <source>The settings are the same</source>
+        <translation>设置相同</translation>
+    </message>
+    <message>
+        <source>Settings that differ</source>
+        <translation>不同的设置</translation>
+    </message>
+    <message>
+        <source>Setting</source>
+        <translation>设置项</translation>
+    </message>
+    <message>
+        <source>Trials are in order of person and time. Trials averaged in each row: %1.</source>
+        <translation>试次按被试和时间排序。每行平均的试次数：%1。</translation>
+    </message>
+    <message>
+        <source>The epochs are too short, or sampled too slowly, for this band.</source>
+        <translation>对此频带而言，分段过短或采样率过低。</translation>
+    </message>
+    <message>
+        <source>Delta</source>
+        <translation>δ 波</translation>
+    </message>
+    <message>
+        <source>Theta</source>
+        <translation>θ 波</translation>
+    </message>
+    <message>
+        <source>Alpha and mu</source>
+        <translation>α 与 μ 波</translation>
+    </message>
+    <message>
+        <source>Beta</source>
+        <translation>β 波</translation>
+    </message>
+    <message>
+        <source>Gamma</source>
+        <translation>γ 波</translation>
+    </message>
+    <message>
+        <source>The study&apos;s filter removes this band. Choose another.</source>
+        <translation>研究的滤波器已滤除此频带。请另选一个。</translation>
+    </message>
+    <message>
+        <source>Band power: %1</source>
+        <translation>频带功率：%1</translation>
+    </message>
+    <message>
+        <source>dB re 1 µV²</source>
+        <translation>dB（参考 1 µV²）</translation>
+    </message>
+    <message>
+        <source>The study&apos;s filter removes a part of this band.</source>
+        <translation>研究的滤波器滤除了此频带的一部分。</translation>
+    </message>
+    <message>
+        <source>The recording has no whole stretch to take a spectrum from.</source>
+        <translation>记录中没有可用于计算频谱的完整片段。</translation>
+    </message>
+    <message>
+        <source>Your choice</source>
+        <translation>您的选择</translation>
+    </message>
+    <message>
+        <source>Follows %1, r = %2</source>
+        <translation>与 %1 相关，r = %2</translation>
+    </message>
+    <message>
+        <source>Focal, flat spectrum</source>
+        <translation>局灶，频谱平坦</translation>
+    </message>
+    <message>
+        <source>%1% of the variance</source>
+        <translation>占方差的 %1%</translation>
+    </message>
+    <message>
+        <source>Before, and removed</source>
+        <translation>处理前；已去除</translation>
+    </message>
+    <message>
+        <source>After, and kept</source>
+        <translation>处理后；已保留</translation>
+    </message>
+    <message>
+        <source>%1 µV apart</source>
+        <translation>间隔 %1 µV</translation>
+    </message>
+    <message>
+        <source>Bad span</source>
+        <translation>坏段</translation>
+    </message>
+    <message>
+        <source>The study has no ICA. Tick “Remove blinks by ICA” on the Study page.</source>
+        <translation>研究未使用 ICA。请在“研究”页勾选用 ICA 去除眨眼。</translation>
+    </message>
+    <message>
+        <source>The recording has no EEG channel.</source>
+        <translation>记录中没有脑电通道。</translation>
+    </message>
+    <message>
+        <source>Each channel</source>
+        <translation>各通道</translation>
+    </message>
+    <message>
+        <source>%1, marked as bad</source>
+        <translation>%1，已标为坏道</translation>
+    </message>
+    <message>
+        <source>Median</source>
+        <translation>中位数</translation>
+    </message>
+    <message>
+        <source>Spectra of %1, as recorded</source>
+        <translation>%1 的原始频谱</translation>
+    </message>
+    <message>
+        <source>Welch power of stretches from the whole recording. A channel is named if it is marked as bad, or lies 10 dB from the median on average.</source>
+        <translation>取自整段记录各处的 Welch 功率。已标为坏道或平均偏离中位数 10 dB 的通道会标出名称。</translation>
+    </message>
+    <message>
+        <source>Components %1 to %2 of %3 in %4. Removed: %5</source>
+        <translation>%4 的第 %1 至 %2 个成分（共 %3 个）。已去除：%5</translation>
+    </message>
+    <message>
+        <source>%1: removed</source>
+        <translation>%1：已去除</translation>
+    </message>
+    <message>
+        <source>%1: kept</source>
+        <translation>%1：已保留</translation>
+    </message>
+    <message>
+        <source>A component that you chose is not found with these settings.</source>
+        <translation>在当前设置下找不到您选择过的某个成分。</translation>
+    </message>
+    <message>
+        <source>%1, %2 to %3 Hz</source>
+        <translation>%1，%2 至 %3 Hz</translation>
+    </message>
+    <message>
+        <source>%1 to %2 (%3)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Power (dB)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Cluster, p ≤ 0.05</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Clusters of the averages over people, corrected over time: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Clusters of the averages over people, corrected over time and electrodes: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Clusters of decoding above chance: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>A linear decoder at each moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Selection accuracy, %1 rounds</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The model&apos;s own AUC is %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>In its decision alone, people score %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The separation ratio of all features is %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>For training trials it is %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1
+Classes %2, people %3</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Log-odds of %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Largest other direction</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1 of what decides, in fold %2</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>This model was trained by an earlier release, which kept the decision for test trials only.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Classes: the AUC of each test trial&apos;s 15 nearest neighbours in the plot. People: the same for telling people apart, in all features of test and training trials. 0.5 is mixed, and so is a ratio of 1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Raw spectrum</source>
+        <translation>原始频谱</translation>
+    </message>
+    <message>
+        <source>ICA components</source>
+        <translation>ICA 成分</translation>
+    </message>
+    <message>
+        <source>Time course</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Band power</source>
+        <translation>频带功率</translation>
+    </message>
+    <message>
+        <source>Confusion of each person</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Sweeps and rounds</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Maps by trial</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Log-odds / s</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Eigen-CAM, for comparison: %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Activity</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Signal</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Model&apos;s use</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>All bands</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Reliance by frequency</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Class averages at %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>What %1 relies on: no reliable moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>What %1 relies on</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Salient moments of %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Moments by Contrast-CAM, corrected over time:</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Bands are 95% confidence intervals.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The signal is %1 − %2, smoothed.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The signal is one class less the others: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Each person&apos;s confusion matrix of %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Rows are true classes and columns predicted ones. Colour is the share of the true class, from 0 to 1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The first %1 of %2 people are shown.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Contrast-CAM&apos;s scalp is that of all this person&apos;s trials.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>One electrode cannot map the scalp, so it shows only its own value.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Power against the mean of all classes at %1</source>
+        <translation>%1 处相对于所有类别均值的功率</translation>
+    </message>
+    <message>
+        <source>Morlet power (geometric mean over people). This is no ERD/ERS, which needs an epoch that starts more than 0.15 s before the event.</source>
+        <translation>Morlet 功率（被试间几何平均）。这不是 ERD/ERS；后者要求分段起点早于事件 0.15 秒以上。</translation>
+    </message>
+    <message>
+        <source>Spread of the classes</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Generalisation over time</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Test time (s)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Training time (s)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>When the classes differ</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The protocol is %1. Bands are 95% confidence intervals.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>A cluster shows that the classes differ, not exactly when or where.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1 takes one number.</source>
+        <translation>%1 需要一个数字。</translation>
+    </message>
+    <message>
+        <source>%1 takes two numbers, or nothing.</source>
+        <translation>%1 需要两个数字，或留空。</translation>
+    </message>
+    <message>
+        <source>%1: the first number must be below the second.</source>
+        <translation>%1：第一个数必须小于第二个。</translation>
+    </message>
+    <message>
+        <source>(BIDS: %1)</source>
+        <translation>（BIDS：%1）</translation>
+    </message>
+    <message>
+        <source>(a list of %1)</source>
+        <translation>（列出 %1 个）</translation>
+    </message>
+    <message>
+        <source>Name</source>
+        <translation>名称</translation>
+    </message>
+    <message>
+        <source>Paradigm</source>
+        <translation>范式</translation>
+    </message>
+    <message>
+        <source>Files</source>
+        <translation>文件</translation>
+    </message>
+    <message>
+        <source>Who is who</source>
+        <translation>文件归属</translation>
+    </message>
+    <message>
+        <source>People</source>
+        <translation>被试</translation>
+    </message>
+    <message>
+        <source>Sessions</source>
+        <translation>会话</translation>
+    </message>
+    <message>
+        <source>Runs</source>
+        <translation>记录</translation>
+    </message>
+    <message>
+        <source>BIDS folder</source>
+        <translation>BIDS 文件夹</translation>
+    </message>
+    <message>
+        <source>BIDS task</source>
+        <translation>BIDS 任务</translation>
+    </message>
+    <message>
+        <source>Variables</source>
+        <translation>变量</translation>
+    </message>
+    <message>
+        <source>Axes</source>
+        <translation>维度</translation>
+    </message>
+    <message>
+        <source>Sampling rate (Hz)</source>
+        <translation>采样率 (Hz)</translation>
+    </message>
+    <message>
+        <source>Channel names</source>
+        <translation>通道名称</translation>
+    </message>
+    <message>
+        <source>Channel roles</source>
+        <translation>通道角色</translation>
+    </message>
+    <message>
+        <source>Trigger channel</source>
+        <translation>触发通道</translation>
+    </message>
+    <message>
+        <source>Trigger mask</source>
+        <translation>触发掩码</translation>
+    </message>
+    <message>
+        <source>Unit</source>
+        <translation>单位</translation>
+    </message>
+    <message>
+        <source>Start of epochs (s)</source>
+        <translation>分段起点 (s)</translation>
+    </message>
+    <message>
+        <source>Text encoding</source>
+        <translation>文本编码</translation>
+    </message>
+    <message>
+        <source>Event table</source>
+        <translation>事件表</translation>
+    </message>
+    <message>
+        <source>Its column of labels</source>
+        <translation>其标签列</translation>
+    </message>
+    <message>
+        <source>Onsets count from</source>
+        <translation>起始时间的起点</translation>
+    </message>
+    <message>
+        <source>Electrode file</source>
+        <translation>电极文件</translation>
+    </message>
+    <message>
+        <source>Stop at gaps in time</source>
+        <translation>不跨越时间缺口</translation>
+    </message>
+    <message>
+        <source>Drop trials in the file&apos;s bad spans</source>
+        <translation>剔除文件所标坏段中的试次</translation>
+    </message>
+    <message>
+        <source>Apply the file&apos;s projectors</source>
+        <translation>应用文件的投影算子</translation>
+    </message>
+    <message>
+        <source>Label file</source>
+        <translation>标签文件</translation>
+    </message>
+    <message>
+        <source>Label column</source>
+        <translation>标签列</translation>
+    </message>
+    <message>
+        <source>Label rows start with</source>
+        <translation>标签行的开头</translation>
+    </message>
+    <message>
+        <source>Events to label</source>
+        <translation>要加标签的事件</translation>
+    </message>
+    <message>
+        <source>Test files</source>
+        <translation>测试文件</translation>
+    </message>
+    <message>
+        <source>Speller&apos;s symbols</source>
+        <translation>拼写器的字符</translation>
+    </message>
+    <message>
+        <source>Table of targets</source>
+        <translation>目标表</translation>
+    </message>
+    <message>
+        <source>Text that is spelt</source>
+        <translation>拼写的文本</translation>
+    </message>
+    <message>
+        <source>Order of flashes</source>
+        <translation>闪烁顺序</translation>
+    </message>
+    <message>
+        <source>One round (s)</source>
+        <translation>每轮用时（秒）</translation>
+    </message>
+    <message>
+        <source>Pause between symbols (s)</source>
+        <translation>字符间停顿（秒）</translation>
+    </message>
+    <message>
+        <source>Flashes in a round</source>
+        <translation>每轮闪烁次数</translation>
+    </message>
+    <message>
+        <source>Flicker (Hz)</source>
+        <translation>闪烁频率 (Hz)</translation>
+    </message>
+    <message>
+        <source>Channels</source>
+        <translation>通道</translation>
+    </message>
+    <message>
+        <source>Bad channels</source>
+        <translation>坏导</translation>
+    </message>
+    <message>
+        <source>Find bad channels</source>
+        <translation>自动查找坏导</translation>
+    </message>
+    <message>
+        <source>Reference</source>
+        <translation>参考</translation>
+    </message>
+    <message>
+        <source>Notch (Hz)</source>
+        <translation>陷波 (Hz)</translation>
+    </message>
+    <message>
+        <source>Band (Hz)</source>
+        <translation>频带 (Hz)</translation>
+    </message>
+    <message>
+        <source>Filter</source>
+        <translation>滤波器</translation>
+    </message>
+    <message>
+        <source>Filter order</source>
+        <translation>滤波器阶数</translation>
+    </message>
+    <message>
+        <source>Resample (Hz)</source>
+        <translation>重采样 (Hz)</translation>
+    </message>
+    <message>
+        <source>Remove blinks by ICA</source>
+        <translation>用 ICA 去除眨眼</translation>
+    </message>
+    <message>
+        <source>Remove muscle activity by ICA</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Your choices of components</source>
+        <translation>您对成分的选择</translation>
+    </message>
+    <message>
+        <source>Spans marked as bad</source>
+        <translation>标记的坏段</translation>
+    </message>
+    <message>
+        <source>Epoch (s)</source>
+        <translation>分段 (s)</translation>
+    </message>
+    <message>
+        <source>Fixed windows every (s)</source>
+        <translation>固定窗口间隔（秒）</translation>
+    </message>
+    <message>
+        <source>Baseline (s)</source>
+        <translation>基线 (s)</translation>
+    </message>
+    <message>
+        <source>Reject above (µV)</source>
+        <translation>剔除阈值 (µV)</translation>
+    </message>
+    <message>
+        <source>Rejected trials</source>
+        <translation>剔除的试次</translation>
+    </message>
+    <message>
+        <source>Standardise</source>
+        <translation>标准化</translation>
+    </message>
+    <message>
+        <source>Align sessions</source>
+        <translation>对齐会话</translation>
+    </message>
+    <message>
+        <source>Protocol</source>
+        <translation>评估方案</translation>
+    </message>
+    <message>
+        <source>Folds</source>
+        <translation>折数</translation>
+    </message>
+    <message>
+        <source>Seeds</source>
+        <translation>随机种子数</translation>
+    </message>
+    <message>
+        <source>Choice of shots</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Windows (s)</source>
+        <translation>时间窗 (s)</translation>
+    </message>
+    <message>
+        <source>Segments</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Validation trials</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Sessions to test</source>
+        <translation>用于测试的场次</translation>
+    </message>
+    <message>
+        <source>A name in both sets of files is one person</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Reference model</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Test whether</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Partition</source>
+        <translation>分区</translation>
+    </message>
+    <message>
+        <source>Account</source>
+        <translation>账户</translation>
+    </message>
+    <message>
+        <source>Memory for a task</source>
+        <translation>每个任务的内存</translation>
+    </message>
+    <message>
+        <source>Time for a task</source>
+        <translation>每个任务的时限</translation>
+    </message>
+    <message>
+        <source>GPUs for a task</source>
+        <translation>每个任务的 GPU 数</translation>
+    </message>
+    <message>
+        <source>on</source>
+        <translation>开</translation>
+    </message>
+    <message>
+        <source>off</source>
+        <translation>关</translation>
+    </message>
+    <message>
+        <source>a list of %1</source>
+        <translation>列出 %1 个</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::ChannelsTable</name>
+    <message>
+        <source>Channels</source>
+        <translation>通道</translation>
+    </message>
+    <message>
+        <source>Channel</source>
+        <translation>通道</translation>
+    </message>
+    <message>
+        <source>Role</source>
+        <translation>用途</translation>
+    </message>
+    <message>
+        <source>Why</source>
+        <translation>依据</translation>
+    </message>
+    <message>
+        <source>Eye (EOG)</source>
+        <translation>眼电（EOG）</translation>
+    </message>
+    <message>
+        <source>Heart (ECG)</source>
+        <translation>心电（ECG）</translation>
+    </message>
+    <message>
+        <source>Muscle (EMG)</source>
+        <translation>肌电（EMG）</translation>
+    </message>
+    <message>
+        <source>Trigger</source>
+        <translation>触发</translation>
+    </message>
+    <message>
+        <source>Time</source>
+        <translation>时间</translation>
+    </message>
+    <message>
+        <source>Target flag</source>
+        <translation>目标标志</translation>
+    </message>
+    <message>
+        <source>Other</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>You chose it.</source>
+        <translation>由您选定。</translation>
+    </message>
+    <message>
+        <source>Channel roles</source>
+        <translation>通道角色</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::CleaningMarks</name>
+    <message>
+        <source>Mark a bad span</source>
+        <translation>标记坏段</translation>
+    </message>
+    <message>
+        <source>Clear a bad span</source>
+        <translation>清除坏段</translation>
+    </message>
+    <message>
+        <source>Mark a bad channel</source>
+        <translation>标记坏导</translation>
+    </message>
+    <message>
+        <source>Remove or keep a component</source>
+        <translation>去除或保留成分</translation>
     </message>
 </context>
 <context>
@@ -783,16 +1862,96 @@
         <translation>正在估计时间…</translation>
     </message>
     <message>
-        <source>%1 GPU(s)</source>
-        <translation>%1 个 GPU</translation>
+        <source>Slurm cluster</source>
+        <translation>Slurm 集群</translation>
     </message>
     <message>
-        <source>%1 CPU cores</source>
-        <translation>%1 个 CPU 核心</translation>
+        <source>Earliest</source>
+        <translation type="unfinished"></translation>
     </message>
     <message>
-        <source>%1 tasks on %2. Without early stopping, about %3 on the CPU.</source>
-        <translation>%1 个任务，使用 %2。若不提前停止，在 CPU 上约需 %3。</translation>
+        <source>Random</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Segments</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Cut each trial into as many whole windows as fit</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>All</source>
+        <translation>全部</translation>
+    </message>
+    <message>
+        <source>A name in both sets of files is one person</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Then train all models</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Train no model</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Train only classical models</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Validation trials decide checkpoints and grids. Models are comparable if all or none learn from them too.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Differs</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Is better</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Is worse</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Validation trials</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Choice of shots</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Training people</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Test whether</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Reference model</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Any pair</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>GPUs: %1</source>
+        <translation>GPU：%1</translation>
+    </message>
+    <message>
+        <source>CPU cores: %1</source>
+        <translation>CPU 核心：%1</translation>
+    </message>
+    <message>
+        <source>Tasks: %1 · %2 · Without early stopping, about %3 on the CPU.</source>
+        <translation>任务：%1 · %2 · 若不提前停止，在 CPU 上约需 %3。</translation>
     </message>
 </context>
 <context>
@@ -1012,6 +2171,54 @@
         <source>Back to the peak</source>
         <translation>回到峰值</translation>
     </message>
+    <message>
+        <source>Band</source>
+        <translation>频带</translation>
+    </message>
+    <message>
+        <source>On the 3-D head</source>
+        <translation>显示在三维头模上</translation>
+    </message>
+    <message>
+        <source>Features</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>What decides</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Kind of task</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>As the study says</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Oddball or speller</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Error feedback</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Response errors</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Language</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Faces</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Other</source>
+        <translation type="unfinished"></translation>
+    </message>
 </context>
 <context>
     <name>evoke::FigurePage</name>
@@ -1030,10 +2237,6 @@
     <message>
         <source>Working…</source>
         <translation>正在处理…</translation>
-    </message>
-    <message>
-        <source>Scroll to move, Ctrl and scroll to zoom. Click a trace to mark its channel as bad.</source>
-        <translation>滚动以移动，按住 Ctrl 滚动以缩放。单击波形可将该通道标为坏导。</translation>
     </message>
     <message>
         <source>Scroll to page through the epochs.</source>
@@ -1060,10 +2263,6 @@
         <translation>正在读取记录…</translation>
     </message>
     <message>
-        <source>Mark a bad channel</source>
-        <translation>标记坏导</translation>
-    </message>
-    <message>
         <source>%1, predicted as %2</source>
         <translation>%1，预测为 %2</translation>
     </message>
@@ -1079,13 +2278,68 @@
         <source>Click a trial to see its epoch.</source>
         <translation>单击试次以查看其分段。</translation>
     </message>
+    <message>
+        <source>Channels or components</source>
+        <translation>通道或成分</translation>
+    </message>
+    <message>
+        <source>Scroll to move, with Ctrl to zoom, with Shift for more channels. Click a trace to mark its channel as bad. Drag to mark a bad span, and click it to clear it.</source>
+        <translation>滚动以移动，按住 Ctrl 缩放，按住 Shift 查看更多通道。单击波形可标记坏道。拖动可标记坏段，单击坏段可清除。</translation>
+    </message>
+    <message>
+        <source>Click a map to remove or keep its component. Scroll with Shift for more components.</source>
+        <translation>单击地形图可去除或保留该成分。按住 Shift 滚动可查看更多成分。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::FilesTable</name>
+    <message>
+        <source>Who is who</source>
+        <translation>文件归属</translation>
+    </message>
+    <message>
+        <source>Files</source>
+        <translation>文件</translation>
+    </message>
+    <message>
+        <source>File</source>
+        <translation>文件</translation>
+    </message>
+    <message>
+        <source>Person</source>
+        <translation>被试</translation>
+    </message>
+    <message>
+        <source>Session</source>
+        <translation>场次</translation>
+    </message>
+    <message>
+        <source>Run</source>
+        <translation>运行</translation>
+    </message>
+    <message>
+        <source>These are one person</source>
+        <translation>这些是同一名被试</translation>
+    </message>
+    <message>
+        <source>Who is who is a guess. Is it right? A person who is counted twice is in both training and test, which makes the scores too high.</source>
+        <translation>文件归属是推测的，是否正确？若同一被试被算作两人，就会同时出现在训练和测试中，使得分偏高。</translation>
+    </message>
+    <message>
+        <source>It is right</source>
+        <translation>正确</translation>
+    </message>
+    <message>
+        <source>Recordings: %1 · People: %2</source>
+        <translation>记录：%1 · 被试：%2</translation>
+    </message>
+    <message>
+        <source>Double-click a cell to correct it.</source>
+        <translation>双击单元格即可更正。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::JobQueue</name>
-    <message>
-        <source>%1 of %2 tasks to run, on %3.</source>
-        <translation>共 %2 个任务，待运行 %1 个，使用 %3。</translation>
-    </message>
     <message>
         <source>%1, fold %2: finished.</source>
         <translation>%1，第 %2 折：已完成。</translation>
@@ -1093,6 +2347,10 @@
     <message>
         <source>%1, fold %2: failed: %3</source>
         <translation>%1，第 %2 折：失败：%3</translation>
+    </message>
+    <message>
+        <source>Tasks to run on %3: %1 of %2.</source>
+        <translation>将在 %3 上运行的任务：%1 个，共 %2 个。</translation>
     </message>
 </context>
 <context>
@@ -1251,10 +2509,6 @@
     <message>
         <source>Explanations</source>
         <translation>解释</translation>
-    </message>
-    <message>
-        <source>Tables</source>
-        <translation>表格</translation>
     </message>
     <message>
         <source>&amp;File</source>
@@ -1436,6 +2690,30 @@ The Chinese text is model-translated.</source>
         <source>Warnings on the Study page: %1</source>
         <translation>“研究”页有 %1 条警告</translation>
     </message>
+    <message>
+        <source>Runs</source>
+        <translation>记录</translation>
+    </message>
+    <message>
+        <source>Summary and tables</source>
+        <translation>结论与表格</translation>
+    </message>
+    <message>
+        <source>&amp;Manual</source>
+        <translation>手册(&amp;M)</translation>
+    </message>
+    <message>
+        <source>&amp;Glossary</source>
+        <translation>术语表(&amp;G)</translation>
+    </message>
+    <message>
+        <source>How to &amp;cite</source>
+        <translation>如何引用(&amp;C)</translation>
+    </message>
+    <message>
+        <source>First check who is who on the Files tab, and confirm it there.</source>
+        <translation>请先在“文件”选项卡中核对文件归属并确认。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::ModelPicker</name>
@@ -1450,6 +2728,139 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Network</source>
         <translation>网络</translation>
+    </message>
+    <message>
+        <source>Values to try</source>
+        <translation>候选值</translation>
+    </message>
+    <message>
+        <source>or several</source>
+        <translation>或多个值</translation>
+    </message>
+    <message>
+        <source>List several values, and the validation trials choose among them.</source>
+        <translation>列出多个值，由验证试次从中选择。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::RunBanner</name>
+    <message>
+        <source>Resume</source>
+        <translation>继续</translation>
+    </message>
+    <message>
+        <source>%1. The results below are incomplete.</source>
+        <translation>%1。以下结果尚不完整。</translation>
+    </message>
+    <message>
+        <source>%1 was %2, and is now %3</source>
+        <translation>%1原为 %2，现为 %3</translation>
+    </message>
+    <message>
+        <source>These results were made with earlier settings: %1.</source>
+        <translation>这些结果基于先前的设置：%1。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::RunsPage</name>
+    <message>
+        <source>Runs</source>
+        <translation>记录</translation>
+    </message>
+    <message>
+        <source>Run</source>
+        <translation>运行</translation>
+    </message>
+    <message>
+        <source>Study</source>
+        <translation>研究</translation>
+    </message>
+    <message>
+        <source>Started</source>
+        <translation>开始时间</translation>
+    </message>
+    <message>
+        <source>State</source>
+        <translation>状态</translation>
+    </message>
+    <message>
+        <source>Show results</source>
+        <translation>显示结果</translation>
+    </message>
+    <message>
+        <source>Resume</source>
+        <translation>继续</translation>
+    </message>
+    <message>
+        <source>Compare two runs</source>
+        <translation>比较两次运行</translation>
+    </message>
+    <message>
+        <source>The runs that you opened or started, and those beside your recent studies. Hold Ctrl to choose two.</source>
+        <translation>您打开或启动过的运行，以及最近研究旁的运行。按住 Ctrl 可选择两个。</translation>
+    </message>
+</context>
+<context>
+    <name>evoke::SpellerDialog</name>
+    <message>
+        <source>Speller</source>
+        <translation>拼写器</translation>
+    </message>
+    <message>
+        <source>If every file spells the same</source>
+        <translation>若每个文件拼写的内容相同</translation>
+    </message>
+    <message>
+        <source>Or a table of subject and target</source>
+        <translation>或含 subject 和 target 列的表格</translation>
+    </message>
+    <message>
+        <source>For the information transfer rate</source>
+        <translation>用于计算信息传输率</translation>
+    </message>
+    <message>
+        <source>Events of the rows</source>
+        <translation>各行的事件</translation>
+    </message>
+    <message>
+        <source>Events of the columns</source>
+        <translation>各列的事件</translation>
+    </message>
+    <message>
+        <source>Each line is a row. If symbols flash singly or in other sets, give each set a line and leave the columns empty.</source>
+        <translation>每行文字对应矩阵的一行。若字符单独闪烁或按其他集合闪烁，请每个集合写一行，并将各列的事件留空。</translation>
+    </message>
+    <message>
+        <source>Neither is needed if a channel has the role “Target flag”.</source>
+        <translation>若某通道的用途为“目标标志”，则两者都不需要。</translation>
+    </message>
+    <message>
+        <source>No speller</source>
+        <translation>不使用拼写器</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
+        <source>Use it</source>
+        <translation>使用</translation>
+    </message>
+    <message>
+        <source>Rows of symbols: %1. Events for them: %2. Give one event for each.</source>
+        <translation>字符有 %1 行，事件有 %2 个。请为每行指定一个事件。</translation>
+    </message>
+    <message>
+        <source>Symbols in row %1: %2. Events for the columns: %3. Give one event for each.</source>
+        <translation>第 %1 行有 %2 个字符，各列的事件有 %3 个。请为每列指定一个事件。</translation>
+    </message>
+    <message>
+        <source>The event &apos;%1&apos; is given twice.</source>
+        <translation>事件“%1”出现了两次。</translation>
+    </message>
+    <message>
+        <source>Give the text or the table, not both.</source>
+        <translation>文本和表格只能二选一。</translation>
     </message>
 </context>
 <context>
@@ -1526,14 +2937,6 @@ The Chinese text is model-translated.</source>
         <translation>预处理</translation>
     </message>
     <message>
-        <source>Name</source>
-        <translation>名称</translation>
-    </message>
-    <message>
-        <source>Paradigm</source>
-        <translation>范式</translation>
-    </message>
-    <message>
         <source>Event-related potentials</source>
         <translation>事件相关电位</translation>
     </message>
@@ -1542,132 +2945,44 @@ The Chinese text is model-translated.</source>
         <translation>运动想象</translation>
     </message>
     <message>
-        <source>Files</source>
-        <translation>文件</translation>
-    </message>
-    <message>
         <source>A pattern such as S{subject}.edf</source>
         <translation>文件名模式，如 S{subject}.edf</translation>
-    </message>
-    <message>
-        <source>Variables</source>
-        <translation>变量</translation>
     </message>
     <message>
         <source>For arrays: signal=X, labels=y</source>
         <translation>用于数组：signal=X, labels=y</translation>
     </message>
     <message>
-        <source>Axes</source>
-        <translation>维度</translation>
-    </message>
-    <message>
         <source>For arrays: time, channel, trial</source>
         <translation>用于数组：time, channel, trial</translation>
-    </message>
-    <message>
-        <source>Sampling rate (Hz)</source>
-        <translation>采样率 (Hz)</translation>
     </message>
     <message>
         <source>As the file says</source>
         <translation>以文件为准</translation>
     </message>
     <message>
-        <source>Channel names</source>
-        <translation>通道名称</translation>
-    </message>
-    <message>
-        <source>Unit</source>
-        <translation>单位</translation>
-    </message>
-    <message>
-        <source>Start of epochs (s)</source>
-        <translation>分段起点 (s)</translation>
-    </message>
-    <message>
-        <source>Event table</source>
-        <translation>事件表</translation>
-    </message>
-    <message>
         <source>For example {name}.tsv</source>
         <translation>例如 {name}.tsv</translation>
-    </message>
-    <message>
-        <source>Electrode file</source>
-        <translation>电极文件</translation>
     </message>
     <message>
         <source>Standard positions</source>
         <translation>标准位置</translation>
     </message>
     <message>
-        <source>Test files</source>
-        <translation>测试文件</translation>
-    </message>
-    <message>
-        <source>Only for the train-test protocol</source>
-        <translation>仅用于 train-test 方案</translation>
-    </message>
-    <message>
-        <source>Channels</source>
-        <translation>通道</translation>
-    </message>
-    <message>
         <source>All EEG channels</source>
         <translation>全部脑电通道</translation>
-    </message>
-    <message>
-        <source>Bad channels</source>
-        <translation>坏导</translation>
     </message>
     <message>
         <source>None</source>
         <translation>无</translation>
     </message>
     <message>
-        <source>Reference</source>
-        <translation>参考</translation>
-    </message>
-    <message>
         <source>&apos;average&apos;, or channel names</source>
         <translation>“average”或通道名称</translation>
     </message>
     <message>
-        <source>Notch (Hz)</source>
-        <translation>陷波 (Hz)</translation>
-    </message>
-    <message>
-        <source>Band (Hz)</source>
-        <translation>频带 (Hz)</translation>
-    </message>
-    <message>
         <source>From, to</source>
         <translation>起点, 终点</translation>
-    </message>
-    <message>
-        <source>Resample (Hz)</source>
-        <translation>重采样 (Hz)</translation>
-    </message>
-    <message>
-        <source>Epoch (s)</source>
-        <translation>分段 (s)</translation>
-    </message>
-    <message>
-        <source>Baseline (s)</source>
-        <translation>基线 (s)</translation>
-    </message>
-    <message>
-        <source>Reject above (µV)</source>
-        <translation>剔除阈值 (µV)</translation>
-    </message>
-    <message>
-        <source>Filter</source>
-        <translation>滤波器</translation>
-    </message>
-    <message>
-        <source>Standardise</source>
-        <translation>标准化</translation>
     </message>
     <message>
         <source>Each trial</source>
@@ -1678,52 +2993,80 @@ The Chinese text is model-translated.</source>
         <translation>指数滑动</translation>
     </message>
     <message>
-        <source>Align sessions</source>
-        <translation>对齐会话</translation>
-    </message>
-    <message>
         <source>Euclidean</source>
         <translation>欧氏对齐</translation>
-    </message>
-    <message>
-        <source>Find bad channels</source>
-        <translation>自动查找坏导</translation>
-    </message>
-    <message>
-        <source>Remove blinks by ICA</source>
-        <translation>用 ICA 去除眨眼</translation>
-    </message>
-    <message>
-        <source>People</source>
-        <translation>被试</translation>
     </message>
     <message>
         <source>All</source>
         <translation>全部</translation>
     </message>
     <message>
-        <source>Sessions</source>
-        <translation>会话</translation>
-    </message>
-    <message>
-        <source>Runs</source>
-        <translation>记录</translation>
-    </message>
-    <message>
-        <source>(%1 listed files)</source>
-        <translation>（列出的 %1 个文件）</translation>
-    </message>
-    <message>
-        <source>Channel roles</source>
-        <translation>通道角色</translation>
-    </message>
-    <message>
         <source>For example X1=eog, X2=other</source>
         <translation>例如 X1=eog, X2=other</translation>
     </message>
     <message>
-        <source>Trigger channel</source>
-        <translation>触发通道</translation>
+        <source>What the files do not say, or say wrongly</source>
+        <translation>文件未说明或说明有误的信息</translation>
+    </message>
+    <message>
+        <source>Events, labels and positions from other files</source>
+        <translation>来自其他文件的事件、标签和位置</translation>
+    </message>
+    <message>
+        <source>Slurm cluster</source>
+        <translation>Slurm 集群</translation>
+    </message>
+    <message>
+        <source>Settings</source>
+        <translation>设置</translation>
+    </message>
+    <message>
+        <source>A separate set, if there is one</source>
+        <translation>独立的测试集（如有）</translation>
+    </message>
+    <message>
+        <source>Around events</source>
+        <translation>围绕事件</translation>
+    </message>
+    <message>
+        <source>For example 255</source>
+        <translation>例如 255</translation>
+    </message>
+    <message>
+        <source>Found by its name</source>
+        <translation>按列名查找</translation>
+    </message>
+    <message>
+        <source>Whatever fits</source>
+        <translation>自动判断</translation>
+    </message>
+    <message>
+        <source>The first stored sample</source>
+        <translation>存储的第一个采样点</translation>
+    </message>
+    <message>
+        <source>The start of the acquisition</source>
+        <translation>采集开始时</translation>
+    </message>
+    <message>
+        <source>The time stamps&apos; zero</source>
+        <translation>时间戳的零点</translation>
+    </message>
+    <message>
+        <source>The only one</source>
+        <translation>唯一的一列</translation>
+    </message>
+    <message>
+        <source>The cluster&apos;s default</source>
+        <translation>集群默认值</translation>
+    </message>
+    <message>
+        <source>For example 4G</source>
+        <translation>例如 4G</translation>
+    </message>
+    <message>
+        <source>For example 2:00:00</source>
+        <translation>例如 2:00:00</translation>
     </message>
 </context>
 <context>
@@ -1772,6 +3115,30 @@ The Chinese text is model-translated.</source>
         <source>Files: %1 · People: %2 · Epochs: %3</source>
         <translation>%2 名被试的 %1 个文件共得到 %3 个分段。</translation>
     </message>
+    <message>
+        <source>Decisions</source>
+        <translation>判定</translation>
+    </message>
+    <message>
+        <source>Decision</source>
+        <translation>判定</translation>
+    </message>
+    <message>
+        <source>Why</source>
+        <translation>依据</translation>
+    </message>
+    <message>
+        <source>Speller…</source>
+        <translation>拼写器…</translation>
+    </message>
+    <message>
+        <source>Files</source>
+        <translation>文件</translation>
+    </message>
+    <message>
+        <source>Channels</source>
+        <translation>通道</translation>
+    </message>
 </context>
 <context>
     <name>evoke::TablesPage</name>
@@ -1798,6 +3165,14 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Export the table</source>
         <translation>导出表格</translation>
+    </message>
+    <message>
+        <source>%1, fold %2: %3</source>
+        <translation>%1，第 %2 折：%3</translation>
+    </message>
+    <message>
+        <source>Summary</source>
+        <translation>结论</translation>
     </message>
 </context>
 </TS>

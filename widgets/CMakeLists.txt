@@ -9,10 +9,12 @@ set_target_properties(evoke_widgets PROPERTIES AUTOMOC ON UNITY_BUILD ON UNITY_B
 
 set(resources ${PROJECT_SOURCE_DIR}/resources)
 qt_add_resources(evoke_widgets widget_data PREFIX / BASE ${resources} FILES ${resources}/style.qss ${resources}/evoke.svg ${resources}/tick.svg)
+file(GLOB manual CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md ${PROJECT_SOURCE_DIR}/docs/images/*.png)
+qt_add_resources(evoke_widgets manual PREFIX / BASE ${PROJECT_SOURCE_DIR} FILES ${manual})
 
 set(translation ${CMAKE_CURRENT_BINARY_DIR}/evoke_zh_CN.qm)
 add_custom_command(OUTPUT ${translation} DEPENDS ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts VERBATIM
     COMMAND Qt6::lrelease -silent ${PROJECT_SOURCE_DIR}/translations/evoke_zh_CN.ts -qm ${translation})
 qt_add_resources(evoke_widgets translations PREFIX / BASE ${CMAKE_CURRENT_BINARY_DIR} FILES ${translation})
 qt_add_resources(evoke_widgets messages PREFIX / BASE ${PROJECT_SOURCE_DIR}/translations
-    FILES ${PROJECT_SOURCE_DIR}/translations/messages_zh_CN.json)
+    FILES ${PROJECT_SOURCE_DIR}/translations/messages_en.json ${PROJECT_SOURCE_DIR}/translations/messages_zh_CN.json)

@@ -10,6 +10,7 @@ namespace evoke {
 
 // Each adds subcommands, whose callbacks do the work and throw on failure.
 void addDataCommands(CLI::App& app);
+void addDoctorCommand(CLI::App& app);
 void addModelCommands(CLI::App& app);
 void addResultCommands(CLI::App& app);
 void addTimecourseCommand(CLI::App& app);

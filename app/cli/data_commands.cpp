@@ -72,6 +72,8 @@ void addInfo(CLI::App& app) {
         ->check(CLI::PositiveNumber);
     addText(command, "--events", given->named.events, "A file of events");
     addText(command, "--event-column", given->named.eventColumn, "Its column of labels");
+    addText(command, "--onsets", given->read.onsets, "What its onsets count from")
+        ->check(CLI::IsMember({"recording", "acquisition", "stamps"}));
     addText(command, "--montage", given->named.montage, "An electrode file");
 }
 
@@ -136,7 +138,7 @@ void addEpochs(CLI::App& app) {
         Dataset dataset = loadDataset(study);
         requireWritable(output, dataset.inputs.keys());
         if (isFif) dataset.warnings << fifExportWarnings(dataset.epochs);
-        for (const QString& warning : dataset.warnings) say("Warning: " + warning);
+        for (const QString& warning : textsOf(dataset.warnings)) say("Warning: " + warning);
         const double seconds = dataset.epochs.durationSeconds();
         const Epochs epochs = finishEpochs(std::move(dataset.epochs), study.preprocess, seconds);
         isFif ? writeFifEpochs(output, epochs) : writeEpochs(output, epochs, dataset.notes());

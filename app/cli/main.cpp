@@ -78,6 +78,7 @@ int run(int argc, char** argv) {
     addDataCommands(app);
     addModelCommands(app);
     addResultCommands(app);
+    addDoctorCommand(app);
     try {
         app.parse(argc, argv);
     } catch (const CLI::RuntimeError& error) {
@@ -96,7 +97,7 @@ int main(int argc, char** argv) {
     try {
         return evoke::run(argc, argv);
     } catch (const std::exception& error) {
-        std::cerr << "evoke: " << error.what() << '\n';
+        evoke::reportFailure(evoke::messageOf(error), "evoke: ");
         return dynamic_cast<const evoke::InputError*>(&error) != nullptr ? 2 : 1;
     }
 }

@@ -7,6 +7,7 @@
 #include "app/cli/commands.h"
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/run/conclusion.h"
 #include "core/run/progress.h"
 #include "core/run/runner.h"
 #include "core/run/tables.h"
@@ -62,6 +63,7 @@ void runAndReport(const QString& studyPath, RunOptions options, bool asJson) {
             if (!table.rows.isEmpty() && (QString(kind) == "scores" || table.rows.size() <= 15))
                 print(formatTable(table, "txt"));
         }
+        print(conclusionOf(outcome.results).join('\n'));
     }
     if (outcome.unfinished > 0)
         fail("stopped with %1 tasks left. The same command resumes the run.", outcome.unfinished);
@@ -94,7 +96,7 @@ void addRun(CLI::App& app) {
 
 void listModels(bool asJson) {
     const ModelCatalog catalog;
-    for (const QString& problem : catalog.problems()) say("Warning: " + problem);
+    for (const QString& problem : textsOf(catalog.problems())) say("Warning: " + problem);
     QJsonArray all;
     for (const ModelInfo& model : catalog.models()) {
         QJsonObject entry = model.json;

@@ -24,7 +24,7 @@ struct ViewArguments {
     void settle(const RunFolder* run) {
         if (!components.isEmpty()) request.components = parseComponents(components);
         if (!request.taskKind.isEmpty() && !taskKinds().contains(request.taskKind))
-            refuse("--task-kind cannot be '%1'. %2", request.taskKind, suggestion(request.taskKind, taskKinds()));
+            refuse("--task-kind cannot be '%1'. %2", request.taskKind, didYouMean(request.taskKind, taskKinds()));
         if (!output.isEmpty()) requireWritable(output);
         if (run == nullptr) return;
         if (!request.model.isEmpty()) std::ignore = run->study().model(request.model);

@@ -42,7 +42,7 @@ QByteArray aucTable(const QJsonObject& found) {
 void findTimecourse(const QString& studyPath, const QString& folder, bool asJson) {
     Study study = readStudy(studyPath);
     const Dataset dataset = about(studyPath, [&] { return loadDataset(study); });
-    for (const QString& warning : dataset.warnings) say("Warning: " + warning);
+    for (const QString& warning : textsOf(dataset.warnings)) say("Warning: " + warning);
     const std::vector<Fold> folds = about(studyPath, [&] { return makeFolds(dataset.epochs, study); });
     // A run folder without models, so that figures and the window open it, and `evoke run` can add to it.
     const RunLock lock(folder);

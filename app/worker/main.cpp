@@ -1,3 +1,5 @@
+#include <torch/headeronly/version.h>
+
 #include <QCoreApplication>
 #include <QElapsedTimer>
 #include <QFile>
@@ -6,10 +8,14 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/io/epochs_file.h"
+#include "core/run/executors.h"
 #include "core/study/preprocess.h"
 #include "core/study/study_file.h"
 #include "models/application.h"
+#include "models/classical/discriminant.h"
+#include "models/diagnosis.h"
 #include "models/explain/explain_run.h"
+#include "models/network_decoder.h"
 #include "models/registry.h"
 
 namespace evoke {
@@ -42,18 +48,29 @@ double secondsPerTrial(ModelContext context) {
     return timer.nsecsElapsed() * 1e-9 / count * epochs;
 }
 
+at::Device deviceOf(const QJsonObject& job) {
+    return chooseDevice(job["device"].toString("auto").toStdString(),
+                        [](const Message& obstacle) { report(warningEvent(obstacle)); });
+}
+
 void check(const QJsonObject& job) {
     const Study study = installedModels().resolve(parseStudy(job["study"].toString().toUtf8(), "."));
-    const bool onGpu = chooseDevice(job["device"].toString().toStdString()).is_cuda();
+    const bool onGpu = deviceOf(job).is_cuda();
     EpochLayout layout = layoutFromJson(job["layout"].toObject());
     if (!study.evaluation.windows.empty())
         layout.length = windowLength(layout, std::ranges::min(study.evaluation.windows));
     QJsonObject seconds;
+    QJsonArray classical;
+    QJsonArray holding;
     for (const ModelSpec& spec : study.models) {
         try {
             about(formatted("model '%1'", spec.label), [&] {
+                std::unique_ptr<Decoder> decoder;
                 for (const ModelSpec& point : gridPoints(spec))
-                    std::ignore = makeDecoder(makeContext(study, point, layout));
+                    decoder = makeDecoder(makeContext(study, point, layout));
+                const auto* network = dynamic_cast<const NetworkDecoder*>(decoder.get());
+                if (network == nullptr || !network->streams()) holding.append(spec.label);
+                if (dynamic_cast<const ClassicalDecoder*>(decoder.get()) != nullptr) classical.append(spec.label);
                 if (job["measure"].toBool())
                     seconds[spec.label] = secondsPerTrial(makeContext(study, spec, layout)) * gridPoints(spec).size();
             });
@@ -61,16 +78,20 @@ void check(const QJsonObject& job) {
             throw;
         } catch (const std::exception& error) {
             // A broken plugin fails its own tasks, and the other models still run.
-            report({{"event", "warning"}, {"message", error.what()}});
+            report(warningEvent(messageOf(error)));
         }
     }
-    report({{"event", "checked"}, {"gpus", onGpu ? static_cast<int>(gpuCount()) : 0}, {"seconds", seconds}});
+    report({{"event", "checked"},
+            {"gpus", onGpu ? static_cast<int>(gpuCount()) : 0},
+            {"seconds", seconds},
+            {"classical", classical},
+            {"holding", holding}});
 }
 
 void perform(const QJsonObject& job) {
     const QString kind = job["job"].toString();
     if (kind == "check") return check(job);
-    const at::Device device = chooseDevice(job["device"].toString("auto").toStdString());
+    const at::Device device = deviceOf(job);
     const QString output = job["output"].toString();
     if (kind == "task")
         return runTask(RunFolder(job["run"].toString()), TaskId::fromJson(job["task"].toObject()), device, report);
@@ -78,6 +99,11 @@ void perform(const QJsonObject& job) {
         return explainRun(RunFolder(job["run"].toString()), ExplainRequest::fromJson(job["request"].toObject()), device,
                           report)
             .write(output);
+    if (kind == "doctor") {
+        report({{"event", "device"}, {"device", toText(device.str())}, {"libtorch", TORCH_VERSION}});
+        if (device.is_cuda() || job["device"] == "cpu") compareDevices(device, report);
+        return;
+    }
     if (kind == "train")
         return trainAndSave(readStudy(job["study"].toString()), job["model"].toString(), output, device, report);
     if (kind != "predict") refuse("there is no job '%1'.", kind);
@@ -105,14 +131,20 @@ int main(int argc, char** argv) {
         evoke::perform(evoke::parseJson(evoke::jobText(QCoreApplication::arguments())));
         return 0;
     } catch (const evoke::InputError& error) {
-        std::cerr << error.what() << '\n';
+        evoke::reportFailure(evoke::messageOf(error));
         return 2;
     } catch (const c10::OutOfMemoryError&) {
-        std::cerr << "the GPU ran out of memory. Lower --jobs or batch_size, or use --device cpu.\n";
+        evoke::reportFailure(
+            evoke::Message("the GPU ran out of memory. Lower --jobs or batch_size, or use --device cpu."));
+        return evoke::outOfGpuMemory;
     } catch (const c10::Error& error) {
-        std::cerr << error.what_without_backtrace() << '\n';
+        const QString said = error.what_without_backtrace();
+        evoke::reportFailure(evoke::Message::verbatim(said));
+        // A context, cuBLAS and cuDNN allocate outside libtorch's own pool.
+        if (said.contains("CUDA error: out of memory") || said.contains("_STATUS_ALLOC_FAILED"))
+            return evoke::outOfGpuMemory;
     } catch (const std::exception& error) {
-        std::cerr << error.what() << '\n';
+        evoke::reportFailure(evoke::messageOf(error));
     }
     return 1;
 }

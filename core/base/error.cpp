@@ -23,12 +23,20 @@ qsizetype editDistance(const QString& from, const QString& to) {
 
 } // namespace
 
-QString suggestion(const QString& word, const QStringList& known) {
-    if (known.isEmpty()) return "There are none to choose from.";
+Message messageOf(const std::exception& error) {
+    if (const auto* refusal = dynamic_cast<const Worded<InputError>*>(&error)) return refusal->message;
+    if (const auto* failure = dynamic_cast<const Worded<std::runtime_error>*>(&error)) return failure->message;
+    return Message::verbatim(error.what());
+}
+
+Message didYouMean(const QString& word, const QStringList& known) {
+    if (known.isEmpty()) return Message("There are none to choose from.");
     const auto distance = [&](const QString& candidate) { return editDistance(word, candidate); };
     const QString nearest = *std::ranges::min_element(known, {}, distance);
-    if (distance(nearest) <= std::max<qsizetype>(2, word.size() / 3)) return formatted("Did you mean '%1'?", nearest);
-    return formatted("The nearest is '%1'; choose from: %2.", nearest, known);
+    if (distance(nearest) <= std::max<qsizetype>(2, word.size() / 3)) return Message("Did you mean '%1'?", nearest);
+    return Message("The nearest is '%1'; choose from: %2.", nearest, known);
 }
+
+QString suggestion(const QString& word, const QStringList& known) { return didYouMean(word, known).text(); }
 
 } // namespace evoke

@@ -1,28 +1,10 @@
 #pragma once
 
-#include <QString>
-#include <QStringList>
 #include <stdexcept>
-#include <string>
-#include <type_traits>
+
+#include "core/base/message.h"
 
 namespace evoke {
-
-template <typename Value>
-[[nodiscard]] QString toText(const Value& value) {
-    if constexpr (std::is_floating_point_v<Value>) {
-        return QString::number(value, 'g', 7);
-    } else if constexpr (std::is_integral_v<Value>) {
-        return QString::number(value);
-    } else if constexpr (std::is_same_v<Value, std::string>) {
-        return QString::fromStdString(value);
-    } else if constexpr (std::is_same_v<Value, QStringList>) {
-        constexpr qsizetype shown = 40;
-        return value.mid(0, shown).join(", ") + (value.size() > shown ? ", ..." : "");
-    } else {
-        return QString(value);
-    }
-}
 
 /// Fills %1, %2, ... in one pass, so a percent sign in a user's text stays text.
 template <typename... Values>
@@ -40,15 +22,25 @@ public:
     explicit InputError(const QString& message) : std::runtime_error(message.toStdString()) {}
 };
 
+/// An error with its message. InputError itself has none, because plugins that are already built throw it.
+template <typename Kind>
+struct Worded : Kind {
+    Message message;
+
+    explicit Worded(Message own) : Kind(own.text().toUtf8().constData()), message(std::move(own)) {}
+};
+
+[[nodiscard]] Message messageOf(const std::exception& error);
+
 template <typename... Values>
 [[noreturn]] void refuse(const QString& pattern, const Values&... values) {
-    throw InputError(formatted(pattern, values...));
+    throw Worded<InputError>(Message(pattern, values...));
 }
 
 /// Any other fault, such as a full disk. The programs exit with status 1.
 template <typename... Values>
 [[noreturn]] void fail(const QString& pattern, const Values&... values) {
-    throw std::runtime_error(formatted(pattern, values...).toStdString());
+    throw Worded<std::runtime_error>(Message(pattern, values...));
 }
 
 /// Runs `work`, and puts `subject` (usually a file) before the message of any refusal.
@@ -57,13 +49,13 @@ auto about(const QString& subject, const Work& work) {
     try {
         return work();
     } catch (const InputError& error) {
-        const QString message = error.what();
-        if (message.startsWith(subject + ':')) throw;
-        refuse("%1: %2", subject, message);
+        throw Worded<InputError>(messageOf(error).about(subject));
     }
 }
 
 /// "Did you mean ...?" for the nearest known word, or else a list of the known words.
+[[nodiscard]] Message didYouMean(const QString& word, const QStringList& known);
+/// The same in English.
 [[nodiscard]] QString suggestion(const QString& word, const QStringList& known);
 
 } // namespace evoke

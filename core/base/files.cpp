@@ -83,9 +83,23 @@ QString findInFolder(const QString& folder, const QString& name) {
 double availableBytes() {
     static const QRegularExpression line(R"(MemAvailable:\s*(\d+))");
     const double system = line.match(systemFile("/proc/meminfo")).captured(1).toDouble() * 1024;
-    const QString group = systemFile("/proc/self/cgroup").trimmed().split(':').last();
-    const double limit = systemFile("/sys/fs/cgroup" + group + "/memory.max").trimmed().toDouble();
-    return std::min<double>(system > 0 ? system : INFINITY, limit > 0 ? limit : INFINITY);
+    double least = system > 0 ? system : INFINITY;
+    const QString root = qEnvironmentVariable("EVOKE_CGROUP_ROOT", "/sys/fs/cgroup");
+    for (const QString& entry :
+         QString(systemFile(qEnvironmentVariable("EVOKE_CGROUP_LIST", "/proc/self/cgroup"))).split('\n')) {
+        const bool isFirstVersion = entry.section(':', 1, 1).split(',').contains("memory");
+        if (!isFirstVersion && !entry.startsWith("0::")) continue;
+        // Slurm limits the job's group, and the process lies some levels below it.
+        for (QString group = entry.section(':', 2) + '/'; !group.isEmpty();) {
+            group.truncate(group.lastIndexOf('/'));
+            const double limit = systemFile(isFirstVersion ? root + "/memory" + group + "/memory.limit_in_bytes"
+                                                           : root + group + "/memory.max")
+                                     .trimmed()
+                                     .toDouble();
+            if (limit > 0) least = std::min(least, limit);
+        }
+    }
+    return least;
 }
 
 QJsonObject parseJson(const QByteArray& text) {

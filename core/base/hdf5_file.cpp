@@ -187,7 +187,7 @@ QStringList Hdf5File::names() const {
 
 Index Hdf5File::openDataset(const QString& name) const {
     const hid_t set = H5Dopen2(id_, name.toUtf8(), H5P_DEFAULT);
-    if (set < 0) refuse("%1: has no dataset '%2'. %3", path_, name, suggestion(name, names()));
+    if (set < 0) refuse("%1: has no dataset '%2'. %3", path_, name, didYouMean(name, names()));
     return set;
 }
 

@@ -42,14 +42,14 @@ Limits limitsFor(double unpackedBytes) {
     setitimer(ITIMER_PROF, &limits.time, nullptr);
 
     QStringList result;
-    QString refusal;
+    QByteArray refusal;
     try {
         errno = 0;
         result = walk();
         // The libraries often go on without the memory that they asked for.
         if (errno == ENOMEM) _exit(1);
     } catch (const InputError& error) {
-        refusal = error.what();
+        refusal = compactJson(withMessage({}, "refusal", messageOf(error)));
     } catch (...) {
         _exit(1);
     }
@@ -76,12 +76,12 @@ QStringList rehearse(double unpackedBytes, const std::function<QStringList()>& w
     waitpid(child, nullptr, 0);
 
     QStringList result;
-    QString refusal;
+    QByteArray refusal;
     report >> refusal >> result;
     if (report.status() != QDataStream::Ok) {
         refuse("its table of contents cannot be followed, so the file is damaged. Copy or save it again.");
     }
-    if (!refusal.isEmpty()) throw InputError(refusal);
+    if (!refusal.isEmpty()) throw Worded<InputError>(messageIn(parseJson(refusal), "refusal"));
     return result;
 }
 

@@ -28,14 +28,14 @@ void takeRateFromStamps(const Numbers& seconds, const Indices& gaps, Recording& 
                                      : 1 / fittedPeriod(seconds, gaps);
     if (rate >= 10) {
         recording.sfreq = std::abs(rate / std::round(rate) - 1) < 2e-3 ? std::round(rate) : rate;
-        recording.decide("clock", formatted("The rate is %1 Hz.", recording.sfreq),
+        recording.decide("clock", Message("The rate is %1 Hz.", recording.sfreq),
                          "The time stamps give it, without their gaps.");
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "The rate is not stated. The time stamps give %1 Hz, and %2 Hz is used; set "
             "data.sfreq to overrule it.",
             rate, recording.sfreq);
     } else {
-        recording.unusable = formatted(
+        recording.unusable = Message(
             "The file has about %1 rows a second, too few for raw EEG: it holds summaries such as "
             "band powers. Record at the full rate, or set data.sfreq if its times are not seconds.",
             QString::number(rate, 'g', 2));
@@ -48,7 +48,7 @@ Clock::Clock(const StatedFacts& facts, const ReadOptions& options, Recording& re
     : length_(recording.samples.cols()), firstSample_(facts.firstSample), statedRate_(facts.sfreq), date_(facts.date) {
     recording.sfreq = options.sfreq.value_or(facts.sfreq);
     if (recording.sfreq != 0) {
-        recording.decide("clock", formatted("The rate is %1 Hz.", recording.sfreq),
+        recording.decide("clock", Message("The rate is %1 Hz.", recording.sfreq),
                          options.sfreq ? "data.sfreq says so." : "The file says so.");
     }
     const auto unreadable = std::ranges::find_if(facts.stamps, [](double stamp) { return !(std::abs(stamp) < 1e30); });
@@ -57,7 +57,7 @@ Clock::Clock(const StatedFacts& facts, const ReadOptions& options, Recording& re
         if (recording.sfreq == 0)
             refuse("the time of sample %1 cannot be read, so the rate is not known. Correct it, or set data.sfreq.",
                    sample);
-        recording.warnings << formatted("The time of sample %1 cannot be read, so gaps cannot be found.", sample);
+        recording.warnings << Message("The time of sample %1 cannot be read, so gaps cannot be found.", sample);
     } else if (facts.stamps.size() > 1 && std::ssize(facts.stamps) == length_) {
         followStamps(facts, options, recording);
     }
@@ -76,7 +76,7 @@ Clock::Clock(const StatedFacts& facts, const ReadOptions& options, Recording& re
     } else if (options.gaps.value_or(true)) {
         QStringList places;
         for (const Index gap : recording.boundaries) places << toText(gap);
-        recording.decide("clock", formatted("Time is lost before these samples, counted from 0: %1.", places),
+        recording.decide("clock", Message("Time is lost before these samples, counted from 0: %1.", places),
                          "The time stamps have a lasting step there.");
     } else {
         recording.boundaries.clear();
@@ -117,7 +117,7 @@ void Clock::followStamps(const StatedFacts& facts, const ReadOptions& options, R
     if (std::abs(period * recording.sfreq - 1) <= 0.01) return;
     pace_ = period * recording.sfreq;
     if (!options.sfreq && facts.sfreq > 0 && length_ > 100) {
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "The file claims %1 Hz, but its time stamps give %2 Hz. The claim is used; "
             "set data.sfreq to overrule it.",
             facts.sfreq, 1 / period);

@@ -13,13 +13,22 @@ namespace {
 
 using Events = std::vector<Event>;
 
-QString timingTitle(Timing timing) {
-    return QStringList{"stored samples",
-                       "samples from the start of the acquisition",
-                       "seconds from the first sample",
-                       "seconds from the start of the acquisition",
-                       "seconds on the recording's own clock",
-                       "dates and times of day"}[static_cast<int>(timing)];
+Message timingTitle(Timing timing) {
+    return Messages{Message("stored samples"),
+                    Message("samples from the start of the acquisition"),
+                    Message("seconds from the first sample"),
+                    Message("seconds from the start of the acquisition"),
+                    Message("seconds on the recording's own clock"),
+                    Message("dates and times of day")}[static_cast<int>(timing)];
+}
+
+/// The timing that data.onsets asks for, in the list's unit.
+Timing statedTiming(const MarkList& list, const QString& origin) {
+    const bool countsSamples = list.timings[0] == Timing::StoredSamples || list.timings[0] == Timing::AcquiredSamples;
+    if (list.timings == std::vector{Timing::Date}) return Timing::Date;
+    if (origin == "acquisition") return countsSamples ? Timing::AcquiredSamples : Timing::AcquiredSeconds;
+    if (countsSamples) return Timing::StoredSamples;
+    return origin == "stamps" ? Timing::Stamps : Timing::Seconds;
 }
 
 Indices placedSamples(const MarkList& list, Timing timing, const Clock& clock) {
@@ -56,9 +65,9 @@ Timing chooseTiming(const MarkList& list, const Clock& clock, Recording& recordi
         samples = other;
     }
     if (rival && std::ranges::count(samples, -1) < std::ssize(samples)) {
-        recording.warnings << formatted(
-            "The onsets in %1 are taken as %2, but would also fit as %3. Check that the events lie where they belong.",
-            list.source, timingTitle(best), timingTitle(*rival));
+        recording.warnings << Message(
+            "The onsets in %1 are taken as %2, but would also fit as %3. data.onsets chooses.", list.source,
+            timingTitle(best), timingTitle(*rival));
     }
     return best;
 }
@@ -69,7 +78,7 @@ Events placeMarks(const MarkList& list, const Clock& clock, Recording& recording
     const Timing timing = chooseTiming(list, clock, recording);
     const Indices samples = placedSamples(list, timing, clock);
     if (timing == Timing::Seconds && clock.drift() > 0.02) {
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "The onsets in %1 are placed by the recording's time stamps, which drift from its rate by %2 s in all. "
             "If they were computed from sample numbers, give those in a column called sample.",
             list.source, QString::number(clock.drift(), 'g', 2));
@@ -91,10 +100,10 @@ Events placeMarks(const MarkList& list, const Clock& clock, Recording& recording
             if (last > first) recording.badSpans.push_back({first, last, mark.label});
         }
     }
-    recording.decide("events", formatted("%1 events come from %2.", events.size(), list.source),
-                     formatted("Their onsets are %1.", timingTitle(timing)));
+    recording.decide("events", Message("%1 events come from %2.", events.size(), list.source),
+                     Message("Their onsets are %1.", timingTitle(timing)));
     if (!cuts.isEmpty())
-        recording.decide("clock", formatted("These events are boundaries: %1.", cuts), "That is what they stand for.");
+        recording.decide("clock", Message("These events are boundaries: %1.", cuts), "That is what they stand for.");
     return events;
 }
 
@@ -105,7 +114,7 @@ QMap<QString, Index> labelCounts(const Events& events) {
 }
 
 /// A file often holds its events twice, and someone may have corrected one copy. So each code has one source.
-void addOtherCodes(Events& events, const Events& lesser, const QString& winner, Recording& recording) {
+void addOtherCodes(Events& events, const Events& lesser, const Message& winner, Recording& recording) {
     const auto own = labelCounts(events);
     const auto others = labelCounts(lesser);
     QStringList same;
@@ -119,10 +128,10 @@ void addOtherCodes(Events& events, const Events& lesser, const QString& winner, 
     }
     std::ranges::copy_if(lesser, std::back_inserter(events), [&](const Event& e) { return !same.contains(e.label); });
     if (same.isEmpty()) return;
-    recording.decide("events", formatted("These codes are taken from %1 alone: %2.", winner, same),
+    recording.decide("events", Message("These codes are taken from %1 alone: %2.", winner, same),
                      "The file holds them twice.");
     if (!unequal.isEmpty()) {
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "Two sources of events disagree on how often these codes occur: %1. They are taken from %2.", unequal,
             winner);
     }
@@ -133,17 +142,18 @@ Events gatherEvents(StatedFacts& facts, const Clock& clock, const ReadOptions& o
     const bool triggerIsNamed = std::ranges::any_of(facts.lines, &CodeLine::isNamed);
     Events codes = triggerEvents(std::move(facts.lines), clock, options, recording);
     Events marks;
-    for (const MarkList& list : facts.marks) {
+    for (MarkList& list : facts.marks) {
+        if (list.isNamed && !options.onsets.isEmpty()) list.timings = {statedTiming(list, options.onsets)};
         Events own = placeMarks(list, clock, recording);
         if (list.replaces != Replaces::Nothing && triggerIsNamed && !list.isNamed) {
-            recording.decide("events", formatted("The events of %1 are not used.", list.source),
+            recording.decide("events", Message("The events of %1 are not used.", list.source),
                              "The study names a trigger channel.");
             continue;
         }
         if (list.replaces == Replaces::Triggers && !codes.empty() && !list.isNamed)
-            recording.warnings << formatted("The events of %1 replace the trigger channel's.", list.source);
+            recording.warnings << Message("The events of %1 replace the trigger channel's.", list.source);
         if (list.replaces == Replaces::Everything && !(codes.empty() && marks.empty())) {
-            recording.decide("events", formatted("Only the events of %1 are used.", list.source),
+            recording.decide("events", Message("Only the events of %1 are used.", list.source),
                              list.isNamed ? "data.events says so." : "BIDS says so.");
         }
         if (list.replaces != Replaces::Nothing) codes.clear();
@@ -196,7 +206,7 @@ void flagTargets(const Numbers& flag, Recording& recording) {
         event.aliases << (isTarget ? "target" : "nontarget");
         targets += isTarget ? 1 : 0;
     }
-    recording.decide("events", formatted("%1 events are also called target, and the others nontarget.", targets),
+    recording.decide("events", Message("%1 events are also called target, and the others nontarget.", targets),
                      "The target flag is set at their onsets.");
 }
 
@@ -206,11 +216,11 @@ void reportBadSpans(const ReadOptions& options, Recording& recording) {
     for (const BadSpan& span : recording.badSpans) labels.insert(span.label);
     const QStringList names(labels.begin(), labels.end());
     if (options.badSpans.value_or(true)) {
-        recording.decide("bad spans", formatted("Trials that touch these marks are dropped: %1.", names),
+        recording.decide("bad spans", Message("Trials that touch these marks are dropped: %1.", names),
                          "Their names begin with 'bad'. One that the study lists as a class is an ordinary event.");
     } else {
         recording.badSpans.clear();
-        recording.decide("bad spans", formatted("These marks drop no trials: %1.", names), "data.bad_spans says so.");
+        recording.decide("bad spans", Message("These marks drop no trials: %1.", names), "data.bad_spans says so.");
     }
 }
 
@@ -227,7 +237,7 @@ void settleEvents(StatedFacts& facts, const Clock& clock, const ReadOptions& opt
         return event.epoch < 0 && (event.sample < 0 || event.sample >= recording.samples.cols());
     });
     if (outside > 0)
-        recording.warnings << formatted("%1 events lie outside the recorded samples and are left out.", outside);
+        recording.warnings << Message("%1 events lie outside the recorded samples and are left out.", outside);
     std::ranges::stable_sort(recording.events, {}, &Event::sample);
     if (!facts.targetFlag.empty()) flagTargets(facts.targetFlag, recording);
     reportBadSpans(options, recording);

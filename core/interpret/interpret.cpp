@@ -65,8 +65,8 @@ void raiseSlowChannels(const StatedFacts& facts, Recording& recording) {
             resampler.apply(std::span(stored).subspan(begin / fastest * own, (done - begin) / fastest * own),
                             row.subspan(begin, done - begin));
         }
-        recording.warnings << formatted("Channel %1 was resampled from %2 Hz to the file's highest rate, %3 Hz.",
-                                        facts.channels[c].name, recording.sfreq * own / fastest, recording.sfreq);
+        recording.warnings << Message("Channel %1 was resampled from %2 Hz to the file's highest rate, %3 Hz.",
+                                      facts.channels[c].name, recording.sfreq * own / fastest, recording.sfreq);
     }
 }
 
@@ -75,7 +75,7 @@ void settlePositions(const StatedFacts& facts, const QStringList& allNames, Reco
         const ElectrodeFile& file = *facts.electrodes;
         placeChannels(file.electrodes, recording.channels);
         recording.warnings << file.warnings;
-        recording.decide("positions", formatted("Positions come from %1.", file.name), file.axes);
+        recording.decide("positions", Message("Positions come from %1.", file.name), file.axes);
         QStringList listed;
         for (const Electrode& electrode : file.electrodes) listed << electrode.name;
         QStringList unmatched = listed;
@@ -85,24 +85,24 @@ void settlePositions(const StatedFacts& facts, const QStringList& allNames, Reco
         // A library of positions has many spare names, and a data set's own file lists its reference and ground.
         const bool expected = placesAll && (!file.isNamed || 2 * unmatched.size() > listed.size());
         if (!unmatched.isEmpty() && expected) {
-            recording.decide("positions", formatted("These electrodes are not used: %1.", unmatched),
+            recording.decide("positions", Message("These electrodes are not used: %1.", unmatched),
                              "No channel has their names.");
         } else if (!unmatched.isEmpty()) {
-            recording.warnings << formatted("These names in the electrode file match no channel: %1.", unmatched);
+            recording.warnings << Message("These names in the electrode file match no channel: %1.", unmatched);
         }
     }
     const auto placed = [&] { return std::ranges::count_if(recording.channels, [](auto& c) { return !!c.position; }); };
     const Index given = placed();
     if (given > 0 && !facts.electrodes)
-        recording.decide("positions", formatted("%1 channels keep their positions.", given), "The file states them.");
+        recording.decide("positions", Message("%1 channels keep their positions.", given), "The file states them.");
     recording.warnings << completePositions(recording.channels);
     if (placed() > given) {
         const QString reference = commonReference(recording.channelNames());
         recording.decide(
-            "positions", formatted("%1 channels get their 10-05 positions.", placed() - given),
+            "positions", Message("%1 channels get their 10-05 positions.", placed() - given),
             reference.isEmpty()
                 ? "Their names are electrodes."
-                : formatted("Their names are electrodes, without the reference %1 that all share.", reference));
+                : Message("Their names are electrodes, without the reference %1 that all share.", reference));
     }
 }
 
@@ -123,14 +123,14 @@ void settleProjectors(const StatedFacts& facts, const ReadOptions& options, Reco
     names.removeDuplicates();
     if (names.isEmpty()) return;
     if (!options.projectors.value_or(true)) {
-        return recording.decide("units", formatted("These projectors are not applied: %1.", names),
+        return recording.decide("units", Message("These projectors are not applied: %1.", names),
                                 "data.projectors says so.");
     }
     if (!directions.allFinite()) refuse("its projectors are damaged. Set data.projectors = false.");
     const auto [squares, axes] = symmetricEigen(timesTransposed(directions, directions));
     const Index rank = (squares.array() > 1e-4 * squares[0]).count();
     for (Index c = 0; c < axes.rows(); ++c) recording.channels[c].projection = toNumbers(axes.row(c).head(rank));
-    recording.warnings << formatted(
+    recording.warnings << Message(
         "The file's projectors are applied to the epochs, as in MNE-Python: %1. data.projectors = false leaves them "
         "out.",
         names);
@@ -166,7 +166,7 @@ Recording interpret(StatedFacts facts, const ReadOptions& options) {
     settleEvents(facts, clock, options, recording);
     const auto stretches = recording.segments().size();
     if (recording.epochCount == 0 && stretches > 1) {
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "The recording has %1 gaps or boundaries. Nothing is filtered or epoched across them.", stretches - 1);
     }
     settlePositions(facts, allNames, recording);

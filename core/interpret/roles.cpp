@@ -11,25 +11,31 @@ namespace {
 
 struct Role {
     ChannelKind kind;
-    QString reason;
+    Message reason;
 };
 
 /// Gathers channels that were decided alike, so that each decision is listed once.
 class Tally {
 public:
-    void add(const QString& choice, const QString& reason, const QString& channel) {
-        if (!order_.contains({choice, reason})) order_.append({choice, reason});
-        members_[{choice, reason}] << channel;
+    void add(const Message& choice, const Message& reason, const QString& channel) {
+        auto own = std::ranges::find_if(
+            groups_, [&](const Group& group) { return group.choice == choice && group.reason == reason; });
+        if (own == groups_.end()) own = groups_.insert(own, {choice, reason, {}});
+        own->channels << channel;
     }
 
     void writeTo(Recording& recording, const QString& topic) const {
-        for (const auto& key : order_)
-            recording.decide(topic, key.first + ": " + toText(members_[key]) + '.', key.second);
+        for (const auto& [choice, reason, channels] : groups_)
+            recording.decide(topic, Message("%1: %2.", choice, channels), reason);
     }
 
 private:
-    QList<std::pair<QString, QString>> order_;
-    QMap<std::pair<QString, QString>, QStringList> members_;
+    struct Group {
+        Message choice;
+        Message reason;
+        QStringList channels;
+    };
+    std::vector<Group> groups_;
 };
 
 QStringList statedNames(const StatedFacts& facts) {
@@ -69,7 +75,7 @@ void renameChannels(StatedFacts& facts, const ReadOptions& options) {
 Role inferredRole(const StatedChannel& channel, bool isElectrode, bool othersAreVolts, bool unitIsGiven) {
     const auto typed = kindOfType(channel.type);
     const ChannelKind named = kindOfName(channel.name);
-    const QString byType = formatted("The file gives the type '%1'.", channel.type);
+    const Message byType("The file gives the type '%1'.", channel.type);
     if (!channel.variable.isEmpty()) return {ChannelKind::Trigger, "data.variables says so."};
     if (typed == ChannelKind::Trigger) return {*typed, byType};
     if (named == ChannelKind::Trigger) return {named, "The name says so."};
@@ -83,7 +89,7 @@ Role inferredRole(const StatedChannel& channel, bool isElectrode, bool othersAre
     const bool isUnknown = !microvoltsPer(channel.unit) && !isBlankUnit(channel.unit);
     const bool mayBeVolts = (isElectrode && unitIsGiven) || channel.unit.contains(garbledVolts);
     if (isUnknown && othersAreVolts && (isOtherUnit(channel.unit) || !mayBeVolts))
-        return {ChannelKind::Other, formatted("The unit '%1' is no voltage.", channel.unit)};
+        return {ChannelKind::Other, Message("The unit '%1' is no voltage.", channel.unit)};
     return {ChannelKind::Eeg, isElectrode ? "The name is an electrode's." : "Nothing says otherwise."};
 }
 
@@ -92,23 +98,27 @@ void makeNamesUnique(StatedFacts& facts, const std::vector<Role>& roles, Recordi
     for (Index c = 0; c < names.size(); ++c) {
         if (names.count(names[c]) == 1 || roles[c].kind == ChannelKind::Trigger) continue;
         facts.channels[c].name = formatted("%1-%2", names[c], names.first(c).count(names[c]));
-        recording.warnings << formatted("Several channels are called '%1'; channel %2 is now '%3'.", names[c], c + 1,
-                                        facts.channels[c].name);
+        recording.warnings << Message("Several channels are called '%1'; channel %2 is now '%3'.", names[c], c + 1,
+                                      facts.channels[c].name);
     }
 }
 
-void overruleRoles(StatedFacts& facts, const ReadOptions& options, std::vector<Role>& roles) {
+void overruleRoles(StatedFacts& facts, const ReadOptions& options, std::vector<Role>& roles, Recording& recording) {
     const QStringList names = statedNames(facts);
     const auto set = [&](const QString& name, ChannelKind kind, const QString& key) {
         const Index found = findChannel(names, name);
         if (found < 0 && kind != ChannelKind::Trigger && findChannel(facts.otherColumns, name) >= 0) return;
-        if (found < 0) refuse("it has no channel '%1', which %2 needs. %3", name, key, suggestion(name, names));
-        roles[found] = {kind, key + " says so."};
+        if (found < 0 && kind != ChannelKind::Trigger && kind != ChannelKind::Time && kind != ChannelKind::Target) {
+            recording.absentChannels << name;
+            return;
+        }
+        if (found < 0) refuse("it has no channel '%1', which %2 needs. %3", name, key, didYouMean(name, names));
+        roles[found] = {kind, Message("%1 says so.", key)};
     };
     for (const QString& name : options.channelTypes.keys()) {
         const QString role = options.channelTypes[name];
         if (!roleNames().contains(role))
-            refuse("%1 cannot be '%2'. %3", "data.channel_types." + name, role, suggestion(role, roleNames()));
+            refuse("%1 cannot be '%2'. %3", "data.channel_types." + name, role, didYouMean(role, roleNames()));
         set(name, static_cast<ChannelKind>(roleNames().indexOf(role)), "data.channel_types");
     }
     if (!options.triggerChannel.isEmpty()) set(options.triggerChannel, ChannelKind::Trigger, "data.trigger_channel");
@@ -135,13 +145,14 @@ std::vector<ChannelKind> settleRoles(StatedFacts& facts, const ReadOptions& opti
         roles.push_back(inferredRole(facts.channels[c], standardPosition(electrodes[c]).has_value(), anyVolts,
                                      !options.unit.isEmpty()));
     makeNamesUnique(facts, roles, recording);
-    overruleRoles(facts, options, roles);
+    overruleRoles(facts, options, roles, recording);
 
-    const QStringList titles{"EEG", "EOG", "Not EEG", "ECG", "EMG", "Trigger", "Time", "Target flag"};
+    const Messages titles{"EEG", "EOG", "Not EEG", "ECG", "EMG", "Trigger", "Time", "Target flag"};
     Tally tally;
     std::vector<ChannelKind> kinds;
     for (Index c = 0; c < std::ssize(roles); ++c) {
         kinds.push_back(roles[c].kind);
+        recording.roles.push_back({facts.channels[c].name, roles[c].kind, roles[c].reason});
         tally.add(titles[static_cast<int>(roles[c].kind)], roles[c].reason, facts.channels[c].name);
     }
     for (const QString& name : facts.otherColumns) {
@@ -166,16 +177,16 @@ void settleUnits(const std::vector<StatedChannel>& stated, const ReadOptions& op
         channel.microvoltsPerUnit = unit;
         if (!isBrainOrEye) continue;
         if (!unit && !isBlankUnit(stated[c].unit)) unknown << stated[c].unit;
-        tally.add(overruled ? options.unit
-                  : unit    ? stated[c].unit.trimmed()
-                            : "µV",
+        tally.add(Message::verbatim(overruled ? options.unit
+                                    : unit    ? stated[c].unit.trimmed()
+                                              : "µV"),
                   overruled ? "data.unit says so."
                   : unit    ? "The file says so."
                             : "It is assumed, as the file states no known unit.",
                   channel.name);
     }
     unknown.removeDuplicates();
-    if (!unknown.isEmpty()) recording.warnings << formatted("The file's unit, '%1', is not known.", unknown);
+    if (!unknown.isEmpty()) recording.warnings << Message("The file's unit, '%1', is not known.", unknown);
     tally.writeTo(recording, "units");
 }
 

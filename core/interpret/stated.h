@@ -60,7 +60,7 @@ struct Mark {
 
 struct MarkList {
     /// Where it comes from, in words.
-    QString source;
+    Message source;
     /// Those that its format allows, the likeliest first.
     std::vector<Timing> timings;
     std::vector<Mark> marks;
@@ -131,8 +131,8 @@ struct StatedFacts {
     std::optional<ElectrodeFile> electrodes;
     std::vector<Projector> projectors;
 
-    QString unusable;
-    QStringList warnings;
+    Message unusable;
+    Messages warnings;
     QStringList sources;
     std::vector<Decision> decisions;
 

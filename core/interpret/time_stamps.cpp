@@ -100,8 +100,18 @@ double firstPeriod(const Numbers& steps, double median, double level, double rat
     const double step = mean(usual);
     const double nominal = rate > 0 ? rate : std::round(1 / step);
     const auto miss = [&](double period) { return std::abs(period * nominal - 1); };
-    const bool isSteady = std::ranges::all_of(steps, [&](double own) { return own > step - 0.0011; });
+    // Samples that are stamped as they arrive, in bursts, have steady steps too, but far shorter ones.
+    const bool isSteady =
+        2 * step > level && std::ranges::all_of(steps, [&](double own) { return own > step - 0.0011; });
     return miss(step) < 2e-3 && miss(level) > 5e-3 && (rate > 0 || isSteady) ? step : level;
+}
+
+/// Stamps that run fast and then catch up look like losses, but leave the stated rate true of the whole.
+bool merelyCatchesUp(const Numbers& seconds, const Indices& gaps, double rate) {
+    if (gaps.size() < 3 || !(rate > 0)) return false;
+    const auto miss = [&](const Indices& at) { return std::abs(fittedPeriod(seconds, at) * rate - 1); };
+    return 4 * miss({}) < miss(gaps) &&
+           std::ranges::all_of(gaps, [&](Index i) { return std::abs(seconds[i] - seconds[i - 1]) < 0.05; });
 }
 
 } // namespace
@@ -152,7 +162,7 @@ Indices findGaps(const Numbers& seconds, double rate) {
         gaps = std::move(found);
         period = fittedPeriod(seconds, gaps);
     }
-    return gaps;
+    return merelyCatchesUp(seconds, gaps, rate) ? Indices() : gaps;
 }
 
 } // namespace evoke

@@ -59,9 +59,23 @@ void splitStatusWord(CodeLine& line, bool keepsUpperBits, Recording& recording) 
         if (!keepsUpperBits) line.values[i] = bits & triggerBits;
     }
     if (recording.boundaries.size() > before) {
-        recording.decide("clock", formatted("The recording was paused %1 times.", recording.boundaries.size() - before),
-                         formatted("Bit 16 of %1 rises where it resumes.", line.name));
+        recording.decide("clock", Message("The recording was paused %1 times.", recording.boundaries.size() - before),
+                         Message("Bit 16 of %1 rises where it resumes.", line.name));
     }
+}
+
+/// Whether several codes begin during one stretch in which the bit is low, as under a flag that marks blocks.
+bool flagsBlocks(const Numbers& values, Index bit) {
+    Index onsets = 0;
+    Index before = 0;
+    for (const double value : values) {
+        const auto bits = static_cast<Index>(value);
+        const Index code = bits & ~upperTriggerBits;
+        onsets = (bits & bit) != 0 ? 0 : onsets + (code != 0 && before == 0 ? 1 : 0);
+        if (onsets > 1) return true;
+        before = code;
+    }
+    return false;
 }
 
 /// Trigger inputs that are not wired idle high. Returns those among the upper eight, if the lower eight ever rest.
@@ -74,10 +88,15 @@ Index idleUpperBits(const CodeLine& line) {
         ++held[bits >> 8];
         rests[bits >> 8] = rests[bits >> 8] || (bits & ~upperTriggerBits) == 0;
     }
-    const Index usual = std::ranges::max_element(held) - held.begin();
+    Index usual = 0;
+    for (Index bit = 1; bit < 256; bit *= 2) {
+        Index high = 0;
+        for (Index byte = 0; byte < 256; ++byte) high += (byte & bit) != 0 ? held[byte] : 0;
+        if (2 * high > std::ssize(line.values) && !flagsBlocks(line.values, bit << 8)) usual |= bit;
+    }
     // Elsewhere, codes such as 768, 769 and 770 mean what they say.
     const bool mayIdle = line.isStatusWord || (!line.holdsLabels && usual >= 0x10);
-    return mayIdle && rests[usual] && 2 * held[usual] > std::ssize(line.values) ? usual << 8 : 0;
+    return mayIdle && rests[usual] ? usual << 8 : 0;
 }
 
 /// Where a value other than rest begins. One that is held from the start is no event, as its onset is not known.
@@ -91,83 +110,115 @@ Indices onsetsIn(const List& values, const typename List::value_type& rest) {
     return onsets;
 }
 
-/// While one code is held, another may come and go on other bits. Removes the onsets at which such bits only fall.
-Index dropReleases(const Numbers& codes, Indices& onsets) {
+/// A line that hardly ever rests holds states, not pulses.
+bool holdsPulses(const Numbers& codes, const Indices& onsets) {
     Index rests = 0;
     for (std::size_t i = 1; i < codes.size(); ++i) rests += codes[i] == 0 && codes[i - 1] != 0 ? 1 : 0;
-    // A line that hardly ever rests holds states, not pulses.
-    if (8 * rests < std::ssize(onsets) || rests < 2) return 0;
-    std::set<Index> held;
+    return 8 * rests >= std::ssize(onsets) && rests >= 2;
+}
+
+/// While one code is held, another may come and go on other bits. Removes the onsets at which such bits only fall.
+Index dropReleases(const Numbers& codes, Indices& onsets) {
+    // A value that often begins from rest is a code of its own, and no sum.
+    std::map<double, Index> alone;
+    for (const Index i : onsets) alone[codes[i]] += i == 0 || codes[i - 1] == 0 ? 3 : -1;
+    Indices held;
     return std::erase_if(onsets, [&](Index i) {
+        const Index now = bitsOf(codes[i]);
         if (i == 0 || !isBitPattern(codes[i - 1]) || !isBitPattern(codes[i])) {
-            held = {bitsOf(codes[i])};
+            held = {now};
             return false;
         }
         const Index before = bitsOf(codes[i - 1]);
-        const Index now = bitsOf(codes[i]);
-        const bool released = (now & ~before) == 0 && held.contains(now);
         if ((before & ~now) == 0) {
-            held.insert({now, now & ~before});
-        } else if (!released) {
-            held = {now};
+            held.push_back(now & ~before);
+            return false;
         }
+        const bool keepsFirst = !held.empty() && (held[0] & ~now) == 0;
+        std::erase_if(held, [&](Index part) { return (part & ~now) != 0; });
+        Index remaining = 0;
+        for (const Index part : held) remaining |= part;
+        const bool released = remaining == now && (keepsFirst || alone[codes[i - 1]] < 0);
+        // One code may begin at the very sample at which another ends.
+        if (remaining != now) held.push_back(now & ~remaining);
         return released;
     });
 }
 
+/// Onsets at which a code comes back after a briefer one has taken its place.
+Index interruptions(const Numbers& codes, const Indices& onsets) {
+    Index count = 0;
+    for (std::size_t k = 2; k < onsets.size(); ++k) {
+        const bool isUnbroken =
+            codes[onsets[k] - 1] == codes[onsets[k - 1]] && codes[onsets[k - 1] - 1] == codes[onsets[k - 2]];
+        count += isUnbroken && codes[onsets[k]] == codes[onsets[k - 2]] ? 1 : 0;
+    }
+    return count;
+}
+
 std::vector<Event> eventsOf(CodeLine line, const Clock& clock, const ReadOptions& options, Recording& recording) {
     Index idle = 0;
+    Numbers stored;
     if (options.triggerMask) {
         for (double& value : line.values) value = bitsOf(value) & *options.triggerMask;
     } else if (idle = idleUpperBits(line); idle != 0) {
-        for (double& value : line.values) value = value == 0 ? 0 : bitsOf(value) ^ idle;
-        recording.decide("events", formatted("%1 is taken off the codes of %2.", idle, line.name),
+        stored = line.values;
+        // With all of them low, nothing is connected yet.
+        for (double& value : line.values) value = (bitsOf(value) & idle) == 0 ? value : bitsOf(value) ^ idle;
+        recording.decide("events", Message("%1 is taken off the codes of %2.", idle, line.name),
                          "Those trigger bits idle high. data.trigger_mask overrules this.");
     }
     const Index length = std::max<Index>(std::ssize(line.values), line.words.size());
     if (const Index changes = changeCount(line.values); !line.isNamed && changes > 200 && 2 * changes > length) {
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "The trigger channel %1 changes at most samples, so it holds no event codes and is left out. "
             "data.trigger_channel and data.trigger_mask overrule that.",
             line.name);
         return {};
     }
     Indices onsets = line.words.isEmpty() ? onsetsIn(line.values, 0.0) : onsetsIn(line.words, QString());
-    if (const Index releases = line.holdsLabels || !line.words.isEmpty() ? 0 : dropReleases(line.values, onsets);
-        releases > 0) {
-        recording.warnings << formatted(
+    const bool mayOverlap = !line.holdsLabels && line.words.isEmpty() && holdsPulses(line.values, onsets);
+    if (const Index releases = mayOverlap ? dropReleases(line.values, onsets) : 0; releases > 0) {
+        recording.warnings << Message(
             "Codes overlap on %1. Its %2 returns to a code that was still held are no events, and a code that began "
             "during another shows as their sum; data.trigger_mask separates them.",
             line.name, releases);
+    }
+    if (const Index returns = mayOverlap ? interruptions(line.values, onsets) : 0; returns > 0) {
+        recording.warnings << Message(
+            "On %1, a code is interrupted by another and comes back. Each return counts as an event of "
+            "its own (%2 in all). If they are none, give the right events in data.events.",
+            line.name, returns);
     }
     std::vector<Event> events;
     for (const Index i : onsets) {
         Event& event = events.emplace_back(Event{i * recording.samples.cols() / length,
                                                  line.words.isEmpty() ? exactNumber(line.values[i]) : line.words[i]});
-        if (idle != 0) event.aliases << toText(bitsOf(line.values[i]) ^ idle);
+        if (idle != 0) event.aliases << exactNumber(stored[i]);
         if (line.stamps.empty()) continue;
         const Clock::Place place = clock.place(line.stamps[i], Timing::Stamps);
         event.sample = place.recorded ? nearestSample(place.sample) : -1;
     }
-    recording.decide("events", formatted("%1 events come from %2.", events.size(), line.name),
-                     options.triggerMask ? formatted("Its code changes there, in the bits of data.trigger_mask, %1.",
-                                                     *options.triggerMask)
-                                         : "Its code changes there to a value other than 0.");
+    recording.decide("events", Message("%1 events come from %2.", events.size(), line.name),
+                     options.triggerMask ? Message("Its code changes there, in the bits of data.trigger_mask, %1.",
+                                                   *options.triggerMask)
+                                         : Message("Its code changes there to a value other than 0."));
     return events;
 }
 
 /// The lines that the study names, or else the one that sums the others' single bits, or else all.
 void keepChosenLines(std::vector<CodeLine>& lines, Recording& recording) {
-    const auto keep = [&](const auto& wanted, const QString& reason) {
+    const auto keep = [&](const auto& wanted, const Message& reason) {
         if (std::ranges::none_of(lines, wanted)) return false;
         QStringList others;
         std::erase_if(lines, [&](const CodeLine& line) { return !wanted(line) && !(others << line.name).isEmpty(); });
-        if (!others.isEmpty()) recording.decide("events", formatted("No events come from %1.", others), reason);
+        if (!others.isEmpty()) recording.decide("events", Message("No events come from %1.", others), reason);
         return true;
     };
     if (keep([](const CodeLine& line) { return line.isNamed; }, "The study names another trigger.")) return;
     for (const QString summed : {"STI101", "STI 014"}) {
-        if (keep([&](const CodeLine& line) { return line.name == summed; }, summed + " is their sum.")) return;
+        if (keep([&](const CodeLine& line) { return line.name == summed; }, Message("%1 is their sum.", summed)))
+            return;
     }
 }
 
@@ -218,7 +269,7 @@ std::vector<Event> triggerEvents(std::vector<CodeLine> lines, const Clock& clock
     }
     rivals.removeDuplicates();
     if (!rivals.isEmpty()) {
-        recording.warnings << formatted(
+        recording.warnings << Message(
             "These trigger channels use the same codes, and their events are merged: %1. data.trigger_channel "
             "chooses one.",
             rivals);

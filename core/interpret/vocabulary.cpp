@@ -19,13 +19,13 @@ QString bareName(const QString& name) {
 
 bool namesLabels(const QString& name) {
     static const auto labels = wordsLike(
-        R"(^((event[ _]?)?(markers?|mrk)|(feedback)?events?|labels?|annotations?)[ _-]?(\d+|chan(nel)?|codes?|id|value(int)?)?$|^elements$)");
+        R"(^((event[ _]?)?(markers?|mrk)|(feedback)?events?|labels?|annotations?)[ _-]?(\d+|ch(an(nel)?)?|codes?|id|value(int)?)?$|^elements$)");
     return bareName(name).contains(labels);
 }
 
 ChannelKind kindOfName(const QString& name) {
     static const auto trigger = wordsLike(
-        R"(^(status|(trig(ger)?s?|trg|stim(ulus|uli)?|ttl)[ _-]?(\d+|chan(nel)?|codes?|line|in)?|(sti|din)[ _]?\d+)$)");
+        R"(^(status|(trig(ger)?s?|trg|stim(ulus|uli)?|ttl)[ _-]?(\d+|ch(an(nel)?)?|codes?|line|in)?|(sti|din)[ _]?\d+)$)");
     static const auto clock = wordsLike(R"(^(t|times?|seconds|time[ _]?stamps?)$)");
     static const auto eye = wordsLike(R"(EOG|^(LOC|ROC)\b|^[HV]EO[LRUD]?[ _+-]?\d?$|^[LIS]O[12]$|^EYE)");
     static const auto heart = wordsLike("E[CK]G");
@@ -34,6 +34,7 @@ ChannelKind kindOfName(const QString& name) {
         R"(RESP|GSR|TEMP|S[AP]O2|PLET|AUX|ACCEL|GYRO|TRIG|^(POL|MISC|PPG|EDA\b|PHOTO|ERG\d|(ACC|MAG)[ _]?[XYZ\d]|[XYZ]_dir))");
     static const auto service = wordsLike(
         R"(COUNTER|INTERPOLAT|BATTERY|MARKER|TIME[ _]?STAMP|IMPEDANCE|QUALITY|VALIDATION|^RAW_?CQ$|^(CQ|EQ|MOT|POW|PM|HSI)[._]|)"
+        R"(^(FE|MC)\.[A-Z]|^ADC_?(STATUS|SEQ)|FLAG$|^HighBit|SATURAT|^TIME[ _]?OFFSET|^DELTA[ _]?T(IME)?$|)"
         R"(^(SYNC|PACKET|FwBuffer|FwClock|HeadBandOn|STIMULUS|EVENT[ _])|^(SAMPLE|PACKAGE)[ _]?(INDEX|NUM\w*|NO)?$|)"
         R"(^(CLASS|TARGET|IS_?TARGET|CONDITION|TRIAL|EPOCH|BLOCK|RUN|SESSION|SUBJECT|PARTICIPANT)(ES|S|[ _]?(ID|LABEL|TYPE|NUM\w*))?$)");
     const QString bare = bareName(name);

@@ -41,7 +41,7 @@ QString describeVariables(const QMap<QString, Indices>& shapes) {
 }
 
 /// Fills in what is beyond doubt: the only matrix, its longer side as time, and a rate under a usual name.
-ReadOptions completed(ArrayFile& file, ReadOptions options, QStringList& warnings) {
+ReadOptions completed(ArrayFile& file, ReadOptions options, Messages& warnings) {
     const bool hasRate = options.sfreq || options.variables.contains("sfreq");
     if (hasRate && options.variables.contains("signal") && !options.axes.isEmpty()) return options;
     const auto shapes = file.shapes();
@@ -64,8 +64,8 @@ ReadOptions completed(ArrayFile& file, ReadOptions options, QStringList& warning
         if (shape.size() != 2)
             refuse("name the signal's axes in data.axes. The file holds: %1.", describeVariables(shapes));
         options.axes = shape[0] > shape[1] ? QStringList{"time", "channel"} : QStringList{"channel", "time"};
-        warnings << formatted("'%1' was taken to be %2. Set data.axes to be sure.", options.variables["signal"],
-                              options.axes.join(" x "));
+        warnings << Message("'%1' was taken to be %2. Set data.axes to be sure.", options.variables["signal"],
+                            options.axes.join(" x "));
     }
     const bool hasTime = options.variables.contains("time") || options.channelTypes.values().contains("time") ||
                          std::ranges::count(options.channelNames, ChannelKind::Time, kindOfName) > 0;
@@ -93,7 +93,7 @@ void readCompanions(ArrayFile& file, const QMap<QString, QString>& variables, In
                                                                 : QStringList(std::ssize(onsets), "event");
         if (labels.size() != std::ssize(onsets))
             refuse("there are %1 labels for %2 onsets.", labels.size(), onsets.size());
-        MarkList list{.source = formatted("the variable '%1'", variables["onsets"]),
+        MarkList list{.source = Message("the variable '%1'", variables["onsets"]),
                       .timings = {Timing::StoredSamples},
                       .replaces = MarkList::Replaces::Triggers,
                       .isNamed = true};

@@ -31,7 +31,7 @@ public:
         return values_.value(key.toLower(), otherwise);
     }
     [[nodiscard]] Index integer(const QString& key, const QString& otherwise = {}) const {
-        return requireInteger(value(key, otherwise), key);
+        return requireInteger(value(key, otherwise), Message::verbatim(key));
     }
     [[nodiscard]] bool is(const QString& key, const QString& word) const { return value(key).toUpper() == word; }
 
@@ -54,7 +54,7 @@ Numbers readVisionChannels(const Sections& header, StatedFacts& facts) {
             refuse("channel %1 of %2 is not described in the header.", number, count);
         StatedChannel channel = statedChannel(entry[0].trimmed(), entry.value(3).trimmed().isEmpty() ? "uV" : entry[3]);
         const double step =
-            entry.value(2).trimmed().isEmpty() ? 1 : requireNumber(entry[2], "the resolution of " + entry[0]);
+            entry.value(2).trimmed().isEmpty() ? 1 : requireNumber(entry[2], Message("the resolution of %1", entry[0]));
         gains.push_back(step * channel.appliedFactor.value_or(1));
         channel.wholeCodes = header.value("Binary Infos/BinaryFormat").contains("INT", Qt::CaseInsensitive);
         const QStringList place = commaFields(header.value(formatted("Coordinates/Ch%1", number)));
@@ -70,7 +70,7 @@ Numbers readVisionChannels(const Sections& header, StatedFacts& facts) {
 }
 
 /// How many samples to read. Where channels are stored one after another, a wrong length would mix them up.
-Index usableLength(const Sections& header, Index found, bool endsInSample, QStringList& warnings) {
+Index usableLength(const Sections& header, Index found, bool endsInSample, Messages& warnings) {
     const Index promised = header.integer("Common Infos/DataPoints", "0");
     const bool vectorised = header.is("Common Infos/DataOrientation", "VECTORIZED");
     if (found == 0 || (vectorised && found < promised)) {
@@ -81,12 +81,12 @@ Index usableLength(const Sections& header, Index found, bool endsInSample, QStri
     }
     if (vectorised) return promised > 0 ? promised : found;
     if (promised > 0 && promised != found) {
-        warnings << formatted(
+        warnings << Message(
             "The header promises %1 samples, but the data file holds %2 whole ones, which are read. It was cut "
             "off, or the header describes another file.",
             promised, found);
     } else if (endsInSample) {
-        warnings << formatted(
+        warnings << Message(
             "The data file ends in the middle of a sample; the %1 whole ones are read. It was cut off, or the "
             "header describes another file.",
             found);
@@ -100,7 +100,7 @@ void readVisionBinary(const QString& path, const Sections& header, const Numbers
         {"INT_32", {SampleType::Signed, 4}},       {"UINT_32", {SampleType::Unsigned, 4}},
         {"IEEE_FLOAT_32", {SampleType::Float, 4}}, {"IEEE_FLOAT_64", {SampleType::Float, 8}}};
     const QString name = header.value("Binary Infos/BinaryFormat", "INT_16").toUpper();
-    if (!types.contains(name)) refuse("BinaryFormat %1 is not known. %2", name, suggestion(name, types.keys()));
+    if (!types.contains(name)) refuse("BinaryFormat %1 is not known. %2", name, didYouMean(name, types.keys()));
     SampleType type = types[name];
     type.bigEndian = header.is("Binary Infos/UseBigEndianOrder", "YES") && type.kind != SampleType::Float;
     if (header.integer("Binary Infos/ChannelOffset", "0") != 0 ||
@@ -158,7 +158,7 @@ void readVisionMarkers(const QString& path, StatedFacts& facts) {
     MarkList& list = facts.marks.emplace_back(MarkList{"the marker file", {Timing::StoredSamples}});
     for (const QString& marker : file.markers) {
         const QStringList entry = commaFields(marker);
-        const Index sample = requireInteger(entry.value(2), formatted("the position of marker '%1'", marker)) - 1;
+        const Index sample = requireInteger(entry.value(2), Message("the position of marker '%1'", marker)) - 1;
         // Some recorders put their first marker at position 0.
         list.marks.push_back({sample == -1 ? 0.0 : sample, entry[0] + '/' + entry[1],
                               entry.value(3).toDouble() > 1 ? entry[3].toDouble() : 0});
@@ -193,7 +193,7 @@ StatedFacts readBrainVision(const QString& path) {
     if (!markerPath.isEmpty()) {
         about(markerPath, [&] { readVisionMarkers(markerPath, facts); });
     } else if (!markerName.isEmpty()) {
-        facts.warnings << formatted("The marker file '%1' is missing, so there are no events.", markerName);
+        facts.warnings << Message("The marker file '%1' is missing, so there are no events.", markerName);
     }
     const Index segmentLength = header.integer("Common Infos/SegmentDataPoints", "0");
     if (segmentLength > 0 && !header.is("Common Infos/SegmentationType", "NOTSEGMENTED")) {

@@ -14,7 +14,7 @@ namespace {
 
 constexpr Index blockBytes = 256;
 
-RecordLayout readEdfLayout(BinaryFile& file, QStringList& warnings) {
+RecordLayout readEdfLayout(BinaryFile& file, Messages& warnings) {
     const QByteArray fixed = file.read(0, blockBytes);
     const bool isBdf = fixed[0] == '\xff';
     if (!isBdf && !fixed.left(8).contains('0')) refuse("it does not begin as an EDF or BDF file does. Check the file.");
@@ -33,13 +33,14 @@ RecordLayout readEdfLayout(BinaryFile& file, QStringList& warnings) {
         };
         RecordSignal signal{.label = field(0, 16), .unit = field(96, 8), .type = {.bytes = isBdf ? 3 : 2}};
         const auto number = [&](Index start) {
-            return requireNumber(field(start, 8), "a range of channel " + signal.label);
+            return requireNumber(field(start, 8), Message("a range of channel %1", signal.label));
         };
         if (!signal.isAnnotation()) {
             signal.physical = {number(104), number(112)};
             signal.digital = {number(120), number(128)};
         }
-        signal.samplesPerRecord = requireInteger(field(216, 8), "the record length of channel " + signal.label);
+        signal.samplesPerRecord =
+            requireInteger(field(216, 8), Message("the record length of channel %1", signal.label));
         layout.columns.push_back(signal);
     }
     warnings << layout.countRecords(file.size(), false);
@@ -131,7 +132,7 @@ QByteArray padded(const QString& text, Index width) { return text.toLatin1().lef
 
 StatedFacts readEdf(const QString& path) {
     BinaryFile file(path);
-    QStringList warnings;
+    Messages warnings;
     RecordLayout layout = readEdfLayout(file, warnings);
     Timeline timeline = readTimeline(file, layout);
     StatedFacts facts = readRecords(file, layout);
@@ -142,7 +143,7 @@ StatedFacts readEdf(const QString& path) {
     return facts;
 }
 
-MarkList readEdfMarks(const QString& path, QStringList& warnings) {
+MarkList readEdfMarks(const QString& path, Messages& warnings) {
     BinaryFile file(path);
     RecordLayout layout = readEdfLayout(file, warnings);
     const Timeline timeline = readTimeline(file, layout);

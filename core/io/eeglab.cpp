@@ -43,7 +43,7 @@ void readEeglabSamples(const QString& path, const MatValue& data, Index length, 
     const Index whole = file.size() / 4 / channels;
     // A size that fits another number of channels exactly is another set's file.
     if (multiplexed && facts.epochCount == 0 && whole > 0 && whole < length && file.size() % (4 * length) != 0) {
-        facts.warnings << formatted(
+        facts.warnings << Message(
             "The header promises %1 samples, but the data file holds %2 whole ones, which are read. It was cut "
             "off, or the header describes another file.",
             std::exchange(length, whole), whole);

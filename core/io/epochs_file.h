@@ -17,6 +17,6 @@ void writeEpochs(const QString& path, const Epochs& epochs, const QJsonObject& n
 /// Writes a file that `mne.read_epochs` opens, with subject, session, trial and class as its metadata.
 void writeFifEpochs(const QString& path, const Epochs& epochs);
 /// What such a file cannot hold as it is.
-[[nodiscard]] QStringList fifExportWarnings(const EpochLayout& layout);
+[[nodiscard]] Messages fifExportWarnings(const EpochLayout& layout);
 
 } // namespace evoke

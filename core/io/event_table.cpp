@@ -18,7 +18,7 @@ MarkList plainEventRows(const Table& table) {
     MarkList list{.timings = {Timing::AcquiredSamples}};
     for (Index row = 0; row < table.rowCount(); ++row) {
         const QStringList cells = table.texts(row);
-        const double sample = requireNumber(cells[0], formatted("the onset on line %1", table.lineNumber(row)));
+        const double sample = requireNumber(cells[0], Message("the onset on line %1", table.lineNumber(row)));
         if (cells.back() != "0") list.marks.push_back({sample, cells.back()});
     }
     return list;
@@ -46,11 +46,11 @@ void followDates(const Table& table, bool onsetsAreDates, MarkList& list) {
         list.timings = {Timing::Date, Timing::AcquiredSeconds};
         list.date = stated;
     } else if (onsetsAreDates || table.preamble.contains("# MNE-Annotations")) {
-        list.timings = {Timing::Seconds, Timing::AcquiredSeconds};
+        list.timings = {Timing::AcquiredSeconds, Timing::Seconds};
     }
 }
 
-MarkList tableMarks(const Table& table, const QString& column, QStringList& warnings) {
+MarkList tableMarks(const Table& table, const QString& column, Messages& warnings) {
     if (table.header.isEmpty()) {
         refuse("the table has no header, so its onsets could be seconds or samples. Add a row such as 'onset,label'.");
     }
@@ -71,14 +71,14 @@ MarkList tableMarks(const Table& table, const QString& column, QStringList& warn
         if (list.marks.empty()) onsetsAreDates = std::isfinite(moment);
         const double at = onsetsAreDates && std::isfinite(moment)
                               ? moment
-                              : requireNumber(cells[onset], formatted("the onset on line %1", table.lineNumber(row))) *
+                              : requireNumber(cells[onset], Message("the onset on line %1", table.lineNumber(row))) *
                                     secondsPer(onset);
         const auto named = std::ranges::find_if(labels, [&](Index i) { return !isMissing(cells[i].toStdString()); });
         list.marks.push_back({at, named == labels.end() ? "n/a" : cells[*named],
                               parseNumber(cells.value(duration)).value_or(0) * secondsPer(duration)});
     }
     if (const Index untimed = table.rowCount() - std::ssize(list.marks); untimed > 0)
-        warnings << formatted("Events whose onset is n/a are left out: %1 of %2.", untimed, table.rowCount());
+        warnings << Message("Events whose onset is n/a are left out: %1 of %2.", untimed, table.rowCount());
     warnings << table.warnings;
     if (inSeconds) followDates(table, onsetsAreDates, list);
     return list;
@@ -86,7 +86,7 @@ MarkList tableMarks(const Table& table, const QString& column, QStringList& warn
 
 } // namespace
 
-MarkList readMarks(const QString& path, const QString& column, const QString& encoding, QStringList& warnings) {
+MarkList readMarks(const QString& path, const QString& column, const QString& encoding, Messages& warnings) {
     MarkList list = about(path, [&] {
         const QString ending = QFileInfo(path).suffix().toLower();
         if (ending == "fif") return readFifMarks(path);
@@ -95,7 +95,7 @@ MarkList readMarks(const QString& path, const QString& column, const QString& en
         const bool isPlain = (ending == "eve" || path.endsWith("eve.txt")) && table.header.isEmpty();
         return isPlain ? plainEventRows(table) : tableMarks(table, column, warnings);
     });
-    list.source = QFileInfo(path).fileName();
+    list.source = Message::verbatim(QFileInfo(path).fileName());
     return list;
 }
 

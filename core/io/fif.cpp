@@ -196,7 +196,7 @@ MarkList marksIn(FifFile& fif) {
     const auto date = fif.date(fif::Annotations);
     // Without a date, MNE-Python writes annotations from either zero.
     return {.timings = date ? std::vector{Timing::Date, Timing::AcquiredSeconds}
-                            : std::vector{Timing::Seconds, Timing::AcquiredSeconds},
+                            : std::vector{Timing::AcquiredSeconds, Timing::Seconds},
             .marks = annotationList(fif),
             .date = date.value_or(0)};
 }
@@ -271,7 +271,7 @@ void addMarksBeside(const QString& path, const QStringList& endings, MarkList::R
         const QString found = findInFolder(QFileInfo(path).path(), stem + ending);
         if (found.isEmpty()) continue;
         MarkList& list = facts.marks.emplace_back(about(found, [&] { return readFifMarks(found); }));
-        list.source = stem + ending;
+        list.source = Message::verbatim(stem + ending);
         list.replaces = replaces;
         facts.sources << found;
         return;
@@ -301,7 +301,7 @@ StatedFacts readFif(const QString& path) {
     StatedFacts facts;
     if (fif.all(fif::MeasurementInfo, fif::ChannelInfo).empty() && !marksIn(fif).marks.empty()) {
         facts.marks = {marksIn(fif)};
-        facts.unusable = "The file holds events but no signal. Open the recording beside it.";
+        facts.unusable = Message("The file holds events but no signal. Open the recording beside it.");
         return facts;
     }
     if (fif.isCutOff) facts.warnings << "The file was cut off. What is whole in it is read.";

@@ -66,12 +66,12 @@ QByteArray measurementInfo(const Epochs& epochs) {
 
 } // namespace
 
-QStringList fifExportWarnings(const EpochLayout& layout) {
+Messages fifExportWarnings(const EpochLayout& layout) {
     QStringList foreign = layout.classes + layout.channels;
     foreign.removeIf([](const QString& name) { return fifText(name).size() == name.size(); });
-    QStringList warnings;
+    Messages warnings;
     if (!foreign.isEmpty()) {
-        warnings << formatted(
+        warnings << Message(
             "FIF holds only Latin-1 letters, so these names are spelt with character numbers: %1. The metadata has "
             "the classes' true names.",
             foreign);

@@ -18,8 +18,8 @@ namespace evoke {
 /// Events in a file of their own: EDF+ annotations, MNE-Python's events or annotations, or a table with a column of
 /// onsets (`onset` in seconds, or `sample`) and one of labels (`column`, by default `trial_type` and the like).
 [[nodiscard]] MarkList readMarks(const QString& path, const QString& column, const QString& encoding,
-                                 QStringList& warnings);
-[[nodiscard]] MarkList readEdfMarks(const QString& path, QStringList& warnings);
+                                 Messages& warnings);
+[[nodiscard]] MarkList readEdfMarks(const QString& path, Messages& warnings);
 [[nodiscard]] MarkList readFifMarks(const QString& path);
 [[nodiscard]] QString readFifPerson(const QString& path);
 

@@ -84,7 +84,7 @@ StatedFacts readGdf(const QString& path) {
     const QByteArray fields = file.read(256, 256 * count);
     for (Index i = 0; i < count; ++i) layout.columns.push_back(readGdfSignal(fields, count, i, version));
     const Index promised = layout.recordCount;
-    const QStringList warnings = layout.countRecords(file.size(), true);
+    const Messages warnings = layout.countRecords(file.size(), true);
     StatedFacts facts = readRecords(file, layout);
     facts.warnings = warnings + facts.warnings;
     facts.date = gdfStartDate(fixed, version);

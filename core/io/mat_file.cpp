@@ -252,7 +252,7 @@ QMap<QString, Indices> MatFile::shapes() {
 
 Array MatFile::read(const QString& name) {
     const MatValue found = value(name);
-    if (!found.exists()) refuse("it has no variable '%1'. %2", name, suggestion(name, shapes().keys()));
+    if (!found.exists()) refuse("it has no variable '%1'. %2", name, didYouMean(name, shapes().keys()));
     return found.array();
 }
 

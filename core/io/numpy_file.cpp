@@ -99,7 +99,7 @@ public:
     }
 
     Array read(const QString& name) override {
-        if (!shapes().contains(name)) refuse("it has no variable '%1'. %2", name, suggestion(name, shapes().keys()));
+        if (!shapes().contains(name)) refuse("it has no variable '%1'. %2", name, didYouMean(name, shapes().keys()));
         return parseNpy(member(name + ".npy", static_cast<Index>(std::min(availableBytes(), 1e12) / 3 / blockBytes)));
     }
 

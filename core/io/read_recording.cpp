@@ -55,7 +55,7 @@ void addNamedFiles(const SideFiles& named, const QString& encoding, StatedFacts&
 QJsonArray describeDecisions(const Recording& recording) {
     QJsonArray described;
     for (const auto& [topic, choice, reason] : recording.decisions)
-        described.append(QJsonObject{{"topic", topic}, {"choice", choice}, {"reason", reason}});
+        described.append(QJsonObject{{"topic", topic}, {"choice", choice.text()}, {"reason", reason.text()}});
     return described;
 }
 
@@ -75,7 +75,7 @@ QJsonObject describeElectrodes(const QString& path) {
             {"n_epochs", QJsonValue::Null},
             {"channels", channels},
             {"event_counts", QJsonObject()},
-            {"warnings", QJsonArray::fromStringList(file.warnings)},
+            {"warnings", QJsonArray::fromStringList(textsOf(file.warnings))},
             {"decisions",
              describeDecisions(
                  {.decisions = {{"positions", "Positions have x to the right and y to the nose.", file.axes}}})}};
@@ -96,14 +96,14 @@ QString findCompanion(const QString& headerPath, const QString& named, const QSt
         const QString own = findInFolder(header.path(), header.completeBaseName() + '.' + ending);
         if (found.isEmpty()) found = own;
         if (!own.isEmpty() && own != found && QFileInfo(found).suffix().toLower() == ending) {
-            facts.warnings << formatted("The header names '%1', which was read, although '%2' lies beside it.", name,
-                                        QFileInfo(own).fileName());
+            facts.warnings << Message("The header names '%1', which was read, although '%2' lies beside it.", name,
+                                      QFileInfo(own).fileName());
         }
     }
     if (found.isEmpty()) return found;
     if (QFileInfo(found).fileName() != name) {
-        facts.warnings << formatted("The header names '%1', which is missing; '%2' was read instead.", name,
-                                    QFileInfo(found).fileName());
+        facts.warnings << Message("The header names '%1', which is missing; '%2' was read instead.", name,
+                                  QFileInfo(found).fileName());
     }
     facts.sources << found;
     return found;
@@ -121,9 +121,16 @@ Recording readRecording(const QString& path, const ReadOptions& options, const S
     });
 }
 
+void requireChannels(const QStringList& absent, const QStringList& known) {
+    if (absent.isEmpty()) return;
+    refuse("it has no channel '%1', which %2 needs. %3", absent[0], QString("data.channel_types"),
+           didYouMean(absent[0], known));
+}
+
 QJsonObject describeFile(const QString& path, const ReadOptions& options, const SideFiles& named) {
     if (isElectrodeFile(path)) return describeElectrodes(path);
     Recording recording = readRecording(path, options, named);
+    about(path, [&] { requireChannels(recording.absentChannels, recording.channelNames()); });
     const Index length = recording.samples.cols() / std::max<Index>(1, recording.epochCount);
     QJsonArray channels;
     for (Index c = 0; c < recording.samples.rows(); ++c) {
@@ -147,7 +154,7 @@ QJsonObject describeFile(const QString& path, const ReadOptions& options, const 
         {"channels", channels},
         {"event_counts", counts},
         {"decisions", describeDecisions(recording)},
-        {"warnings", QJsonArray::fromStringList(recording.warnings)}};
+        {"warnings", QJsonArray::fromStringList(textsOf(recording.warnings))}};
 }
 
 } // namespace evoke

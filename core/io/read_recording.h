@@ -25,4 +25,7 @@ struct SideFiles {
 [[nodiscard]] QJsonObject describeFile(const QString& path, const ReadOptions& options = {},
                                        const SideFiles& named = {});
 
+/// Refuses the first of the channels to which the study gives a role, and which no recording has.
+void requireChannels(const QStringList& absent, const QStringList& known);
+
 } // namespace evoke

@@ -10,10 +10,10 @@ struct Scaling {
     double offset = 0;
 };
 
-Scaling scalingOf(const RecordSignal& signal, QStringList& warnings) {
+Scaling scalingOf(const RecordSignal& signal, Messages& warnings) {
     const double gain = (signal.physical.to - signal.physical.from) / (signal.digital.to - signal.digital.from);
     if (std::isfinite(gain) && gain != 0) return {gain, signal.physical.from - gain * signal.digital.from};
-    warnings << formatted("Channel %1 has no valid range in the header; its stored values are used.", signal.label);
+    warnings << Message("Channel %1 has no valid range in the header; its stored values are used.", signal.label);
     return {};
 }
 
@@ -32,7 +32,7 @@ Index RecordLayout::recordBytes() const {
     return bytes;
 }
 
-QStringList RecordLayout::countRecords(Index fileSize, bool hasTrailer) {
+Messages RecordLayout::countRecords(Index fileSize, bool hasTrailer) {
     for (const RecordSignal& signal : columns) {
         if (signal.samplesPerRecord < 0)
             refuse("channel %1 has a negative length, so the file is damaged.", signal.label);
@@ -46,9 +46,9 @@ QStringList RecordLayout::countRecords(Index fileSize, bool hasTrailer) {
     }
     const Index promised = recordCount;
     if (promised <= 0 || present < promised || !hasTrailer) recordCount = present;
-    QStringList warnings;
+    Messages warnings;
     if (promised > 0 && promised != recordCount) {
-        warnings << formatted(
+        warnings << Message(
             "The header promises %1 data records, but the file holds %2 whole ones, which are read. The recording "
             "was not closed properly, or the file was cut off.",
             promised, present);

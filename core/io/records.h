@@ -27,7 +27,7 @@ struct RecordLayout {
     [[nodiscard]] Index recordBytes() const;
     /// Checks the sizes against the file's, and counts its whole records. Returns a warning if the header says
     /// otherwise. With `hasTrailer`, bytes after the promised records are no records.
-    QStringList countRecords(Index fileSize, bool hasTrailer);
+    Messages countRecords(Index fileSize, bool hasTrailer);
 };
 
 /// Reads every signal at its own rate.

@@ -5,6 +5,7 @@
 #include "core/base/files.h"
 #include "core/interpret/vocabulary.h"
 #include "core/io/formats.h"
+#include "core/io/table_parts.h"
 #include "core/io/trial_table.h"
 #include "core/montage/positions.h"
 #include "core/text/text.h"
@@ -127,6 +128,13 @@ Columns classifyColumns(const Table& table, const ReadOptions& options) {
             columns.channels.push_back(i);
         }
     }
+    const auto parts = partColumns(table, options).values();
+    std::erase_if(columns.channels,
+                  [&](Index i) { return parts.contains(i) && given[i].isEmpty() && !columns.isCode(i); });
+    const Index label = labelColumn(table);
+    if (columns.codes.empty() && std::ranges::count(columns.channels, label) > 0 && given[label].isEmpty() &&
+        timesRepeat(table, columns.time))
+        columns.codes = {columns.named = label};
     return columns;
 }
 
@@ -148,7 +156,7 @@ void addChannels(const Table& table, const ReadOptions& options, Columns& column
     std::erase_if(columns.channels, [&](Index column) {
         const bool isSignal = kindOfName(columns.names[column]) != ChannelKind::Other;
         if (columns.isCode(column) || !holdsWords(table, column, !isSignal)) return false;
-        facts.warnings << formatted(
+        facts.warnings << Message(
             "The column '%1' holds no numbers and is left out. If it holds events, name it in data.variables.trigger.",
             columns.names[column]);
         return true;
@@ -182,7 +190,9 @@ void parseCodes(StatedChannel& channel) {
     channel.words.clear();
 }
 
-void readRows(const Table& table, const Columns& columns, StatedFacts& facts) {
+void readRows(const Table& table, const Columns& columns, const ReadOptions& options, StatedFacts& facts) {
+    QMap<QString, Index> parts = partColumns(table, options);
+    parts.removeIf([&](const auto& part) { return !options.part.contains(part.key()); });
     Indices numeric = columns.channels;
     std::erase_if(numeric, [&](Index column) { return columns.isCode(column); });
     requireChannelCount(std::ssize(numeric));
@@ -200,6 +210,7 @@ void readRows(const Table& table, const Columns& columns, StatedFacts& facts) {
             break;
         }
         cells.resize(table.columnCount());
+        if (!parts.isEmpty() && partOf(cells, parts) != options.part) continue;
         if (columns.joinedEvents >= 0) {
             for (const QString& code : markerText(cells[columns.joinedEvents]).split(':', Qt::SkipEmptyParts))
                 between.marks.push_back({1.0 * length, code});
@@ -275,7 +286,8 @@ StatedFacts readTextRecording(const QString& path, const ReadOptions& options) {
     StatedFacts facts{.warnings = table.warnings};
     addChannels(table, options, columns, facts);
     if (table.rowCount() == 0) refuse("the table has a header but no samples.");
-    readRows(table, columns, facts);
+    readRows(table, columns, options, facts);
+    facts.warnings << unusedPersonColumn(table, options);
     const QString timeName = columns.names.value(columns.time);
     if (timeName.contains("ms", Qt::CaseInsensitive) || table.units.value(columns.time).startsWith("ms"))
         facts.secondsPerStamp = 1e-3;

@@ -1,12 +1,12 @@
 #include "core/io/trial_table.h"
 
-#include <QFile>
 #include <QRegularExpression>
 #include <cmath>
 #include <map>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/io/table_parts.h"
 #include "core/montage/positions.h"
 #include "core/text/text.h"
 
@@ -31,23 +31,25 @@ struct TrialLayout {
     QMap<QString, Index> parts;
 };
 
-const QMap<QString, QStringList>& partColumns() {
-    static const QMap<QString, QStringList> names{
-        {"subject", {"subject", "subject_id", "subjectid", "subj", "participant", "participant_id", "participantid"}},
-        {"session", {"session", "session_id", "sessionid"}},
-        {"run", {"run", "run_id", "runid"}}};
-    return names;
+/// A header as a prefix, a time and its unit. An electrode's own digit is told from the time only on request.
+QRegularExpressionMatch splitHeader(const QString& header, bool electrodeFirst) {
+    static const QString time = R"(([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?) ?(m?s)?$)";
+    static const QRegularExpression numbered(R"(^(|[^\W\d]+|.*[_ .:]))" + time,
+                                             QRegularExpression::InvertedGreedinessOption);
+    static const QRegularExpression afterElectrode(R"(^([A-Za-z]+\d*h?)[._ :-])" + time);
+    // R makes the headers -200 and 4 into X.200 and X4.
+    static const QRegularExpression negativeInR(R"(^X\.(?=\d))");
+    static const QRegularExpression positiveInR(R"(^X(?=\d[\d.]*$))");
+    QString plain = header.normalized(QString::NormalizationForm_KC).replace(QChar(0x2212), '-');
+    return (electrodeFirst ? afterElectrode : numbered).match(plain.replace(negativeInR, "-").remove(positiveInR));
 }
 
 /// Groups headers such as `-200`, `Time1`, `4ms` and `Cz_12` by what comes before their numbers.
-std::vector<TimeColumns> numberedColumns(const QStringList& header) {
-    static const QRegularExpression numbered(R"(^(|[^\W\d]+|.*[_ .:])([+-]?\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?) ?(m?s)?$)",
-                                             QRegularExpression::InvertedGreedinessOption);
+std::vector<TimeColumns> numberedColumns(const QStringList& header, bool electrodeFirst = false) {
     static const QRegularExpression separator("[_ .:]+$");
     std::vector<TimeColumns> series;
     for (Index column = 0; column < header.size(); ++column) {
-        const auto match =
-            numbered.match(header[column].normalized(QString::NormalizationForm_KC).replace(QChar(0x2212), '-'));
+        const auto match = splitHeader(header[column], electrodeFirst);
         const auto time = parseNumber(match.captured(2));
         if (!match.hasMatch() || !time) continue;
         const QString prefix = match.captured(1).remove(separator);
@@ -91,7 +93,11 @@ void findHeaderOfTimes(Table& table) {
 std::optional<TrialLayout> trialLayoutOf(Table& table, const ReadOptions& options) {
     const bool isSaid = options.axes.size() > 1 && options.axes.back() == "time";
     findHeaderOfTimes(table);
-    TrialLayout layout{.series = numberedColumns(table.header)};
+    TrialLayout layout{.series = numberedColumns(table.header, true)};
+    if (layout.series.empty() || !std::ranges::all_of(layout.series, [](const TimeColumns& own) {
+            return standardPosition(own.prefix) && evenRise(own.times) > 0;
+        }))
+        layout.series = numberedColumns(table.header);
     if (table.header.isEmpty() && isSaid) {
         const Indices all = sequence(table.columnCount());
         layout.series = {{{}, all, Numbers(all.begin(), all.end())}};
@@ -112,26 +118,16 @@ std::optional<TrialLayout> trialLayoutOf(Table& table, const ReadOptions& option
     static const QRegularExpression time("^(t|tp|times?|time_?point|samples?|ms)$",
                                          QRegularExpression::CaseInsensitiveOption);
     const bool areTimes = std::ranges::all_of(layout.series, [](const TimeColumns& own) {
-        return own.prefix.contains(time) || own.inMilliseconds || (!isCount(own.times) && own.prefix.isEmpty()) ||
-               standardPosition(own.prefix);
+        const bool mayBeTemporalSites = own.prefix == "T" && isCount(own.times) && own.times.size() <= 32;
+        return (own.prefix.contains(time) && !mayBeTemporalSites) || own.inMilliseconds ||
+               (!isCount(own.times) && own.prefix.isEmpty()) || standardPosition(own.prefix);
     });
     if (!isSaid && !areTimes && layout.channel < 0) return std::nullopt;
     const QString label = options.variables.value("labels", options.variables.value("trigger"));
-    layout.label =
-        !label.isEmpty()
-            ? table.require({label})
-            : table.find({"label", "class", "condition", "trial_type", "event", "marker", "bin", "target", "y"});
+    layout.label = !label.isEmpty() ? table.require({label}) : labelColumn(table);
     layout.trial = table.find({"trial", "epoch", "trial_id", "trial_number", "trialid"});
-    for (const QString& part : partColumns().keys()) {
-        if (const Index column = table.find(partColumns()[part]); column >= 0) layout.parts[part] = column;
-    }
+    layout.parts = partColumns(table, options);
     return layout;
-}
-
-/// "1.0" is 1, as a table that went through an array of floats spells it.
-QString plainCode(const QString& cell) {
-    const auto number = cell.contains('.') ? parseNumber(cell) : std::nullopt;
-    return number ? exactNumber(*number) : cell.normalized(QString::NormalizationForm_C);
 }
 
 struct TrialRows {
@@ -154,9 +150,7 @@ std::vector<TrialRows> groupRows(const Table& table, const TrialLayout& layout, 
     for (Index row = 0; row < table.rowCount(); ++row) {
         const auto cells = table.cells(row);
         const auto text = [&](Index column) {
-            return column < 0 || column >= std::ssize(cells)
-                       ? QString()
-                       : plainCode(QString::fromUtf8(cells[column].data(), std::ssize(cells[column])));
+            return column < 0 || column >= std::ssize(cells) ? QString() : plainCode(cells[column]);
         };
         QStringList key{text(layout.label), text(layout.trial)};
         bool isWanted = true;
@@ -206,9 +200,11 @@ void followEpochTimes(const Numbers& times, std::optional<double> secondsPerUnit
     const double rate = 1 / (step * unit);
     facts.sfreq = std::abs(rate / std::round(rate) - 1) < 2e-3 ? std::round(rate) : rate;
     facts.tminSeconds = times[0] * unit;
-    facts.decisions.push_back({"clock", formatted("The table's times are %1.", unit == 1 ? "seconds" : "milliseconds"),
-                               formatted("They lie %1 apart. data.sfreq and data.tmin overrule them.", step)});
+    facts.decisions.push_back({"clock", Message("The table's times are %1.", unit == 1 ? "seconds" : "milliseconds"),
+                               Message("They lie %1 apart. data.sfreq and data.tmin overrule them.", step)});
 }
+
+bool holdsTrials(Table table, const ReadOptions& options) { return trialLayoutOf(table, options).has_value(); }
 
 std::optional<StatedFacts> readTrialTable(Table table, const ReadOptions& options) {
     const auto layout = trialLayoutOf(table, options);
@@ -232,9 +228,10 @@ std::optional<StatedFacts> readTrialTable(Table table, const ReadOptions& option
         const auto value =
             column < 0 || column >= table.columnCount() ? std::nullopt : parseNumber(table.texts(0)[column]);
         if (!isUsed && value && *value != std::round(*value))
-            facts.warnings << formatted("Column %1, '%2', is not named by a time and is left out.", column + 1,
-                                        table.header.value(column));
+            facts.warnings << Message("Column %1, '%2', is not named by a time and is left out.", column + 1,
+                                      table.header.value(column));
     }
+    facts.warnings << unusedPersonColumn(table, options);
     const Index width = std::ssize(first.columns);
     const Index length = evenRise(first.times);
     facts.allocate(std::ssize(trials) * width);
@@ -263,35 +260,10 @@ std::optional<StatedFacts> readTrialTable(Table table, const ReadOptions& option
         {"roles", rowChannels.size() > 1 ? "Each row is one channel of a trial." : "Each row is one trial.",
          options.axes.isEmpty() ? "The columns are named by times." : "data.axes says so."});
     if (layout->label >= 0) {
-        facts.decisions.push_back({"events",
-                                   formatted("The column '%1' names the trials.", table.header[layout->label]),
+        facts.decisions.push_back({"events", Message("The column '%1' names the trials.", table.header[layout->label]),
                                    "data.variables.labels chooses another."});
     }
     return facts;
-}
-
-QList<QMap<QString, QString>> trialTableParts(const QString& path, const ReadOptions& options) {
-    static const QRegularExpression hint("subj|participant|session|run", QRegularExpression::CaseInsensitiveOption);
-    static const QRegularExpression ending(R"(\.(csv|tsv|txt)$)", QRegularExpression::CaseInsensitiveOption);
-    QFile file(path);
-    if (!path.contains(ending) || !file.open(QIODevice::ReadOnly)) return {};
-    if (!QString::fromLatin1(file.read(1 << 16).replace('\0', "")).contains(hint)) return {};
-    return about(path, [&] {
-        Table table(path, options.encoding);
-        const auto layout = trialLayoutOf(table, options);
-        QList<QMap<QString, QString>> parts;
-        for (Index row = 0; layout && !layout->parts.isEmpty() && row < table.rowCount(); ++row) {
-            auto cells = table.cells(row);
-            cells.resize(table.columnCount());
-            QMap<QString, QString> own;
-            for (const QString& part : layout->parts.keys()) {
-                const std::string_view cell = cells[layout->parts[part]];
-                own[part] = plainCode(QString::fromUtf8(cell.data(), std::ssize(cell)));
-            }
-            if ((parts.isEmpty() || parts.back() != own) && !parts.contains(own)) parts << own;
-        }
-        return parts;
-    });
 }
 
 } // namespace evoke

@@ -9,9 +9,7 @@ namespace evoke {
 /// None if the table has one sample to a row.
 [[nodiscard]] std::optional<StatedFacts> readTrialTable(Table table, const ReadOptions& options);
 
-/// The distinct values of such a table's subject, session and run columns, as ReadOptions::part takes them.
-/// Empty for any other file, which is told without reading all of it.
-[[nodiscard]] QList<QMap<QString, QString>> trialTableParts(const QString& path, const ReadOptions& options);
+[[nodiscard]] bool holdsTrials(Table table, const ReadOptions& options);
 
 /// Sets the rate and the start of epochs whose samples have these times, in seconds or milliseconds.
 void followEpochTimes(const Numbers& times, std::optional<double> secondsPerUnit, StatedFacts& facts);

@@ -89,7 +89,7 @@ void parseSamples(QByteArrayView bytes, Stream& stream) {
     }
 }
 
-std::map<quint32, Stream> readStreams(const QString& path, QStringList& warnings) {
+std::map<quint32, Stream> readStreams(const QString& path, Messages& warnings) {
     BinaryFile file(path);
     if (file.read(0, 4) != "XDF:") refuse("it does not begin as an XDF file does. Check the file.");
     enum Chunk : std::uint8_t { Header = 2, Samples = 3, Offset = 4 };
@@ -100,7 +100,7 @@ std::map<quint32, Stream> readStreams(const QString& path, QStringList& warnings
         // A recorder that crashes leaves a part of a chunk, or zeros.
         const Index length = head[0] == 0 || head[0] >= head.size() ? file.size() : variableLength(head, used);
         if (length > file.size() - position - used && !streams.empty()) {
-            warnings << formatted(
+            warnings << Message(
                 "The file ends in an incomplete chunk, as when the recorder crashes. Its last %1 bytes are left out.",
                 file.size() - position);
             break;
@@ -121,7 +121,7 @@ std::map<quint32, Stream> readStreams(const QString& path, QStringList& warnings
     return streams;
 }
 
-Stream& chooseSignal(std::map<quint32, Stream>& streams, const QString& wanted, QStringList& warnings) {
+Stream& chooseSignal(std::map<quint32, Stream>& streams, const QString& wanted, Messages& warnings) {
     std::vector<Stream*> candidates;
     QStringList names;
     for (auto& [id, stream] : streams) {
@@ -130,13 +130,13 @@ Stream& chooseSignal(std::map<quint32, Stream>& streams, const QString& wanted, 
         if (wanted.isEmpty() || stream.name == wanted) candidates.push_back(&stream);
     }
     if (names.isEmpty()) refuse("it holds no regularly sampled stream with data.");
-    if (candidates.empty()) refuse("it has no stream '%1'. %2", wanted, suggestion(wanted, names));
+    if (candidates.empty()) refuse("it has no stream '%1'. %2", wanted, didYouMean(wanted, names));
     Stream& chosen = **std::ranges::max_element(candidates, {}, [](const Stream* stream) {
         return std::pair(stream->type.toUpper() == "EEG", stream->values.size());
     });
     if (candidates.size() > 1) {
-        warnings << formatted("Of the streams %1, '%2' was read. Choose another with data.variables.signal.", names,
-                              chosen.name);
+        warnings << Message("Of the streams %1, '%2' was read. Choose another with data.variables.signal.", names,
+                            chosen.name);
     }
     return chosen;
 }
@@ -178,8 +178,8 @@ StatedFacts readXdf(const QString& path, const ReadOptions& options) {
         if (!stream.sampleType || stream.isTypedAsMarkers() || (stream.rate == 0 && stream.channels.size() == 1)) {
             addMarkerStream(stream, facts);
         } else {
-            facts.decisions.push_back({"events", formatted("The stream '%1' is not used.", stream.name),
-                                       formatted("It holds measurements of the type '%1'.", stream.type)});
+            facts.decisions.push_back({"events", Message("The stream '%1' is not used.", stream.name),
+                                       Message("It holds measurements of the type '%1'.", stream.type)});
         }
     }
     return facts;

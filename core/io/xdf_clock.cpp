@@ -28,6 +28,25 @@ std::vector<Offsets> splitAtResets(const Offsets& offsets) {
     return stretches;
 }
 
+/// A lone measurement far from the others, which agree, is a bad one and no reset.
+Offsets withoutLoneOffsets(const Offsets& offsets) {
+    const std::vector<Offsets> stretches = splitAtResets(offsets);
+    const bool hasLongOne = std::ranges::any_of(stretches, [](const Offsets& own) { return own.size() > 2; });
+    Offsets sound;
+    for (const Offsets& own : stretches) {
+        const auto others = [&](double within) {
+            return std::ranges::count_if(
+                       offsets,
+                       [&](const ClockOffset& other) { return std::abs(other.offset - own[0].offset) < within; }) -
+                   1;
+        };
+        // A clock that was reset differs by the time that its computer had been up.
+        const bool isBad = own.size() == 1 && (hasLongOne || (offsets.size() < 10 && others(1) == 0 && others(60) > 1));
+        if (!isBad) sound.insert(sound.end(), own.begin(), own.end());
+    }
+    return sound.empty() ? offsets : sound;
+}
+
 /// Siegel's repeated medians find the measurements that a busy network spoilt; least squares fits the others.
 OffsetLine fitOffsets(const Offsets& offsets) {
     const std::size_t stride = offsets.size() / 200 + 1;
@@ -41,11 +60,18 @@ OffsetLine fitOffsets(const Offsets& offsets) {
         if (!own.empty()) slopes.push_back(quantile(own, 0.5));
     }
     OffsetLine line{{offsets.front().time, offsets.back().time}, 0, slopes.empty() ? 0 : quantile(slopes, 0.5)};
-    // No quartz is off by a thousandth, so a steeper line through a handful of points follows a bad one.
-    const bool isLevel = offsets.size() < 5 && std::abs(line.drift) > 1e-3;
+    // No quartz is off by a thousandth, so a steeper line through a handful of points follows a bad one. So does one
+    // through three points that lie on none.
+    const auto missesOf = [&] {
+        Numbers all;
+        for (const ClockOffset& own : offsets) all.push_back(own.offset - line.at(own.time));
+        return all;
+    };
+    const auto [lowest, highest] = std::ranges::minmax(missesOf());
+    const bool isLevel =
+        (offsets.size() < 5 && std::abs(line.drift) > 1e-3) || (offsets.size() == 3 && highest - lowest > 2e-3);
     if (isLevel) line.drift = 0;
-    Numbers misses;
-    for (const ClockOffset& own : offsets) misses.push_back(own.offset - line.at(own.time));
+    Numbers misses = missesOf();
     line.firstOffset = quantile(misses, 0.5);
     if (isLevel) return line;
     for (double& miss : misses) miss = std::abs(miss - line.firstOffset);
@@ -71,15 +97,7 @@ void correctClock(const Offsets& offsets, Numbers& stamps) {
     if (std::ranges::any_of(offsets,
                             [](const ClockOffset& own) { return !(std::abs(own.time) + std::abs(own.offset) < 1e15); }))
         refuse("a clock offset is damaged. Copy the file again.");
-    // A lone measurement far from those before and after it is a bad one, not two resets.
-    std::vector<Offsets> stretches = splitAtResets(offsets);
-    if (std::ranges::any_of(stretches, [](const Offsets& own) { return own.size() > 2; })) {
-        Offsets sound;
-        for (const Offsets& own : stretches) {
-            if (own.size() > 1) sound.insert(sound.end(), own.begin(), own.end());
-        }
-        stretches = splitAtResets(sound);
-    }
+    const std::vector<Offsets> stretches = splitAtResets(withoutLoneOffsets(offsets));
     std::vector<OffsetLine> lines;
     for (const Offsets& own : stretches) lines.push_back(fitOffsets(own));
     std::size_t current = 0;

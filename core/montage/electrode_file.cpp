@@ -30,7 +30,7 @@ Rows wordRows(const QString& path) {
 }
 
 Position positionIn(const QStringList& words, Index first) {
-    const QString what = formatted("a coordinate in '%1'", words.join(' ').left(60));
+    const Message what("a coordinate in '%1'", words.join(' ').left(60));
     return {requireNumber(words.value(first), what), requireNumber(words.value(first + 1), what),
             requireNumber(words.value(first + 2), what)};
 }
@@ -95,7 +95,7 @@ std::vector<Electrode> readElectrodeTable(const QString& path, bool eeglabAxes) 
             const QString cell = cells.value(table.find({column}));
             return isMissing(cell.toStdString())
                        ? NAN
-                       : requireNumber(cell, formatted("%1 on line %2", column, table.lineNumber(row)));
+                       : requireNumber(cell, Message("%1 on line %2", column, table.lineNumber(row)));
         };
         Position place = eeglabAxes ? Position(-number("y"), number("x"), number("z"))
                                     : Position(number("x"), number("y"), number("z"));
@@ -109,7 +109,8 @@ std::vector<Electrode> readElectrodeTable(const QString& path, bool eeglabAxes) 
 /// 0 for the nasion, 1 and 2 for the left and right ear points; -1 for any other name.
 Index landmarkOf(const QString& name) {
     static const QRegularExpression landmark(
-        "^(?:fid[ _]?)?(?:(nz|nas|nasion|nose)|(lpa|left[ _]?ear|(?<=fid)t9)|(rpa|right[ _]?ear|(?<=fid)t10))$",
+        "^(?:fid[ _]?)?(?:(nz|nas|nasion|nose)|(lpa|lhj|left(?:[ _]?ear)?|(?<=fid)t9)|(rpa|rhj|right(?:[ "
+        "_]?ear)?|(?<=fid)t10))$",
         QRegularExpression::CaseInsensitiveOption);
     const auto match = landmark.match(name);
     return match.hasMatch() ? match.lastCapturedIndex() - 1 : -1;
@@ -166,13 +167,13 @@ void followCoordinateSystem(const QString& path, ElectrodeFile& file) {
         for (Electrode& own : file.electrodes) {
             if (own.position) own.position = Position(-own.position->y(), own.position->x(), own.position->z());
         }
-        file.axes = formatted("In its coordinate system, %1, x points to the nose and y to the left.", system);
+        file.axes = Message("In its coordinate system, %1, x points to the nose and y to the left.", system);
     } else if (isOther && !description.contains("RAS")) {
-        file.warnings << formatted(
+        file.warnings << Message(
             "%1 names no known coordinate system, so x is taken to point to the right and y to the nose.",
             QFileInfo(path).fileName());
     } else {
-        file.axes = formatted("In its coordinate system, %1, x points to the right and y to the nose.", system);
+        file.axes = Message("In its coordinate system, %1, x points to the right and y to the nose.", system);
     }
 }
 

@@ -14,8 +14,8 @@ struct ElectrodeFile {
     QString name;
     std::vector<Electrode> electrodes;
     /// How its axes were told, in words.
-    QString axes;
-    QStringList warnings;
+    Message axes;
+    Messages warnings;
     /// Every file that was read.
     QStringList sources;
     /// Whether the study asked for it.

@@ -172,8 +172,8 @@ std::optional<Position> standardPosition(const QString& name) {
     return position;
 }
 
-QStringList completePositions(std::vector<Channel>& channels) {
-    QStringList warnings;
+Messages completePositions(std::vector<Channel>& channels) {
+    Messages warnings;
     QStringList names;
     std::vector<Position> given;
     for (const Channel& channel : channels) {
@@ -202,7 +202,7 @@ QStringList completePositions(std::vector<Channel>& channels) {
         if (!channel.position && channel.kind == ChannelKind::Eeg) unplaced << channel.name;
     }
     if (!unplaced.isEmpty()) {
-        warnings << formatted(
+        warnings << Message(
             "These channels have no known position; they are kept, but left off scalp maps: %1. "
             "data.montage names an electrode file.",
             unplaced);

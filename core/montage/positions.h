@@ -22,7 +22,7 @@ namespace evoke {
 
 /// Brings positions from a file onto the unit sphere, and takes the 10-05 ones where the file gave none.
 /// Returns warnings, which list the EEG channels that stay without a position.
-[[nodiscard]] QStringList completePositions(std::vector<Channel>& channels);
+[[nodiscard]] Messages completePositions(std::vector<Channel>& channels);
 
 /// For each channel, the one at the mirror-image place: C4 for C3, itself on the midline, -1 if there is none.
 [[nodiscard]] Indices mirrorChannels(const QStringList& names);

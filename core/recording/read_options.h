@@ -21,6 +21,8 @@ struct ReadOptions {
     std::optional<bool> gaps;
     std::optional<bool> badSpans;
     std::optional<bool> projectors;
+    /// What the onsets in a file of events count from: one of `onsetOrigins`.
+    QString onsets;
     /// For a table of several people's trials: the "subject", "session" and "run" to take.
     QMap<QString, QString> part;
 };
@@ -29,5 +31,8 @@ struct ReadOptions {
 [[nodiscard]] inline QStringList roleNames() {
     return {"eeg", "eog", "other", "ecg", "emg", "trigger", "time", "target"};
 }
+
+/// The first stored sample, the start of the acquisition, and the zero of the recording's own time stamps.
+[[nodiscard]] inline QStringList onsetOrigins() { return {"recording", "acquisition", "stamps"}; }
 
 } // namespace evoke

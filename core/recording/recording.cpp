@@ -52,7 +52,7 @@ void Recording::keepChannels(const Indices& kept) {
     keepRows(samples, kept);
 }
 
-void Recording::decide(const QString& topic, const QString& choice, const QString& reason) {
+void Recording::decide(const QString& topic, const Message& choice, const Message& reason) {
     decisions.push_back({topic, choice, reason});
 }
 

@@ -4,6 +4,7 @@
 #include <QStringList>
 #include <optional>
 
+#include "core/base/message.h"
 #include "core/base/numeric.h"
 
 namespace evoke {
@@ -51,8 +52,14 @@ struct BadSpan {
 struct Decision {
     /// "roles", "units", "clock", "events", "bad spans" or "positions".
     QString topic;
-    QString choice;
-    QString reason;
+    Message choice;
+    Message reason;
+};
+
+struct ChannelRole {
+    QString name;
+    ChannelKind kind;
+    Message reason;
 };
 
 /// One file's signals. Epoched data is stored epoch after epoch.
@@ -66,12 +73,16 @@ struct Recording {
     Index epochCount = 0;
     double tminSeconds = 0;
     /// Why the file holds no signal that can be analysed; empty if it does.
-    QString unusable;
-    QStringList warnings;
+    Message unusable;
+    Messages warnings;
     /// Every file that was read.
     QStringList sources;
     std::vector<BadSpan> badSpans;
     std::vector<Decision> decisions;
+    /// Of every channel in the file, triggers included.
+    std::vector<ChannelRole> roles;
+    /// Those that the study leaves out by their roles, and that this file does not have.
+    QStringList absentChannels;
 
     [[nodiscard]] std::vector<Segment> segments() const;
     [[nodiscard]] QStringList channelNames() const;
@@ -80,7 +91,7 @@ struct Recording {
     /// Marks the samples as equal epochs whose first sample is at `tmin`, with one label each or none.
     void setEpochs(Index count, double tmin, const QStringList& labels);
     void keepChannels(const Indices& kept);
-    void decide(const QString& topic, const QString& choice, const QString& reason);
+    void decide(const QString& topic, const Message& choice, const Message& reason);
 };
 
 inline constexpr Index maxChannels = 1024;

@@ -110,7 +110,7 @@ Explanation Explanation::read(const QString& path) {
 Explanation explain(const RunFolder& run, const ExplainRequest& request, const QString& device,
                     const Reporter& reporter) {
     if (!explanationMethods().contains(request.method))
-        refuse("there is no method '%1'. %2", request.method, suggestion(request.method, explanationMethods()));
+        refuse("there is no method '%1'. %2", request.method, didYouMean(request.method, explanationMethods()));
     run.requireFinished(request.label);
     // Explanations that were stored under other rules are computed again.
     constexpr const char* rules = "2";
@@ -217,7 +217,7 @@ std::vector<QStringList> nameMoments(const std::vector<Moment>& moments, const C
 QJsonObject describeExplanation(const Explanation& explanation, const Epochs& epochs, const QString& subject,
                                 const std::vector<ComponentWindow>& components) {
     if (!subject.isEmpty() && !epochs.subjects().contains(subject))
-        refuse("the run has no subject '%1'. %2", subject, suggestion(subject, epochs.subjects()));
+        refuse("the run has no subject '%1'. %2", subject, didYouMean(subject, epochs.subjects()));
     QJsonObject classes;
     for (Index k = 0; k < epochs.classes.size(); ++k) {
         const ClassMap map = classMap(explanation, epochs, k, subject);

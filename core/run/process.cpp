@@ -9,11 +9,21 @@
 #include <QRegularExpression>
 #include <csignal>
 #include <cstring>
+#include <iostream>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
 
 namespace evoke {
+
+QJsonObject warningEvent(const Message& warning) { return withMessage({{"event", "warning"}}, "message", warning); }
+
+void reportFailure(const Message& reason, const QString& prefix) {
+    if (qEnvironmentVariableIntValue("EVOKE_PARENT") == getppid())
+        std::cout << compactJson(withMessage({{"event", "error"}}, "message", reason)).toStdString() << '\n'
+                  << std::flush;
+    std::cerr << (prefix + reason.text()).toStdString() << '\n';
+}
 
 QString programPath(const QString& name) {
     return QDir::cleanPath(QCoreApplication::applicationDirPath() + "/../bin/" + name);
@@ -29,11 +39,18 @@ ChildProcess::ChildProcess(const QString& program, const QStringList& arguments,
     connect(this, &QProcess::readyReadStandardOutput, this, [this, reporter = std::move(reporter)] {
         while (canReadLine()) {
             const QJsonDocument line = QJsonDocument::fromJson(readLine());
-            if (line.isObject() && reporter) reporter(line.object());
+            if (line["event"] == "error") {
+                error_ = messageIn(line.object(), "message");
+            } else if (line.isObject() && reporter) {
+                reporter(line.object());
+            }
         }
     });
     connect(this, &QProcess::readyReadStandardError, this,
             [this] { errors_ = (errors_ + readAllStandardError()).right(4000); });
+    QProcessEnvironment environment = QProcessEnvironment::systemEnvironment();
+    environment.insert("EVOKE_PARENT", toText(getpid()));
+    setProcessEnvironment(environment);
     start(programPath(program), arguments);
 }
 
@@ -43,16 +60,19 @@ ChildProcess::~ChildProcess() {
     waitForFinished();
 }
 
-QString ChildProcess::failure() const {
+Message ChildProcess::failure() const {
     const QString said = QString::fromUtf8(errors_).trimmed();
     if (error() == FailedToStart)
-        return formatted("%1 could not be started (%2). Reinstall Evoke.", program(), errorString());
+        return Message("%1 could not be started (%2). Reinstall Evoke.", program(), errorString());
     if (exitStatus() == CrashExit) {
-        const QString hint = exitCode() == SIGKILL ? " If memory ran out, lower --jobs." : "";
-        return formatted("the process crashed or was killed (%1).%2 %3", strsignal(exitCode()), hint, said).trimmed();
+        Messages parts{Message("the process crashed or was killed (%1).", QString(strsignal(exitCode())))};
+        if (exitCode() == SIGKILL) parts << Message("If memory ran out, lower --jobs.");
+        if (!said.isEmpty()) parts << Message::verbatim(said);
+        return Message::joined(parts, " ");
     }
     if (exitCode() == 0) return {};
-    return said.isEmpty() ? formatted("the process ended with status %1.", exitCode()) : said;
+    if (!error_.isEmpty()) return error_;
+    return said.isEmpty() ? Message("the process ended with status %1.", exitCode()) : Message::verbatim(said);
 }
 
 void runWorker(const QJsonObject& job, const Reporter& reporter) {
@@ -68,8 +88,9 @@ void runWorker(const QJsonObject& job, const Reporter& reporter) {
             if (reporter) reporter(event);
         }
     }
-    if (worker.exitStatus() == QProcess::NormalExit && worker.exitCode() == 2) refuse("%1", worker.failure());
-    if (!worker.failure().isEmpty()) fail("%1", worker.failure());
+    if (worker.exitStatus() == QProcess::NormalExit && worker.exitCode() == 2)
+        throw Worded<InputError>(worker.failure());
+    if (!worker.failure().isEmpty()) throw Worded<std::runtime_error>(worker.failure());
 }
 
 QString shellQuoted(const QString& argument) {

@@ -4,6 +4,8 @@
 #include <QProcess>
 #include <functional>
 
+#include "core/base/message.h"
+
 namespace evoke {
 
 /// Receives progress, one JSON object at a time; docs/architecture.md lists the events.
@@ -19,11 +21,16 @@ public:
 
     [[nodiscard]] bool isRunning() const { return state() != NotRunning; }
     /// Empty if it ended well.
-    [[nodiscard]] QString failure() const;
+    [[nodiscard]] Message failure() const;
 
 private:
     QByteArray errors_;
+    Message error_;
 };
+
+[[nodiscard]] QJsonObject warningEvent(const Message& warning);
+/// Prints a program's last words on standard error; and as a message, if a ChildProcess is listening.
+void reportFailure(const Message& reason, const QString& prefix = {});
 
 [[nodiscard]] QString programPath(const QString& name);
 

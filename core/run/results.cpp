@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
+#include "core/base/translation.h"
 #include "core/run/comparisons.h"
 #include "core/stats/scores.h"
 #include "core/study/people.h"
@@ -147,15 +148,15 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
         // Three standard errors of the AUC of random guesses.
         const double largest = chances.back()["accuracy"];
         if (people.back()["auc"] < 0.5 - 3 / std::sqrt(12 * labels.size() * largest * (1 - largest))) {
-            warnings << formatted("Subject '%1' scores far below chance (AUC %2). Are the labels swapped?", subject,
-                                  QString::number(people.back()["auc"], 'f', 2));
+            warnings << formatted(Text::tr("Subject '%1' scores far below chance (AUC %2). Are the labels swapped?"),
+                                  subject, QString::number(people.back()["auc"], 'f', 2));
         }
     }
     const QJsonObject selection = study.isSpeller() ? spellerSummary(run, result) : QJsonObject();
     if (const QStringList unscored = toStrings(selection["unscored"]); !unscored.isEmpty()) {
         warnings << formatted(
-            "These subjects have no selection accuracy, because calibration took flashes from each of their "
-            "selections: %1.",
+            Text::tr("These subjects have no selection accuracy, because calibration took flashes from each of their "
+                     "selections: %1."),
             unscored);
     }
     QJsonObject json{
@@ -287,29 +288,28 @@ QJsonObject summarise(const RunFolder& run, const std::vector<ModelResult>& resu
     QJsonArray failures;
     for (const QString& label : study.modelLabels()) {
         for (const TaskId& task : run.tasks(label)) {
-            QJsonObject entry = task.toJson();
-            entry["reason"] = run.failure(task);
-            if (!run.failure(task).isEmpty()) failures.append(entry);
+            if (!run.failure(task).isEmpty()) failures.append(withMessage(task.toJson(), "reason", run.failure(task)));
         }
     }
-    return {{"format", RunFolder::format},
-            {"name", study.name},
-            {"simulated", study.simulated},
-            {"main_score", study.mainScore()},
-            {"classes", QJsonArray::fromStringList(study.classNames())},
-            {"models", models},
-            {"reference", plan.reference.isEmpty() ? QJsonValue() : plan.reference},
-            {"alternative", plan.alternative},
-            {"correction", plan.correction},
-            {"same_people", study.testData.isEmpty() ? QJsonValue() : sharesPeople(run.outline().epochs)},
-            {"seconds_between_trials", plan.secondsBetweenTrials},
-            {"comparisons", compareModels(models, study)},
-            {"selection_comparisons", compareSelections(models, study)},
-            {"shot_comparisons", compareCounts(models, study, "shots")},
-            {"people_comparisons", compareCounts(models, study, "training_people")},
-            {"failures", failures},
-            {"trials", run.outline().counts},
-            {"warnings", QJsonArray::fromStringList(run.outline().warnings)}};
+    const QJsonObject summary{
+        {"format", RunFolder::format},
+        {"name", study.name},
+        {"simulated", study.simulated},
+        {"main_score", study.mainScore()},
+        {"classes", QJsonArray::fromStringList(study.classNames())},
+        {"models", models},
+        {"reference", plan.reference.isEmpty() ? QJsonValue() : plan.reference},
+        {"alternative", plan.alternative},
+        {"correction", plan.correction},
+        {"same_people", study.testData.isEmpty() ? QJsonValue() : sharesPeople(run.outline().epochs)},
+        {"seconds_between_trials", plan.secondsBetweenTrials},
+        {"comparisons", compareModels(models, study)},
+        {"selection_comparisons", compareSelections(models, study)},
+        {"shot_comparisons", compareCounts(models, study, "shots")},
+        {"people_comparisons", compareCounts(models, study, "training_people")},
+        {"failures", failures},
+        {"trials", run.outline().counts}};
+    return withMessages(summary, "warnings", run.outline().warnings);
 }
 
 QJsonObject writeResults(const RunFolder& run) {

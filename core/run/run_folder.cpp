@@ -5,6 +5,7 @@
 
 #include <QDateTime>
 #include <QDir>
+#include <QJsonDocument>
 #include <QRegularExpression>
 #include <cerrno>
 
@@ -13,6 +14,7 @@
 #include "core/base/hdf5_file.h"
 #include "core/interpret/interpret.h"
 #include "core/io/epochs_file.h"
+#include "core/io/stored_trials.h"
 #include "core/run/tables.h"
 #include "core/study/catalog.h"
 #include "core/study/study_file.h"
@@ -45,22 +47,21 @@ QByteArray decisiveSettings(const Study& study) {
     return studyToToml(decisive);
 }
 
-bool sameData(const Epochs& a, const Epochs& b) {
+bool sameData(const RunFolder& run, const Epochs& b) {
+    const Epochs& a = run.outline().epochs;
     const auto identity = [](const Trial& t) {
         return std::tie(t.subject, t.session, t.number, t.label, t.file, t.heldOut, t.target);
     };
-    if (a.channels != b.channels || a.samples.size() != b.samples.size() ||
+    if (a.channels != b.channels || a.length != b.length ||
         !std::ranges::equal(a.trials, b.trials, {}, identity, identity))
         return false;
     for (std::size_t c = 0; c < a.positions.size(); ++c) {
         if (a.positions[c] && b.positions[c] && !a.positions[c]->isApprox(*b.positions[c], 1e-3)) return false;
     }
     // Another processor or compiler may round the filters differently.
-    using Samples = Eigen::Map<const Eigen::VectorXf>;
+    const StoredTrials stored(run.file("epochs.h5"), a);
     for (Index i = 0; i < a.count(); ++i) {
-        if (!Samples(a.trial(i).data(), a.valuesPerTrial())
-                 .isApprox(Samples(b.trial(i).data(), b.valuesPerTrial()), 1e-5F))
-            return false;
+        if (!stored.trial(i).isApprox(b.trial(i), 1e-5F)) return false;
     }
     return true;
 }
@@ -90,7 +91,7 @@ void join(const RunFolder& earlier, Study& study, const Epochs& epochs) {
         refuse("%1: holds a run with other settings ('%2' there, '%3' here). Choose another --out folder.",
                earlier.path(), was == before.end() ? QByteArray() : *was, is == now.end() ? QByteArray() : *is);
     }
-    if (!sameData(earlier.epochs(), epochs)) {
+    if (!sameData(earlier, epochs)) {
         if (readJson(earlier.file("run.json")).value("reading").toInt(1) != readingVersion) {
             refuse(
                 "%1: holds a run on other epochs. Another version of Evoke made them, which may have read the same "
@@ -221,18 +222,21 @@ bool RunFolder::hasResults(const QString& label) const {
     return std::ranges::any_of(tasks(label), [&](const TaskId& task) { return isFinished(task); });
 }
 
-QString RunFolder::failure(const TaskId& task) const {
+Message RunFolder::failure(const TaskId& task) const {
     const QString path = taskPath(task) + ".error";
-    return !isFinished(task) && QFileInfo::exists(path) ? QString::fromUtf8(readFile(path)) : QString();
+    if (isFinished(task) || !QFileInfo::exists(path)) return {};
+    const QByteArray note = readFile(path);
+    const QJsonDocument stored = QJsonDocument::fromJson(note);
+    return stored.isObject() ? messageIn(stored.object(), "reason") : Message::verbatim(QString::fromUtf8(note));
 }
 
-void RunFolder::recordFailure(const TaskId& task, const QString& reason) const {
+void RunFolder::recordFailure(const TaskId& task, const Message& reason) const {
     // Not writeFile: the failure may be a full disk, and the other tasks must go on.
     QFile note(taskPath(task) + ".error");
     if (reason.isEmpty()) {
         note.remove();
     } else if (note.open(QIODevice::WriteOnly)) {
-        note.write(reason.toUtf8());
+        note.write(compactJson(withMessage({}, "reason", reason)));
     }
 }
 

@@ -52,9 +52,9 @@ public:
     [[nodiscard]] bool isFinished(const TaskId& task) const;
     [[nodiscard]] bool hasResults(const QString& label) const;
     /// Why the task last failed; empty if it did not.
-    [[nodiscard]] QString failure(const TaskId& task) const;
+    [[nodiscard]] Message failure(const TaskId& task) const;
     /// An empty reason forgets the failure.
-    void recordFailure(const TaskId& task, const QString& reason) const;
+    void recordFailure(const TaskId& task, const Message& reason) const;
     /// The same for every model, so that models differ by design and not by luck of the seed.
     [[nodiscard]] Index seed(const TaskId& task) const;
     /// Refuses, with the reason and remedy, unless every task of the model is finished.

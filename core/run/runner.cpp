@@ -1,13 +1,13 @@
 #include "core/run/runner.h"
 
 #include <QDirIterator>
-#include <QEventLoop>
 #include <QThread>
-#include <QTimer>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/io/epochs_file.h"
+#include "core/run/executors.h"
+#include "core/run/gpus.h"
 #include "core/run/results.h"
 #include "core/study/catalog.h"
 #include "core/study/people.h"
@@ -17,9 +17,9 @@
 namespace evoke {
 namespace {
 
-Index jobsThatFit(const Epochs& epochs, const RunOptions& options, Index gpus) {
-    // libtorch and a large network's batch, and the epochs as read, as split and as a decoder transforms them.
-    const double bytesEach = 0.9e9 + 4.0 * sizeof(float) * epochs.samples.size();
+Index jobsThatFit(const Epochs& epochs, const RunOptions& options, bool holdsTrials) {
+    // libtorch and a large network's batch; and the epochs as split and as a decoder transforms them.
+    const double bytesEach = 0.9e9 + (holdsTrials ? 4.0 : 0.25) * sizeof(float) * epochs.samples.size();
     const double available = qEnvironmentVariableIsSet("EVOKE_MEMORY_GB")
                                  ? qEnvironmentVariable("EVOKE_MEMORY_GB").toDouble() * 1e9
                                  : availableBytes();
@@ -27,13 +27,29 @@ Index jobsThatFit(const Epochs& epochs, const RunOptions& options, Index gpus) {
     if (fitting < std::max<Index>(1, options.jobs)) {
         refuse("each worker needs about %1 GB of memory, and %2 GB is free. %3",
                QString::number(bytesEach / 1e9, 'f', 1), QString::number(available / 1e9, 'f', 1),
-               fitting < 1 ? "Resample to a lower rate, or use fewer channels or shorter epochs."
-                           : formatted("Use --jobs %1 or fewer.", fitting));
+               fitting < 1 ? Message("Resample to a lower rate, or use fewer channels or shorter epochs.")
+                           : Message("Use --jobs %1 or fewer.", fitting));
     }
-    constexpr Index tasksPerGpu = 4;
-    return options.jobs > 0
-               ? options.jobs
-               : std::min<Index>({fitting, QThread::idealThreadCount(), gpus > 0 ? tasksPerGpu * gpus : fitting});
+    return options.jobs > 0 ? options.jobs : std::min<Index>(fitting, QThread::idealThreadCount());
+}
+
+/// The GPUs that tasks will use here. Says why, wherever one is present and will not be.
+std::vector<GpuShare> shareGpus(const Study& study, const Epochs& epochs, const RunOptions& options) {
+    const GpuSurvey survey = options.device == "cpu" ? GpuSurvey() : surveyGpus();
+    if (options.device == "cuda" && survey.usable.empty() && !survey.obstacles.isEmpty())
+        refuse("no GPU can be used. %1", Message::joined(survey.obstacles, " "));
+    for (const Message& obstacle : survey.obstacles) options.reporter(warningEvent(obstacle));
+    if (options.device == "cpu" || (survey.usable.empty() && !survey.obstacles.isEmpty())) return {};
+    // Without nvidia-smi, as in some containers, or on a part of a card, only CUDA itself can count.
+    const bool isListed = !survey.usable.empty();
+    if (!isListed && options.device == "auto" && libtorchCuda() == 0) return {};
+    const Index count =
+        checkModels(study.withOnly({}), epochs, options.device, false, options.reporter).value("gpus").toInt();
+    std::vector<GpuShare> shares;
+    for (Index i = 0; i < (isListed && count > 0 ? std::ssize(survey.usable) : count); ++i)
+        shares.push_back(isListed ? GpuShare{survey.usable[i].uuid, survey.usable[i].workers()}
+                                  : GpuShare{formatted("cuda:%1", i), 2});
+    return shares;
 }
 
 void removePartialFiles(const QString& folder) {
@@ -86,43 +102,12 @@ void reportTask(const TaskId& task, QJsonObject event, const Reporter& reporter)
     reporter(event);
 }
 
-void settleTask(const RunFolder& run, const TaskId& task, const QString& reason, const Reporter& reporter) {
-    const QString failure = run.isFinished(task) ? QString()
-                            : reason.isEmpty()   ? "the worker ended without a result."
+void settleTask(const RunFolder& run, const TaskId& task, const Message& reason, const Reporter& reporter) {
+    const Message failure = run.isFinished(task) ? Message()
+                            : reason.isEmpty()   ? Message("the worker ended without a result.")
                                                  : reason;
     run.recordFailure(task, failure);
-    reportTask(task, {{"event", failure.isEmpty() ? "finished" : "failed"}, {"reason", failure}}, reporter);
-}
-
-void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options, Index gpus) {
-    struct Slot {
-        TaskId task;
-        std::unique_ptr<ChildProcess> worker;
-    };
-    std::vector<Slot> places(std::min(options.jobs, std::ssize(tasks)));
-    auto next = tasks.begin();
-    QEventLoop loop;
-    QTimer heartbeat;
-    QObject::connect(&heartbeat, &QTimer::timeout, &loop, &QEventLoop::quit);
-    heartbeat.start(100);
-    while (!options.cancelled()) {
-        for (Index i = 0; i < std::ssize(places); ++i) {
-            auto& [task, worker] = places[i];
-            if (worker && worker->isRunning()) continue;
-            if (worker) settleTask(run, task, worker->failure(), options.reporter);
-            worker.reset();
-            if (next == tasks.end()) continue;
-            task = *next++;
-            reportTask(task, {{"event", "started"}}, options.reporter);
-            const QJsonObject job = taskJob(run, task, gpus > 0 ? formatted("cuda:%1", i % gpus) : "cpu");
-            worker = std::make_unique<ChildProcess>(
-                "evoke-worker", QStringList{compactJson(job)},
-                [&options, own = task](const QJsonObject& event) { reportTask(own, event, options.reporter); });
-            QObject::connect(worker.get(), &QProcess::finished, &loop, &QEventLoop::quit);
-        }
-        if (std::ranges::none_of(places, [](const Slot& slot) { return slot.worker != nullptr; })) return;
-        loop.exec();
-    }
+    reportTask(task, withMessage({{"event", failure.isEmpty() ? "finished" : "failed"}}, "reason", failure), reporter);
 }
 
 RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
@@ -142,13 +127,21 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
         if (options.cancelled()) fail("cancelled.");
         options.reporter({{"event", "loading"}, {"done", static_cast<int>(done)}, {"total", static_cast<int>(total)}});
     });
-    for (const QString& warning : catalog.problems() + dataset.warnings)
-        options.reporter({{"event", "warning"}, {"message", warning}});
+    for (const Message& warning : catalog.problems() + dataset.warnings) options.reporter(warningEvent(warning));
     const auto folds = makeFolds(dataset.epochs, study);
     const bool local = options.executor == "local";
-    // A cluster's login node need not have the GPUs of its compute nodes.
-    const Index gpus = checkModels(chosen, dataset.epochs, local ? options.device : "cpu").value("gpus").toInt();
-    if (local) options.jobs = jobsThatFit(dataset.epochs, options, gpus);
+    const QJsonObject check = checkModels(chosen, dataset.epochs, "cpu");
+    Placement placement{.onCpu = toStrings(check["classical"])};
+    const bool hasNetworks = placement.onCpu.size() < std::ssize(chosen.models);
+    if (local) {
+        if (hasNetworks || options.device == "cuda") placement.gpus = shareGpus(chosen, dataset.epochs, options);
+        options.jobs = jobsThatFit(dataset.epochs, options, !check["holding"].toArray().isEmpty());
+    } else if (hasNetworks && study.slurm.gpus > 0 && options.device != "cpu" && libtorchCuda() == 0) {
+        // A cluster's login node need not have the GPUs of its compute nodes, but it has their libtorch.
+        refuse(
+            "slurm.gpus would reserve GPUs that stay idle, as this Evoke's libtorch has no CUDA. Build it again with "
+            "EVOKE_TORCH=cuda, or set slurm.gpus to 0.");
+    }
 
     const RunLock lock(options.folder);
     const RunFolder run = RunFolder::prepare(options.folder, study, std::exchange(dataset, {}), folds);
@@ -166,15 +159,15 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
                       {"tasks", total},
                       {"pending", static_cast<int>(pending.size())},
                       {"trials", run.outline().counts},
-                      {"device", !local     ? "Slurm"
-                                 : gpus > 0 ? "CUDA"
-                                            : "CPU"},
+                      {"device", !local                    ? "Slurm"
+                                 : !placement.gpus.empty() ? "CUDA"
+                                                           : "CPU"},
                       {"jobs", static_cast<int>(options.jobs)}});
     if (local) {
-        runLocally(run, pending, options, gpus);
+        runLocally(run, pending, options, placement);
         if (!QFileInfo::exists(run.file("slurm"))) removePartialFiles(run.path());
     } else {
-        runOnSlurm(run, pending, options);
+        runOnSlurm(run, pending, options, placement);
     }
     RunOutcome outcome{.results = writeResults(run)};
     for (const TaskId& task : pending) {

@@ -28,16 +28,14 @@ struct RunOutcome {
 RunOutcome runStudy(const Study& study, const RunOptions& options);
 
 /// Has a worker build each model for these epochs, which refuses bad settings before any training.
-/// Returns its report: `gpus`, and with `measure` the `seconds` that one trial's training takes for each model.
+/// Returns its report: `gpus`, the labels that are `classical` and those that hold all trials (`holding`), and with
+/// `measure` the `seconds` that one trial's training takes for each model.
 QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure = false,
                         const Reporter& reporter = {});
 
-// The executors. Each reports a task's end through `settleTask`.
-void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options, Index gpus);
-void runOnSlurm(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options);
 [[nodiscard]] QJsonObject taskJob(const RunFolder& run, const TaskId& task, const QString& device);
 /// Records and reports a task as finished if its file exists, and else as failed for this reason.
-void settleTask(const RunFolder& run, const TaskId& task, const QString& reason, const Reporter& reporter);
+void settleTask(const RunFolder& run, const TaskId& task, const Message& reason, const Reporter& reporter);
 void reportTask(const TaskId& task, QJsonObject event, const Reporter& reporter);
 
 } // namespace evoke

@@ -337,11 +337,11 @@ QString tableTitle(const QString& kind) {
 
 TextTable resultTable(const QJsonObject& results, const QString& kind) {
     const Index index = tableKinds().indexOf(kind);
-    if (index < 0) refuse("there is no table '%1'. %2", kind, suggestion(kind, tableKinds()));
+    if (index < 0) refuse("there is no table '%1'. %2", kind, didYouMean(kind, tableKinds()));
     TextTable table =
         std::array{scoreTable, subjectTable,  comparisonTable,    selectionTable, costTable,
                    trialTable, trainingTable, selectionTestTable, shotTestTable,  peopleTestTable}[index](results);
-    if (results["simulated"].toBool()) table.notes << "Simulated data.";
+    if (results["simulated"].toBool()) table.notes << Text::tr("Simulated data.");
     return table;
 }
 

@@ -4,6 +4,8 @@
 #include <cstring>
 #include <map>
 
+#include "core/signal/alignment.h"
+
 namespace evoke {
 
 Index EpochLayout::sampleAt(double seconds) const {
@@ -58,15 +60,8 @@ Epochs standardiseTrials(Epochs epochs) {
 
 Epochs alignEuclidean(Epochs epochs, double shrinkage) {
     for (const Indices& session : epochs.groups(sequence(epochs.count()), true)) {
-        Matrix covariance = Matrix::Zero(epochs.channels.size(), epochs.channels.size());
-        for (const Index i : session) {
-            const Matrix trial = epochs.trial(i).cast<double>();
-            covariance += timesTransposed(trial, trial) / static_cast<double>(std::ssize(session) * epochs.length);
-        }
-        const double level = covariance.diagonal().mean();
-        covariance *= 1 - shrinkage;
-        covariance.diagonal().array() += shrinkage * level;
-        const Matrix whitening = symmetricPower(covariance, -0.5);
+        const Matrix whitening =
+            euclideanWhitening(session, [&](Index i) -> Matrix { return epochs.trial(i).cast<double>(); }, shrinkage);
         for (const Index i : session) epochs.trial(i) = times(whitening, epochs.trial(i).cast<double>()).cast<float>();
     }
     epochs.unit = "SD";

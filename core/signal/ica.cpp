@@ -64,9 +64,15 @@ Matrix fastIca(const Matrix& centred) {
     return times(rotation, whitening);
 }
 
-Index removeEyeComponents(Recording& recording) { return removeComponents(recording, true, {}).eye; }
+Index removeEyeComponents(Recording& recording) {
+    const Decomposition found = decompose(recording, true, {});
+    Indices eyes = sequence(std::ssize(found.components));
+    std::erase_if(eyes, [&](Index i) { return found.components[i].kind != IndependentComponent::Kind::Eye; });
+    subtractComponents(recording, found, eyes);
+    return std::ssize(eyes);
+}
 
-RemovedComponents removeComponents(Recording& recording, bool eyes, std::optional<Interval> muscleBand) {
+Decomposition decompose(const Recording& recording, bool eyes, std::optional<Interval> muscleBand) {
     Indices eeg;
     Indices eog;
     Indices frontal;
@@ -89,27 +95,38 @@ RemovedComponents removeComponents(Recording& recording, bool eyes, std::optiona
     const Matrix unmixing = fastIca(centred);
     const Matrix sources = times(unmixing, centred);
     const Matrix patterns = timesTransposed(sources, centred) / static_cast<double>(moments.size());
-    Matrix artefacts = Matrix::Zero(centred.rows(), centred.rows());
     const Vector slopes = muscleBand ? spectralSlopes(recording, eeg, unmixing, *muscleBand) : Vector();
-    RemovedComponents removed;
-    for (Index i = 0; i < sources.rows(); ++i) {
-        const bool followsEyes = eyes && std::ranges::any_of(eog.empty() ? frontal : eog, [&](Index c) {
-                                     const Vector eye = recording.samples(c, moments).cast<double>();
-                                     return std::abs(correlation(sources.row(i), eye)) > (eog.empty() ? 0.8 : 0.6);
-                                 });
-        if (!followsEyes && !(muscleBand && slopes[i] > -0.5 && isFocal(patterns.row(i)))) continue;
-        artefacts += times(patterns.row(i).transpose(), unmixing.row(i));
-        ++(followsEyes ? removed.eye : removed.muscle);
+    const Vector variances = patterns.rowwise().squaredNorm();
+    Indices order = sequence(sources.rows());
+    std::ranges::stable_sort(order, std::greater(), [&](Index i) { return variances[i]; });
+    Decomposition found{eeg, levels, unmixing(order, Eigen::all), patterns(order, Eigen::all)};
+    for (const Index i : order) {
+        IndependentComponent own{.slope = muscleBand ? slopes[i] : NAN, .share = variances[i] / variances.sum()};
+        for (const Index c : eog.empty() ? frontal : eog) {
+            const Vector eye = recording.samples(c, moments).cast<double>();
+            const double likeness = std::abs(correlation(sources.row(i), eye));
+            if (!(likeness > own.eyeCorrelation)) continue;
+            own.eyeCorrelation = likeness;
+            own.eyeChannel = recording.channels[c].name;
+        }
+        if (own.slope > -0.5 && isFocal(patterns.row(i))) own.kind = IndependentComponent::Kind::Muscle;
+        if (eyes && own.eyeCorrelation > (eog.empty() ? 0.8 : 0.6)) own.kind = IndependentComponent::Kind::Eye;
+        found.components.push_back(own);
     }
-    if (removed.eye + removed.muscle == sources.rows() && removed.muscle > 0)
-        refuse("every independent component looks like an artefact. Turn preprocess.ica_muscle off.");
+    return found;
+}
+
+void subtractComponents(Recording& recording, const Decomposition& found, const Indices& removed) {
+    if (removed.empty()) return;
+    const Matrix artefacts =
+        times(found.patterns(removed, Eigen::all).transpose(), found.unmixing(removed, Eigen::all));
     constexpr Index block = 4096;
-    for (Index start = 0; removed.eye + removed.muscle > 0 && start < recording.samples.cols(); start += block) {
-        auto part = recording.samples(eeg, Eigen::seqN(start, std::min(block, recording.samples.cols() - start)));
+    for (Index start = 0; start < recording.samples.cols(); start += block) {
+        auto part =
+            recording.samples(found.channels, Eigen::seqN(start, std::min(block, recording.samples.cols() - start)));
         const Matrix values = part.cast<double>();
-        part = (values - times(artefacts, values.colwise() - levels)).cast<float>();
+        part = (values - times(artefacts, values.colwise() - found.levels)).cast<float>();
     }
-    return removed;
 }
 
 } // namespace evoke

@@ -52,7 +52,7 @@ double robustDeviation(std::span<const float> values) {
     return (quantile(sample, 0.75) - quantile(sample, 0.25)) / 1.349;
 }
 
-QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
+Messages qualityWarnings(const Recording& recording, bool unitWasGiven) {
     QStringList flat;
     QStringList stuck;
     QStringList coded;
@@ -84,40 +84,40 @@ QStringList qualityWarnings(const Recording& recording, bool unitWasGiven) {
         }
         if (std::max(-lowest, highest) > 1e6) huge << channel.name;
     }
-    QStringList warnings;
+    Messages warnings;
     if (!unitless.isEmpty()) {
-        warnings << formatted(
+        warnings << Message(
             "No unit is stated for %1; microvolts are assumed. Set data.unit to confirm or overrule that.",
             unitless.size() > 3 ? formatted("%1 channels", unitless.size()) : toText(unitless));
     }
     const double typical = quantile(deviations, 0.5);
     if (typical > 3000 || typical < 0.05) {
-        warnings << formatted(
+        warnings << Message(
             "The typical amplitude, %1 µV with the unit %2, is implausible for EEG. It is used as it is; "
             "set data.unit if the unit is wrong.",
             QString::number(typical, 'g', 3),
             unitWasGiven ? "that you gave" : "that the file states or that was assumed");
     }
-    if (!flat.isEmpty()) warnings << formatted("These channels are flat: %1.", flat);
+    if (!flat.isEmpty()) warnings << Message("These channels are flat: %1.", flat);
     if (!coded.isEmpty()) {
-        warnings << formatted(
+        warnings << Message(
             "These channels take only a few distinct values, as a trigger or a flag does: %1. If they are not EEG, "
             "say so in data.channel_types; decoded as EEG, they may give the class away.",
             coded);
     }
     if (!counting.isEmpty()) {
-        warnings << formatted(
+        warnings << Message(
             "These channels rise steadily, as a counter or a clock does: %1. If they are not EEG, say so in "
             "data.channel_types.",
             counting);
     }
     if (!stuck.isEmpty()) {
-        warnings << formatted(
+        warnings << Message(
             "These channels stand still for a quarter of the time or more, as when an amplifier saturates: %1.", stuck);
     }
     if (!missing.isEmpty())
-        warnings << formatted("These channels have NaN or infinite samples, which count as gaps: %1.", missing);
-    if (!huge.isEmpty()) warnings << formatted("These channels have huge values, beyond 1 V: %1.", huge);
+        warnings << Message("These channels have NaN or infinite samples, which count as gaps: %1.", missing);
+    if (!huge.isEmpty()) warnings << Message("These channels have huge values, beyond 1 V: %1.", huge);
     return warnings;
 }
 

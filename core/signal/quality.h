@@ -6,7 +6,7 @@ namespace evoke {
 
 /// Warnings about missing or implausible units, about flat, huge or missing values, and about EEG channels that
 /// look like codes or counters.
-[[nodiscard]] QStringList qualityWarnings(const Recording& recording, bool unitWasGiven);
+[[nodiscard]] Messages qualityWarnings(const Recording& recording, bool unitWasGiven);
 
 /// EEG channels that are flat, mostly missing, or whose sample-to-sample changes are over five times larger
 /// or smaller than the median channel's.

@@ -97,7 +97,7 @@ Design designOf(const SimulationSettings& settings) {
         design.components = {{"planted", "present", settings.plantedChannel, settings.plantedSeconds, 0.035, 14}};
         if (!design.channels.contains(settings.plantedChannel))
             refuse("the simulated cap has no '%1'. %2", settings.plantedChannel,
-                   suggestion(settings.plantedChannel, design.channels));
+                   didYouMean(settings.plantedChannel, design.channels));
     } else if (settings.kind == "speller") {
         designSpeller(design);
         study.models = {{"lda"}, {"eegnet"}, {"oadann"}};
@@ -113,7 +113,7 @@ Design designOf(const SimulationSettings& settings) {
         study.preprocess = {.bandpass = Interval{8, 30}, .resample = 128, .epoch = Interval{0.5, 2.5}};
         study.models = {{"csp-lda"}, {"shallow-convnet"}, {"mcl-swt"}};
     } else {
-        refuse("there is no simulation '%1'. %2", settings.kind, suggestion(settings.kind, simulationKinds()));
+        refuse("there is no simulation '%1'. %2", settings.kind, didYouMean(settings.kind, simulationKinds()));
     }
     QStringList classes = study.isSpeller() ? QStringList() : design.block;
     classes.removeDuplicates();

@@ -47,18 +47,18 @@ void ModelCatalog::addPlugin(const QString& path) {
     const QString interface = metadata["IID"].toString();
     if (interface != EVOKE_PLUGIN_INTERFACE) {
         problems_ << (interface.isEmpty()
-                          ? formatted("%1: is not a Qt 6 plugin, or is damaged.", path)
-                          : formatted("%1: has the interface version %2, not %3. Rebuild it for this Evoke.", path,
-                                      interface, EVOKE_PLUGIN_INTERFACE));
+                          ? Message("%1: is not a Qt 6 plugin, or is damaged.", path)
+                          : Message("%1: has the interface version %2, not %3. Rebuild it for this Evoke.", path,
+                                    interface, EVOKE_PLUGIN_INTERFACE));
         return;
     }
     for (const auto& entry : metadata["MetaData"]["models"].toArray()) {
         const ModelInfo info{entry.toObject(), path};
         if (info.name().isEmpty() || !QStringList{"network", "method", "decoder"}.contains(info.kind())) {
-            problems_ << formatted("%1: a model needs a name, and a kind of network, method or decoder.", path);
+            problems_ << Message("%1: a model needs a name, and a kind of network, method or decoder.", path);
         } else if (names().contains(info.name())) {
-            problems_ << formatted("%1: the name '%2' is a duplicate of a model in %3. Rename it.", path, info.name(),
-                                   model(info.name()).pluginPath);
+            problems_ << Message("%1: the name '%2' is a duplicate of a model in %3. Rename it.", path, info.name(),
+                                 model(info.name()).pluginPath);
         } else {
             models_.push_back(info);
         }
@@ -77,7 +77,7 @@ const ModelInfo& ModelCatalog::model(const QString& name) const {
     const auto found = std::ranges::find(models_, name, &ModelInfo::name);
     if (found == models_.end())
         refuse("no plugin offers the model '%1'. %2", name,
-               (QStringList{suggestion(name, names())} + problems_).join('\n'));
+               Message::joined(Messages{didYouMean(name, names())} + problems_, "\n"));
     return *found;
 }
 
@@ -90,7 +90,7 @@ QString ModelCatalog::networkOf(const ModelSpec& spec) const {
     }
     const QString network = spec.network.isEmpty() ? info.json["network"].toString("eegnet") : spec.network;
     if (!names("network").contains(network))
-        refuse("'%1' is not a network. %2", network, suggestion(network, names("network")));
+        refuse("'%1' is not a network. %2", network, didYouMean(network, names("network")));
     return network;
 }
 
@@ -145,7 +145,7 @@ ModelSpec ModelCatalog::resolve(ModelSpec spec, const QString& paradigm) const {
         for (const QString& name : spec.parameters.keys() + spec.grid.keys()) {
             if (!known.contains(name))
                 refuse("the key '%1' is not known. %2", name,
-                       suggestion(name, known + QStringList{"label", "network", "grid", "sweep"}));
+                       didYouMean(name, known + QStringList{"label", "network", "grid", "sweep"}));
         }
         return spec;
     });

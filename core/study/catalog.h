@@ -27,7 +27,7 @@ public:
 
     [[nodiscard]] const std::vector<ModelInfo>& models() const { return models_; }
     /// Why plugins or models were passed over.
-    [[nodiscard]] const QStringList& problems() const { return problems_; }
+    [[nodiscard]] const Messages& problems() const { return problems_; }
     [[nodiscard]] QStringList names(const QString& kind = {}) const;
     [[nodiscard]] const ModelInfo& model(const QString& name) const;
 
@@ -46,7 +46,7 @@ private:
     [[nodiscard]] std::vector<QJsonObject> layersOf(const ModelSpec& spec) const;
 
     std::vector<ModelInfo> models_;
-    QStringList problems_;
+    Messages problems_;
 };
 
 /// The model once for each combination of its grid's values.

@@ -8,7 +8,7 @@
 #include "core/io/array_file.h"
 #include "core/io/event_table.h"
 #include "core/io/read_recording.h"
-#include "core/io/trial_table.h"
+#include "core/io/table_parts.h"
 #include "core/text/text.h"
 
 namespace evoke {
@@ -103,7 +103,7 @@ void keepNamed(std::vector<DataFile>& files, QString DataFile::* part, const QSt
     };
     for (const QString& name : names) {
         if (std::ranges::none_of(files, [&](const DataFile& file) { return isNamed(file, name); }))
-            refuse("%1: no recording has '%2'. %3", key, name, suggestion(name, partsOf(files, part)));
+            refuse("%1: no recording has '%2'. %3", key, name, didYouMean(name, partsOf(files, part)));
     }
     std::erase_if(files, [&](const DataFile& file) {
         return std::ranges::none_of(names, [&](const QString& name) { return isNamed(file, name); });
@@ -137,13 +137,13 @@ std::vector<DataFile> variablesOf(const DataFile& file, const QString& signal) {
             if (!match.captured(name).isEmpty()) own.*namedParts()[name] = match.captured(name);
         }
     }
-    if (found.empty()) refuse("no variable fits '%1'. %2", pattern, suggestion(pattern, shapes.keys()));
+    if (found.empty()) refuse("no variable fits '%1'. %2", pattern, didYouMean(pattern, shapes.keys()));
     return found;
 }
 
 /// One recording for each person, session and run in a table of trials.
 std::vector<DataFile> rowGroupsOf(const DataFile& file, const ReadOptions& options) {
-    const auto parts = trialTableParts(file.path, options);
+    const auto parts = tableParts(file.path, options);
     if (parts.isEmpty()) return {file};
     std::vector<DataFile> found;
     for (const auto& part : parts) {

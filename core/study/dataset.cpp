@@ -1,5 +1,7 @@
 #include "core/study/dataset.h"
 
+#include <malloc.h>
+
 #include <QFileInfo>
 #include <QRegularExpression>
 #include <map>
@@ -7,8 +9,10 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/io/epochs_file.h"
+#include "core/io/read_recording.h"
 #include "core/montage/positions.h"
 #include "core/signal/giveaway.h"
+#include "core/study/cleaning.h"
 #include "core/study/epoch_cache.h"
 #include "core/study/flash_order.h"
 #include "core/study/people.h"
@@ -31,18 +35,21 @@ public:
         }
         about(file.path, [&] {
             refuseDuplicate(recording, file);
+            noteAbsentChannels(recording, file);
             if (!anyEvent_) nameFlashes(study_.selection, recording);
-            recording = preprocessRecording(std::move(recording), study_.preprocess, file.subject);
+            recording = preprocessRecording(std::move(recording), study_.preprocess, file);
             matchFirstFile(recording, file);
-            const QStringList warnings = recording.warnings;
+            const Messages warnings = recording.warnings;
             append(cutTrials(std::move(recording), study_, file, anyEvent_), file, warnings);
         });
     }
 
     Dataset finish() {
         Epochs& epochs = dataset_.epochs;
+        for (const auto& [heldOut, lack] : lacking_)
+            about(lack.path, [&own = lack] { requireChannels(own.absent, own.known); });
         if (study_.isSpeller() && !anyEvent_) labelFlashes(study_, epochs);
-        const QStringList renamed = keepPeopleApart(study_, epochs);
+        const Messages renamed = keepPeopleApart(study_, epochs);
         for (Index i = 0; i < epochs.count(); ++i) {
             Trial& trial = epochs.trials[i];
             if (study_.isSpeller() && anyEvent_) trial.label = -1;
@@ -50,11 +57,12 @@ public:
                 faults_[i] = "excluded";
         }
         dataset_.warnings = warnings_.lines() + renamed;
+        if (!anyEvent_) dataset_.warnings << strayMarks(study_.preprocess, files_);
         warnOfMisspeltEvents();
         countTrials();
         keepSoundTrials();
         if (const QStringList names = anyEvent_ ? QStringList() : giveawayChannels(epochs); !names.isEmpty()) {
-            dataset_.warnings << formatted(
+            dataset_.warnings << Message(
                 "Each of these channels alone gives the class away, as a trigger or an artefact does and EEG "
                 "hardly ever: %1. If they are not EEG, say so in data.channel_types, or the scores mean nothing.",
                 names);
@@ -63,6 +71,22 @@ public:
     }
 
 private:
+    struct Lack {
+        QString path;
+        QStringList absent;
+        QStringList known;
+    };
+
+    /// A channel that the study leaves out may be missing from some files. From all, it is misspelt.
+    void noteAbsentChannels(const Recording& recording, const DataFile& file) {
+        files_.push_back(file);
+        if (anyEvent_) return;
+        Lack& lack =
+            lacking_.try_emplace(file.heldOut, Lack{file.path, recording.absentChannels, recording.channelNames()})
+                .first->second;
+        lack.absent.removeIf([&](const QString& name) { return !recording.absentChannels.contains(name); });
+    }
+
     void refuseDuplicate(const Recording& recording, const DataFile& file) {
         const auto [earlier, isNew] =
             seen_.try_emplace(qHashBits(recording.samples.data(), recording.samples.size() * sizeof(float)), file);
@@ -100,7 +124,7 @@ private:
         recording.keepChannels(order);
     }
 
-    void append(FileTrials found, const DataFile& file, QStringList warnings) {
+    void append(FileTrials found, const DataFile& file, Messages warnings) {
         Epochs& epochs = dataset_.epochs;
         if (parts_.empty()) static_cast<EpochLayout&>(epochs) = found.epochs;
         if (found.epochs.length != epochs.length ||
@@ -114,11 +138,11 @@ private:
         }
         if (found.faults.isEmpty()) warnings << "It has none of the study's events.";
         if (const Index marked = found.faults.count("marked as bad"); marked > 0) {
-            warnings << formatted(
+            warnings << Message(
                 "%1 trials touch spans that are marked as bad, and are dropped. data.bad_spans = false keeps them.",
                 marked);
         }
-        for (const QString& warning : warnings) warnings_.add(QFileInfo(file.path).fileName(), warning);
+        for (const Message& warning : warnings) warnings_.add(QFileInfo(file.path).fileName(), warning);
         faults_ << found.faults;
         labels_ << found.labels;
         labels_.removeDuplicates();
@@ -137,19 +161,20 @@ private:
             if (near == codes.end() ||
                 std::ranges::any_of(codes, [&](const QString& code) { return eventMatches(label, code); }))
                 continue;
-            dataset_.warnings << formatted(
+            dataset_.warnings << Message(
                 "The event '%1' is in no class and is left out, but looks like '%2'. If it is the same, list it too.",
                 label, *near);
         }
     }
 
     /// The warnings so far, one a line, which often hold the cause of a refusal. Positions and units never do.
-    [[nodiscard]] QString explanations() const {
-        QString lines;
-        for (const QString& warning : dataset_.warnings) {
-            if (!warning.contains("data.montage") && !warning.contains("data.unit")) lines += '\n' + warning;
+    [[nodiscard]] Message explanations() const {
+        Messages lines{Message()};
+        for (const Message& warning : dataset_.warnings) {
+            if (!warning.studyKeys().contains("data.montage") && !warning.studyKeys().contains("data.unit"))
+                lines << warning;
         }
-        return lines;
+        return Message::joined(lines, "\n");
     }
 
     void countTrials() {
@@ -160,12 +185,13 @@ private:
                 refuse(
                     "class '%1' has no events in any recording. The recordings' events are: %2. Correct the class's "
                     "codes.%3",
-                    epochs.classes[k], labels_.isEmpty() ? "none" : toText(labels_), explanations());
+                    epochs.classes[k], labels_.isEmpty() ? Message("none") : Message::verbatim(toText(labels_)),
+                    explanations());
             }
             if (std::ranges::none_of(members, [&](Index i) { return faults_[i].isEmpty(); })) {
                 refuse(
                     "all %1 trials of class '%2' were dropped (%3). Check preprocess.epoch, reject_uV and data.unit.%4",
-                    members.size(), epochs.classes[k], faults_[members[0]], explanations());
+                    members.size(), epochs.classes[k], Message(faults_[members[0]]), explanations());
             }
         }
         for (const Indices& own : epochs.groups(sequence(epochs.count()), false)) {
@@ -189,8 +215,8 @@ private:
                                                    {"kept", kept},
                                                    {"dropped", dropped}});
                 if (kept == 0 && !anyEvent_)
-                    dataset_.warnings << formatted("Subject '%1' has no trials of class '%2'.", subject,
-                                                   epochs.classes[k]);
+                    dataset_.warnings << Message("Subject '%1' has no trials of class '%2'.", subject,
+                                                 epochs.classes[k]);
             }
         }
     }
@@ -202,6 +228,8 @@ private:
         epochs.samples.reserve(faults_.count(QString()) * size);
         Index next = 0;
         for (auto& stored : parts_) {
+            // Unless what the last part freed goes back to the system, all trials are held twice in the end.
+            malloc_trim(0);
             const std::vector<float> part = std::move(stored);
             for (auto values = part.begin(); values != part.end(); values += size, ++next) {
                 if (!faults_[next].isEmpty()) continue;
@@ -221,17 +249,19 @@ private:
     std::map<std::size_t, DataFile> seen_;
     std::map<std::pair<QString, QString>, Index> nextNumber_;
     WarningDigest warnings_;
+    std::vector<DataFile> files_;
+    std::map<bool, Lack> lacking_;
 };
 
 } // namespace
 
 QJsonObject Dataset::notes() const {
-    return {{"counts", counts}, {"warnings", QJsonArray::fromStringList(warnings)}, {"inputs", inputs}};
+    return withMessages({{"counts", counts}, {"inputs", inputs}}, "warnings", warnings);
 }
 
 Dataset readDataset(const QString& epochsPath, bool withSamples) {
     const QJsonObject notes = readEpochNotes(epochsPath);
-    return {readEpochs(epochsPath, withSamples), notes["counts"].toArray(), toStrings(notes["warnings"]),
+    return {readEpochs(epochsPath, withSamples), notes["counts"].toArray(), messagesIn(notes, "warnings"),
             notes["inputs"].toObject()};
 }
 

@@ -13,7 +13,7 @@ struct Dataset {
     Epochs epochs;
     /// One {subject, class, found, kept, dropped: {reason: count}} for each person and class.
     QJsonArray counts;
-    QStringList warnings;
+    Messages warnings;
     /// Path to SHA-256, for each file that was read.
     QJsonObject inputs;
 

@@ -219,7 +219,7 @@ void setCalibrationAside(const Epochs& epochs, const Study& study, Random* rando
     std::ranges::sort(fold.test);
 }
 
-void requireEveryClass(const Epochs& epochs, const Fold& fold, const QString& where) {
+void requireEveryClass(const Epochs& epochs, const Fold& fold, const Message& where) {
     const auto members = byClass(epochs, fold.train);
     for (Index k = 0; k < epochs.classes.size(); ++k) {
         if (members[k].empty())
@@ -261,7 +261,7 @@ Fold drawnFold(const Epochs& epochs, const Study& study, Fold fold, Index people
     for (Index p = 0; p < people; ++p) append(sources, all[p]);
     std::ranges::sort(sources);
     const Fold fewer = withValidation(epochs, spanOf(epochs, study.preprocess), sources, {}, seed);
-    requireEveryClass(epochs, fewer, formatted("training_people = %1", people));
+    requireEveryClass(epochs, fewer, Message("training_people = %1", people));
     return {fewer.train, fewer.validation, fold.calibration, fold.test};
 }
 
@@ -274,7 +274,7 @@ std::vector<Fold> makeFolds(const Epochs& epochs, const Study& study) {
         const Index number = std::ssize(folds);
         Fold fold =
             withValidation(epochs, spanOf(epochs, study.preprocess), pool, test, derivedSeed(study.seed, number));
-        requireEveryClass(epochs, fold, formatted("fold %1", number));
+        requireEveryClass(epochs, fold, Message("fold %1", number));
         if (plan.shots.back() > 0 && !drawsShots) setCalibrationAside(epochs, study, nullptr, fold);
         // Draws that cannot be made are refused before any training.
         for (Index repeat = 0; repeat < plan.repeats && (drawsShots || !plan.trainingPeople.empty()); ++repeat) {

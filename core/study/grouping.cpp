@@ -121,23 +121,57 @@ bool differsBeforeSubject(const QStringList& stems, const NameFields& fields) {
             for (const Span& span : field->exists() ? field->spans[i] : std::vector<Span>())
                 own.replace(span.begin, span.length, QString(span.length, QChar(0)));
         }
-        own = own.left(fields.subject.spans[i][0].begin).remove(QChar(0));
+        own = own.left(fields.subject.spans[i][0].begin).remove(QChar(0)).toLower();
         if (before.try_emplace(withoutZeros(fields.subject.values[i]), own).first->second != own) return true;
     }
     return false;
 }
 
-/// Whether one number goes with different names after it for different subjects, as in `s1_anna` and `s1_bob`.
-bool namesFollowSubject(const std::vector<Field>& pieces, const NameFields& fields) {
-    static const QRegularExpression ordinary(
-        R"(^(\d+|.|train\w*|test\w*|eval\w*|calib\w*|pre|post|rest|task|left|right|online|offline)$)",
-        QRegularExpression::CaseInsensitiveOption);
-    return fields.subject.distinct() < fields.subject.values.size() &&
-           std::ranges::any_of(
-               pieces,
-               [&](const Field& piece) {
-                   return piece.distinct() > 1 && piece.values.filter(ordinary).size() < piece.values.size();
-               });
+bool samePartition(const QStringList& a, const QStringList& b) {
+    std::set<std::pair<QString, QString>> pairs;
+    for (Index i = 0; i < a.size(); ++i) pairs.emplace(a[i], b[i]);
+    return std::ssize(pairs) == Field{{}, a}.distinct() && std::ssize(pairs) == Field{{}, b}.distinct();
+}
+
+/// For each path, its words that `telling` matches.
+QStringList wordsIn(const QStringList& stems, const QRegularExpression& telling) {
+    static const QRegularExpression word(R"([^\W\d_]+)", QRegularExpression::UseUnicodePropertiesOption);
+    QStringList all;
+    for (const QString& stem : stems) {
+        QStringList own;
+        for (const auto& match : word.globalMatch(stem.toLower())) own << match.captured();
+        all << own.filter(telling).join(' ');
+    }
+    return all;
+}
+
+/// Whether other words in the names may be the people's, as in `anna_s1`, `bob_s2`, `anna_s3`; or may tell apart two
+/// who share a number, as in `sub01_control` and `sub01_patient`.
+bool otherWordsMayTell(const QStringList& stems, const NameFields& fields) {
+    static const QRegularExpression unusual(
+        R"(^(?!(.|train\w*|test\w*|eval\w*|calib\w*|pre|post|rest|task|left|right|online|offline)$))");
+    static const QRegularExpression group(
+        R"(^(controls?|ctr?l|con|patients?|pat|healthy|hc|pd|ad|sz|young|old|elderly|male|female|(grp|group|site|cohort)\w*)$)");
+    const QStringList words = wordsIn(stems, fields.isSpeltOut ? group : unusual);
+    std::map<QString, QString> wordsOfPerson;
+    for (Index i = 0; i < stems.size(); ++i) {
+        if (wordsOfPerson.try_emplace(withoutZeros(fields.subject.values[i]), words[i]).first->second != words[i])
+            return true;
+    }
+    return !fields.isSpeltOut && Field{{}, words}.distinct() > 1 && !samePartition(words, fields.subject.values);
+}
+
+/// In `sub-01pre` and `sub-01run2`, the person's label may end with the number. Cuts it there if that joins files.
+bool cutAfterNumber(Field& subject) {
+    static const QRegularExpression numbered(R"(^[A-Za-z]*\d+)");
+    Field cut = subject;
+    for (Index i = 0; i < cut.values.size(); ++i) {
+        if (const auto match = numbered.match(cut.values[i]); match.hasMatch()) cut.values[i] = match.captured();
+        for (Span& span : cut.spans[i]) span.length = std::min<Index>(span.length, cut.values[i].size());
+    }
+    if (cut.distinct() == subject.distinct()) return false;
+    subject = cut;
+    return true;
 }
 
 /// The first folder in which the paths differ, or else each file's own name.
@@ -196,6 +230,7 @@ NameFields readNames(const QStringList& stems) {
     // P300 names a task, and beside a P for the person, an S is a session.
     const Field afterS = fieldAfter(stems, "s", false);
     if (!fields.isSpeltOut) fields.subject = fieldAfter(stems, "(?:p|pp|vp)(?!300|3[ab]|600)", false);
+    if (!fields.isSpeltOut && fields.subject.values.count("3") == stems.size()) fields.subject = {};
     const bool isContested = !fields.isSpeltOut && fields.subject.exists() && afterS.exists();
     if (!fields.subject.exists() || (isContested && fields.subject.distinct() == 1 && afterS.distinct() > 1 &&
                                      afterS.spans[0][0].begin < fields.subject.spans[0][0].begin)) {
@@ -207,17 +242,23 @@ NameFields readNames(const QStringList& stems) {
     const std::vector<Field> pieces = piecesOf(stems);
     if (fields.subject.exists()) {
         const bool differsBefore = differsBeforeSubject(stems, fields);
+        if (cutAfterNumber(fields.subject)) {
+            fields.reason =
+                "The number in the names is taken for the person, and what follows it for a session or run.";
+            return fields;
+        }
         const Field whole = fields.subject;
-        if (!fields.isSpeltOut && !fields.session.exists() && splitPackedNumber(whole, fields)) {
+        const bool isBids = stems.filter("sub-").size() == stems.size();
+        if (!isBids && !fields.session.exists() && splitPackedNumber(whole, fields)) {
             fields.reason = "The four digits in the names are taken for a person's two and a session's two.";
             return fields;
         }
-        // Digits beyond three may pack a session too.
-        const bool isLong =
-            std::ranges::any_of(whole.values, [](const QString& value) { return withoutZeros(value).size() > 3; });
+        // Digits beyond three may pack a session too, or be a date.
+        const bool isLong = !isBids && std::ranges::any_of(whole.values, [](const QString& value) {
+            return withoutZeros(value).size() > 3;
+        });
         if (fields.isSpeltOut || !differsBefore || stems[0].contains('/') || fields.subject.distinct() > 1) {
-            fields.isCertain = !differsBefore &&
-                               (fields.isSpeltOut || (!isContested && !isLong && !namesFollowSubject(pieces, fields)));
+            fields.isCertain = !differsBefore && !isContested && !isLong && !otherWordsMayTell(stems, fields);
             fields.reason = differsBefore ? "The names number the people, but one number occurs under different "
                                             "prefixes or folders, which are taken for one person's."
                                           : "The names number the people.";
@@ -286,13 +327,7 @@ QStringList patternsFor(const QStringList& paths, const NameFields& fields) {
     return patterns;
 }
 
-bool samePartition(const QStringList& a, const QStringList& b) {
-    std::set<std::pair<QString, QString>> pairs;
-    for (Index i = 0; i < a.size(); ++i) pairs.emplace(a[i], b[i]);
-    return std::ssize(pairs) == Field{{}, a}.distinct() && std::ssize(pairs) == Field{{}, b}.distinct();
-}
-
-/// Headers confirm the names, overrule a guess, or put a certainty in doubt.
+/// Headers overrule a guess, or put a certainty in doubt. They settle nothing, as labs also write conditions there.
 void weighHeaders(const QStringList& people, const NameFields& fields, Grouping& grouping) {
     if (people.contains(QString())) return;
     QStringList named;
@@ -302,14 +337,12 @@ void weighHeaders(const QStringList& people, const NameFields& fields, Grouping&
     const bool isTelling = count > 1 && count < people.size();
     if (samePartition(named, people)) {
         if (grouping.isCertain || isTelling) grouping.reason += " The headers agree.";
-        grouping.isCertain = grouping.isCertain || isTelling;
     } else if (grouping.isCertain) {
         grouping.isCertain = fields.isSpeltOut && !isTelling;
         if (!grouping.isCertain) grouping.reason += formatted(" But the headers name %1.", count);
     } else if (isTelling || (count == 1 && Field{{}, named}.distinct() == named.size())) {
         for (Index i = 0; i < people.size(); ++i) grouping.recordings[i].subject = people[i];
         grouping.patterns.clear();
-        grouping.isCertain = isTelling && !fields.isSpeltOut;
         grouping.reason = "The headers name the people.";
     }
 }

@@ -16,7 +16,7 @@ bool sharesPeople(const Epochs& epochs) {
                                [&](const Trial& trial) { return !trial.heldOut && tested.contains(trial.subject); });
 }
 
-QStringList keepPeopleApart(const Study& study, Epochs& epochs) {
+Messages keepPeopleApart(const Study& study, Epochs& epochs) {
     const Study absolute = study.withAbsolutePaths();
     const DataSource& data = absolute.data;
     const bool oneSet = (!data.files.isEmpty() && data.files == absolute.testData.files) ||
@@ -27,7 +27,7 @@ QStringList keepPeopleApart(const Study& study, Epochs& epochs) {
         if (!trial.heldOut) trial.subject += " (training)";
         trial.number = next[{trial.subject, trial.session}]++;
     }
-    QStringList warnings;
+    Messages warnings;
     if (!study.evaluation.samePeople) {
         warnings << "[data] and [test_data] have subjects of the same name, who are taken for different people. If "
                     "they are the same, set evaluation.same_people = true.";

@@ -11,6 +11,6 @@ namespace evoke {
 
 /// Two data sets may each have a subject "1". Unless the study says that they are the same people, or both tables
 /// pick from the same files, this renames the training people, and returns a warning that says so.
-[[nodiscard]] QStringList keepPeopleApart(const Study& study, Epochs& epochs);
+[[nodiscard]] Messages keepPeopleApart(const Study& study, Epochs& epochs);
 
 } // namespace evoke

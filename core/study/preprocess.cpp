@@ -6,14 +6,14 @@
 #include "core/interpret/vocabulary.h"
 #include "core/montage/positions.h"
 #include "core/signal/filter.h"
-#include "core/signal/ica.h"
 #include "core/signal/quality.h"
 #include "core/signal/resample.h"
+#include "core/study/cleaning.h"
 
 namespace evoke {
 namespace {
 
-Indices channelsNamed(const Recording& recording, const QStringList& wanted, const QString& key) {
+Indices channelsNamed(const Recording& recording, const QStringList& wanted, const Message& key) {
     const QStringList names = recording.channelNames();
     const Indices found = findChannels(names, wanted);
     for (Index i = 0; i < wanted.size(); ++i) {
@@ -23,13 +23,13 @@ Indices channelsNamed(const Recording& recording, const QStringList& wanted, con
                 "%1 names '%2', which is a trigger and would give the class away. If it is EEG, say so in "
                 "data.channel_types.",
                 key, wanted[i]);
-        refuse("it has no channel '%1', which %2 needs. %3", wanted[i], key, suggestion(wanted[i], names));
+        refuse("it has no channel '%1', which %2 needs. %3", wanted[i], key, didYouMean(wanted[i], names));
     }
     return found;
 }
 
 void requireBelowNyquist(const Preprocessing& steps, double sfreq) {
-    const auto check = [&](const QString& key, double frequency, double rate, const QString& remedy) {
+    const auto check = [&](const QString& key, double frequency, double rate, const Message& remedy) {
         if (frequency < rate / 2 || std::isinf(frequency)) return;
         refuse("%1 reaches %2 Hz, but the Nyquist frequency at %3 Hz is %4 Hz. %5", key, frequency, rate, rate / 2,
                remedy);
@@ -64,10 +64,10 @@ void mendBadChannels(Recording& recording, const Preprocessing& steps, const QSt
         }
     }
     interpolateChannels(recording, chosen);
-    if (!mended.isEmpty()) recording.warnings << formatted("These bad channels were interpolated: %1.", mended);
+    if (!mended.isEmpty()) recording.warnings << Message("These bad channels were interpolated: %1.", mended);
     if (!leftAlone.isEmpty()) {
-        recording.warnings << formatted("The file marks %1 as bad. Set preprocess.detect_bad_channels to interpolate.",
-                                        leftAlone);
+        recording.warnings << Message("The file marks %1 as bad. Set preprocess.detect_bad_channels to interpolate.",
+                                      leftAlone);
     }
 }
 
@@ -93,7 +93,7 @@ Indices chooseChannels(Recording& recording, const Preprocessing& steps) {
     }
     if (eeg.empty())
         refuse("none of its channels is known to be EEG. List those to use in preprocess.channels: %1.", others);
-    if (!others.isEmpty()) recording.warnings << formatted("These channels are not EEG and are left out: %1.", others);
+    if (!others.isEmpty()) recording.warnings << Message("These channels are not EEG and are left out: %1.", others);
     return eeg;
 }
 
@@ -175,25 +175,13 @@ void resampleSegments(Recording& recording, double rate) {
     recording.sfreq = rate;
 }
 
-/// 7 to 45 Hz, as far as the filters leave the spectrum as it was.
-std::optional<Interval> muscleBand(const Preprocessing& steps, double sfreq) {
-    if (!steps.icaMuscle) return std::nullopt;
-    const Interval passed = steps.bandpass.value_or(Interval{0, INFINITY});
-    const Interval band{std::max(7.0, 1.25 * passed.from), std::min({45.0, 0.8 * passed.to, 0.4 * sfreq})};
-    if (band.to < 3 * band.from)
-        refuse(
-            "finding muscle components needs the band from 6 to 30 Hz. Widen preprocess.bandpass or raise the rate.");
-    return band;
-}
-
 } // namespace
 
-Recording preprocessRecording(Recording recording, const Preprocessing& steps, const QString& subject) {
+Recording filteredRecording(Recording recording, const Preprocessing& steps, const QString& subject) {
     requireBelowNyquist(steps, recording.sfreq);
     mendBadChannels(recording, steps, subject);
     applyProjection(recording);
     Indices kept = chooseChannels(recording, steps);
-    const Index chosenCount = std::ssize(kept);
     rereference(recording, kept, steps.reference);
     for (Index c = 0; steps.ica && c < recording.samples.rows(); ++c) {
         if (recording.channels[c].kind == ChannelKind::Eog && std::ranges::count(kept, c) == 0) kept.push_back(c);
@@ -202,12 +190,22 @@ Recording preprocessRecording(Recording recording, const Preprocessing& steps, c
     fenceMissingValues(recording);
     filterSegments(recording, steps);
     if (steps.resample && *steps.resample != recording.sfreq) resampleSegments(recording, *steps.resample);
-    if (steps.ica || steps.icaMuscle) {
-        const auto [eye, muscle] = removeComponents(recording, steps.ica, muscleBand(steps, recording.sfreq));
-        if (steps.ica) recording.warnings << formatted("ICA removed %1 eye components.", eye);
-        if (steps.icaMuscle) recording.warnings << formatted("ICA removed %1 muscle components.", muscle);
-        recording.keepChannels(sequence(chosenCount));
-    }
+    return recording;
+}
+
+Recording preprocessRecording(Recording recording, const Preprocessing& steps, const QString& subject) {
+    return preprocessRecording(std::move(recording), steps, DataFile{.subject = subject});
+}
+
+Recording preprocessRecording(Recording recording, const Preprocessing& steps, const DataFile& file) {
+    std::ranges::copy(markedSpansOf(recording, steps, file), std::back_inserter(recording.badSpans));
+    const Index chosen = steps.channels.isEmpty()
+                             ? std::ranges::count(recording.channels, ChannelKind::Eeg, &Channel::kind)
+                             : steps.channels.size();
+    recording = filteredRecording(std::move(recording), steps, file.subject);
+    if (!steps.ica && !steps.icaMuscle) return recording;
+    removeArtefacts(recording, reviewComponents(decomposeFor(recording, steps), steps, file));
+    recording.keepChannels(sequence(chosen));
     return recording;
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/signal/epochs.h"
-#include "core/study/study.h"
+#include "core/study/data_files.h"
 
 namespace evoke {
 
@@ -9,6 +9,10 @@ namespace evoke {
 /// band-pass, resampling and ICA. What the user should know is added to the recording's warnings.
 [[nodiscard]] Recording preprocessRecording(Recording recording, const Preprocessing& steps,
                                             const QString& subject = {});
+/// The same, with the spans and components that the user has marked in this file.
+[[nodiscard]] Recording preprocessRecording(Recording recording, const Preprocessing& steps, const DataFile& file);
+/// The steps before ICA. The eye channels that it needs follow the chosen ones.
+[[nodiscard]] Recording filteredRecording(Recording recording, const Preprocessing& steps, const QString& subject);
 
 /// The last steps, which depend on the window: cut it from the epoch's start, align, and normalise each trial.
 [[nodiscard]] Epochs finishEpochs(Epochs epochs, const Preprocessing& steps, double windowSeconds);

@@ -12,6 +12,8 @@ struct Segments {
     Index each = 1;
 
     Segments(Epochs trials, const Study& study, double windowSeconds);
+    /// Of windows that are already cut.
+    Segments(Epochs windows, Index each) : epochs(std::move(windows)), each(each) {}
 
     /// The windows of these trials, trial by trial.
     [[nodiscard]] Indices of(const Indices& trials) const;

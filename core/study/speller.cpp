@@ -28,7 +28,7 @@ QMap<QString, QStringList> readTargets(const Study& study) {
         const QStringList cells = table.texts(row);
         if (!items.contains(cells[target])) {
             refuse("%1: the target '%2' on line %3 is in none of selection.stimuli. %4", path, cells[target],
-                   table.lineNumber(row), suggestion(cells[target], items));
+                   table.lineNumber(row), didYouMean(cells[target], items));
         }
         targets[cells[subject]] << cells[target];
     }
@@ -57,6 +57,10 @@ std::vector<Spelling> spellingsByTable(const Epochs& epochs, const Indices& flas
 QStringList textOfEachFile(const Selection& speller, const Epochs& epochs, const Indices& flashes) {
     std::set<Index> files;
     for (const Index i : flashes) files.insert(epochs.trials[i].file);
+    for (const QChar symbol : speller.text) {
+        if (!speller.items().contains(symbol))
+            refuse("selection.text has '%1', which none of selection.stimuli shows.", symbol);
+    }
     return speller.text.repeated(std::ssize(files)).split("", Qt::SkipEmptyParts);
 }
 
@@ -161,9 +165,9 @@ void labelFlashes(const Study& study, Epochs& epochs) {
         const QString subject = epochs.trials[flashes[0]].subject;
         if (!speller.targets.isEmpty() && !targets.contains(subject))
             refuse("%1: has no row for subject '%2'. %3", speller.targets, subject,
-                   suggestion(subject, targets.keys()));
+                   didYouMean(subject, targets.keys()));
         const QStringList own =
-            speller.order.isEmpty() ? targets.value(subject) : textOfEachFile(speller, epochs, flashes);
+            speller.text.isEmpty() ? targets.value(subject) : textOfEachFile(speller, epochs, flashes);
         const auto spellings =
             own.isEmpty() ? spellingsByFlag(speller, epochs, flashes) : spellingsByTable(epochs, flashes, own);
         for (Index s = 0; s < std::ssize(spellings); ++s) {

@@ -10,7 +10,7 @@ namespace evoke {
 namespace {
 
 void requireChoice(const QString& key, const QString& value, const QStringList& choices) {
-    if (!choices.contains(value)) refuse("%1 cannot be '%2'. %3", key, value, suggestion(value, choices));
+    if (!choices.contains(value)) refuse("%1 cannot be '%2'. %3", key, value, didYouMean(value, choices));
 }
 
 void requirePositive(const QString& key, std::optional<double> value) {
@@ -18,7 +18,7 @@ void requirePositive(const QString& key, std::optional<double> value) {
         refuse("%1 is %2; it must be above 0 and below a billion.", key, *value);
 }
 
-void requireUnique(const QString& what, const QStringList& names, const QString& remedy) {
+void requireUnique(const Message& what, const QStringList& names, const Message& remedy) {
     for (const QString& name : names) {
         if (names.count(name) > 1) refuse("%1 '%2' is given twice. %3", what, name, remedy);
     }
@@ -32,6 +32,7 @@ void validateData(const QString& table, const DataSource& data) {
     }
     for (const QString& name : data.read.channelTypes.keys())
         requireChoice(table + ".channel_types." + name, data.read.channelTypes[name], roleNames());
+    if (!data.read.onsets.isEmpty()) requireChoice(table + ".onsets", data.read.onsets, onsetOrigins());
     if (data.read.triggerMask.value_or(1) < 1)
         refuse("%1.trigger_mask must have at least one bit, as in 255 for the lowest eight.", table);
     for (const QString& axis : data.read.axes)
@@ -40,7 +41,8 @@ void validateData(const QString& table, const DataSource& data) {
     if (!data.read.axes.isEmpty() && !data.read.axes.contains("time")) refuse("%1.axes must include \"time\".", table);
     for (const QString& role : data.read.variables.keys()) {
         requireChoice("a key of " + table + ".variables", role,
-                      {"signal", "trigger", "labels", "sfreq", "onsets", "channel_names", "time", "target"});
+                      {"signal", "trigger", "labels", "sfreq", "onsets", "channel_names", "time", "target", "subject",
+                       "session"});
     }
     requirePositive(table + ".sfreq", data.read.sfreq);
     requireUnique("the channel name", data.read.channelNames, "Give each channel its own.");
@@ -49,7 +51,8 @@ void validateData(const QString& table, const DataSource& data) {
 void validateClasses(const Study& study) {
     if (study.isSpeller()) {
         if (!study.classes.empty()) refuse("[selection] makes the classes itself. Remove [classes].");
-        if (study.selection.targets.isEmpty() && study.selection.order.isEmpty() && !study.data.flagsTargets())
+        if (study.selection.targets.isEmpty() && study.selection.order.isEmpty() && study.selection.text.isEmpty() &&
+            !study.data.flagsTargets())
             refuse("selection.targets must name the table of targets, unless data.channel_types names a target flag.");
         if (const double pause = study.selection.secondsBetweenSelections.value_or(0); !(pause >= 0 && pause < 1e9))
             refuse("selection.seconds_between_selections must be 0 or more.");
@@ -85,6 +88,14 @@ void validatePreprocessing(const Preprocessing& steps) {
     requirePositive("preprocess.resample", steps.resample);
     requirePositive("preprocess.reject_uV", steps.rejectMicrovolts);
     requirePositive("preprocess.window_step", steps.windowStep);
+    for (const MarkedSpan& span : steps.markedSpans) {
+        if (span.file.isEmpty() || !span.seconds)
+            refuse("each of preprocess.marked_spans needs a file and its seconds.");
+    }
+    for (const ComponentChoice& choice : steps.icaChoices) {
+        if (choice.file.isEmpty() || choice.map.size() < 2)
+            refuse("each of preprocess.ica_choices needs a file and a map.");
+    }
     if (steps.epoch && !(std::max(-steps.epoch->from, steps.epoch->to) < 1e5))
         refuse("preprocess.epoch is absurdly long. Times are seconds.");
 }
@@ -162,7 +173,7 @@ QStringList Study::modelLabels() const {
 
 const ModelSpec& Study::model(const QString& label) const {
     const Index found = modelLabels().indexOf(label);
-    if (found < 0) refuse("the study has no model labelled '%1'. %2", label, suggestion(label, modelLabels()));
+    if (found < 0) refuse("the study has no model labelled '%1'. %2", label, didYouMean(label, modelLabels()));
     return models[found];
 }
 

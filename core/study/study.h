@@ -66,6 +66,22 @@ struct Selection {
     [[nodiscard]] QStringList itemsShownBy(const QString& event) const;
 };
 
+/// A stretch that the user marked as bad.
+struct MarkedSpan {
+    /// The end of the recording's path; and "subject/session/run" if the file holds several recordings.
+    QString file;
+    QString part;
+    std::optional<Interval> seconds;
+};
+
+/// The user's verdict on the independent component that has this map, whatever its number has become.
+struct ComponentChoice {
+    QString file;
+    QString part;
+    bool remove = true;
+    Numbers map;
+};
+
 struct Preprocessing {
     QStringList channels;
     QStringList badChannels;
@@ -85,6 +101,8 @@ struct Preprocessing {
     QString normalize = "none";
     QString align = "none";
     bool icaMuscle = false;
+    std::vector<MarkedSpan> markedSpans;
+    std::vector<ComponentChoice> icaChoices;
 };
 
 struct Evaluation {

@@ -58,6 +58,7 @@ void keysOf(auto& key, DataSource& data) {
     key("montage", data.montage);
     key("events", data.events);
     key("event_column", data.eventColumn);
+    key("onsets", data.read.onsets);
     key.table("labels", data.labels);
 }
 
@@ -70,6 +71,19 @@ void keysOf(auto& key, Selection& selection) {
     key("symbols", selection.symbols);
     key("text", selection.text);
     key.table("stimuli", selection.stimuli);
+}
+
+void keysOf(auto& key, MarkedSpan& span) {
+    key("file", span.file);
+    key("part", span.part);
+    key("seconds", span.seconds);
+}
+
+void keysOf(auto& key, ComponentChoice& choice) {
+    key("file", choice.file);
+    key("part", choice.part);
+    key("remove", choice.remove);
+    key("map", choice.map);
 }
 
 void keysOf(auto& key, Preprocessing& steps) {
@@ -91,6 +105,8 @@ void keysOf(auto& key, Preprocessing& steps) {
     key("exclude", steps.exclude);
     key("normalize", steps.normalize);
     key("align", steps.align);
+    key.table("marked_spans", steps.markedSpans);
+    key.table("ica_choices", steps.icaChoices);
 }
 
 void keysOf(auto& key, Evaluation& plan) {
@@ -148,7 +164,7 @@ void keysOf(auto& key, Study& study) {
 
 QString nameOf(const toml::key& key) { return toText(std::string(key.str())); }
 
-[[noreturn]] void refuseValue(const toml::node& node, const QString& key, const QString& expected) {
+[[noreturn]] void refuseValue(const toml::node& node, const QString& key, const Message& expected) {
     refuse("line %1: %2 must be %3.", node.source().begin.line, key, expected);
 }
 
@@ -216,7 +232,7 @@ void load(const toml::node& node, const QString& key, std::optional<Value>& valu
 }
 
 const toml::table& asTable(const toml::node& node, const QString& key) {
-    if (!node.is_table()) refuseValue(node, key, formatted("a table, as in [%1]", key));
+    if (!node.is_table()) refuseValue(node, key, Message("a table, as in [%1]", key));
     return *node.as_table();
 }
 
@@ -281,12 +297,16 @@ void loadTable(const toml::node& node, const QString& key, std::vector<ModelSpec
     }
 }
 
+template <typename Row>
+concept AboutAFile = requires(Row row) { row.file; };
+
 template <typename Settings>
 void loadTable(const toml::node& node, const QString& key, Settings& settings);
 
-void loadTable(const toml::node& node, const QString& key, std::vector<ListedRecording>& recordings) {
-    if (!node.is_array_of_tables()) refuseValue(node, key, R"(a list, as in [{ file = "a.edf", subject = "1" }])");
-    for (const toml::node& entry : *node.as_array()) loadTable(entry, key, recordings.emplace_back());
+template <AboutAFile Row>
+void loadTable(const toml::node& node, const QString& key, std::vector<Row>& rows) {
+    if (!node.is_array_of_tables()) refuseValue(node, key, R"(a list, as in [{ file = "a.edf", ... }])");
+    for (const toml::node& entry : *node.as_array()) loadTable(entry, key, rows.emplace_back());
 }
 
 struct TableReader {
@@ -311,7 +331,7 @@ void loadTable(const toml::node& node, const QString& key, Settings& settings) {
     for (const auto& [name, item] : *reader.source) {
         if (reader.known.contains(nameOf(name))) continue;
         refuse("line %1: the key '%2' is not known. %3", name.source().begin.line, reader.prefix + nameOf(name),
-               suggestion(nameOf(name), reader.known));
+               didYouMean(nameOf(name), reader.known));
     }
 }
 
@@ -380,9 +400,10 @@ struct TableWriter {
         }
         if (!inner.text.isEmpty()) text += "\n[" + prefix + key + "]\n" + inner.text;
     }
-    void table(const QString& key, std::vector<ListedRecording>& recordings) {
+    template <AboutAFile Row>
+    void table(const QString& key, std::vector<Row>& entries) {
         QString rows;
-        for (ListedRecording& listed : recordings) {
+        for (Row& listed : entries) {
             TableWriter fields;
             keysOf(fields, listed);
             rows += "    { " + fields.text.trimmed().replace('\n', ", ") + " },\n";
@@ -438,7 +459,7 @@ QStringList templateNames() { return QDir(":/templates").entryList({"*.toml"}).r
 
 QByteArray templateText(const QString& name) {
     if (!templateNames().contains(name))
-        refuse("there is no template '%1'. %2", name, suggestion(name, templateNames()));
+        refuse("there is no template '%1'. %2", name, didYouMean(name, templateNames()));
     return readFile(":/templates/" + name + ".toml");
 }
 

@@ -231,7 +231,7 @@ Index Table::find(const QStringList& names) const {
 
 Index Table::require(const QStringList& names) const {
     const Index column = find(names);
-    if (column < 0) refuse("%1: has no column '%2'. %3", path_, names.first(), suggestion(names.first(), header));
+    if (column < 0) refuse("%1: has no column '%2'. %3", path_, names.first(), didYouMean(names.first(), header));
     return column;
 }
 

@@ -3,6 +3,7 @@
 #include <QStringList>
 #include <string_view>
 
+#include "core/base/message.h"
 #include "core/base/numeric.h"
 
 namespace evoke {
@@ -18,7 +19,7 @@ public:
     QStringList units;
     /// Comment and title lines above the header.
     QStringList preamble;
-    QStringList warnings;
+    Messages warnings;
 
     [[nodiscard]] Index rowCount() const { return std::ssize(rows_); }
     [[nodiscard]] Index columnCount() const { return columns_; }

@@ -52,7 +52,7 @@ bool looksChinese(const QByteArray& bytes) {
     return paired > 2 * alone;
 }
 
-QByteArray fromLegacyEncoding(const QByteArray& bytes, QStringList* warnings) {
+QByteArray fromLegacyEncoding(const QByteArray& bytes, Messages* warnings) {
     // UTF-8 with a stray byte or two stays UTF-8.
     const QString asUtf8 = QString::fromUtf8(bytes);
     const Index stray = asUtf8.count(QChar::ReplacementCharacter);
@@ -60,8 +60,8 @@ QByteArray fromLegacyEncoding(const QByteArray& bytes, QStringList* warnings) {
         return asUtf8.toUtf8();
     auto text = looksChinese(bytes) ? converted(bytes, "GB18030") : std::nullopt;
     if (warnings != nullptr) {
-        *warnings << formatted("The text is not UTF-8 and was read as %1. If names look wrong, set data.encoding.",
-                               text ? "GBK" : "Latin-1");
+        *warnings << Message("The text is not UTF-8 and was read as %1. If names look wrong, set data.encoding.",
+                             text ? "GBK" : "Latin-1");
     }
     if (!text) text = converted(bytes, "WINDOWS-1252");
     return text ? *text : QString::fromLatin1(bytes).toUtf8();
@@ -74,7 +74,7 @@ QString decodeField(QByteArrayView bytes) {
     return (text.isValidUtf8() ? QString::fromUtf8(text) : QString::fromLatin1(text)).trimmed();
 }
 
-QByteArray readText(const QString& path, const QString& encoding, QStringList* warnings) {
+QByteArray readText(const QString& path, const QString& encoding, Messages* warnings) {
     QByteArray text = readFile(path);
     const QByteArray known = encoding.isEmpty() ? wideEncoding(text) : encoding.toUtf8();
     if (!known.isEmpty()) {
@@ -104,7 +104,7 @@ std::optional<double> parseNumber(std::string_view text) {
 
 std::optional<double> parseNumber(const QString& text) { return parseNumber(std::string_view(text.toStdString())); }
 
-double requireNumber(const QString& text, const QString& what) {
+double requireNumber(const QString& text, const Message& what) {
     const auto number = parseNumber(text);
     if (!number || !std::isfinite(*number)) {
         refuse("%1 is '%2', which is not a number. Correct it, or export the file again.", what, text.left(40));
@@ -112,7 +112,7 @@ double requireNumber(const QString& text, const QString& what) {
     return *number;
 }
 
-Index requireInteger(const QString& text, const QString& what) {
+Index requireInteger(const QString& text, const Message& what) {
     const double number = requireNumber(text, what);
     if (number != std::round(number) || std::abs(number) > 1e13) {
         refuse("%1 is %2, which is not a plausible whole number. The file is damaged.", what, text);

@@ -119,7 +119,7 @@ public:
     using Method::Method;
 
     void train(Trainer& trainer) override {
-        logWeights_ = at::zeros({trainer.subjectCount()}, trainer.data().train.x.options());
+        logWeights_ = at::zeros({trainer.subjectCount()}, context.device);
         Method::train(trainer);
     }
 

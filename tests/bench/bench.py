@@ -142,6 +142,32 @@ def reading(folder):
         row(f"{people} x 5 minutes (s, MB, MB of epochs)", *cost, (folder / "out.h5").stat().st_size / 2**20)
 
 
+def memory(folder):
+    """How peak memory grows with the epochs, from 3 people to 30."""
+    os.environ["EVOKE_CACHE"] = "off"
+    figures = []
+    for people in (3, 30):
+        own = folder / str(people)
+        evoke("simulate", "errp", "--out", own, "--subjects", people)
+        plan = {"protocol": "subject-k-fold", "folds": 3}
+        study = variant(own / "study.toml", "s.toml", evaluation=plan, model=[{"name": "eegnet", "epochs": 1}])
+        command = subprocess.Popen(
+            [EVOKE, "run", study, "--out", own / "run", "--jobs", "1"], stdout=subprocess.DEVNULL
+        )
+        # GNU time would give the workers' peak where that is the higher.
+        peak = 0.0
+        while command.poll() is None:
+            status = Path(f"/proc/{command.pid}/status").read_text()
+            peak = max([peak, *(int(line.split()[1]) / 1024 for line in status.splitlines() if "VmHWM" in line)])
+            time.sleep(0.05)
+        job = {"job": "task", "run": str(own / "run"), "task": {"model": "eegnet"}, "device": "cpu"}
+        seconds, worker = seconds_and_megabytes(BUILD / "bin/evoke-worker", json.dumps(job))
+        figures.append(np.array([(own / "run/epochs.h5").stat().st_size / 2**20, peak, worker]))
+        row(f"{people} people: MB of epochs, of the command, of a worker; a task's seconds", *figures[-1], seconds)
+    growth = figures[1] - figures[0]
+    row("MB for each further MB of epochs: the command, a worker", *(growth[1:] / growth[0]))
+
+
 def tsne(folder):
     import openTSNE
     from sklearn import manifold
@@ -196,7 +222,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     parts = {
         part.__name__: part
-        for part in (networks, papers, workers, reading, tsne, timecourse, explanations, alarms, window)
+        for part in (networks, papers, workers, reading, memory, tsne, timecourse, explanations, alarms, window)
     }
     for name in sys.argv[1:] or parts:
         print(f"\n## {name}", flush=True)

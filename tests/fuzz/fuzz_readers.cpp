@@ -4,13 +4,14 @@
 #include "core/io/event_table.h"
 #include "core/io/formats.h"
 #include "core/io/person.h"
+#include "core/io/table_parts.h"
 #include "core/study/study_file.h"
 
 namespace {
 
 void readAs(const QString& role, const QString& path) {
     if (role == "events") {
-        QStringList warnings;
+        evoke::Messages warnings;
         std::ignore = evoke::readMarks(path, {}, {}, warnings);
     } else if (role == "labels") {
         std::ignore = evoke::readLabels(path, "label", {});
@@ -20,6 +21,7 @@ void readAs(const QString& role, const QString& path) {
         std::ignore = evoke::statedPerson(path);
         evoke::ReadOptions options;
         if (path.endsWith(".npy")) options.sfreq = 100;
+        std::ignore = evoke::tableParts(path, options);
         std::ignore = evoke::describeFile(path, options);
     }
 }

@@ -20,6 +20,10 @@ TEXTS = {
     "sub-1_events.tsv": "onset\tduration\ttrial_type\n0.5\tn/a\tleft\n1\t0\tright\n",
     "sub-1_channels.tsv": "name\ttype\tunits\tstatus\nFz\tEEG\tuV\tgood\nCz\tEOG\tmV\tbad\n",
     "sub-1_electrodes.tsv": "name\tx\ty\tz\nFz\t0\t6\t6\nCz\t0\t0\t9\nPz\tn/a\tn/a\tn/a\n",
+    "sub-1_coordsystem.json": '{"EEGCoordinateSystem": "Other", "AnatomicalLandmarkCoordinates": '
+    '{"NAS": [0, 9, 0], "LPA": [-8, 0, 0], "RPA": [8, 0, 0]}}',
+    "trials.csv": "subject,label,channel,-8,-4,0,4,8,12,16,20\n1,a,Fz,1,2,3,4,5,6,7,8\n2,b,Fz,8,7,6,5,4,3,2,1\n",
+    "stacked.csv": "time,subject,condition,Fz\n0,1,a,1\n0.01,1,a,2\n0,1,b,3\n0.01,1,b,4\n",
     "labels.csv": '# Session 1\ntrial;label\n1;"a; b"\n2;1,5\n',
     "openbci.txt": "%OpenBCI Raw EXG Data\n%Sample Rate = 250 Hz\nSample Index, EXG Channel 0\n0, 1.5\n1, 2.5\n",
 }
@@ -60,6 +64,7 @@ def write_seeds(folder):
     epochs = mne.EpochsArray(np.stack([rows, rows]) * 1e-6, mne.create_info(NAMES, 10, "eeg"), verbose="error")
     epochs.save(folder / "a-epo.fif", overwrite=True, verbose="error")
     mne.write_events(folder / "a-eve.fif", epochs.events, overwrite=True, verbose="error")
+    mne.Annotations([0.5], [0.2], ["BAD_blink"]).save(folder / "a-annot.fif", overwrite=True, verbose="error")
     header = (folder / "a_raw.vhdr").read_text().replace("BINARY", "ASCII").replace("a_raw.eeg", "ascii.dat")
     (folder / "ascii.vhdr").write_text(header + "[ASCII Infos]\nDecimalSymbol=.\nSkipLines=1\nSkipColumns=0\n")
     np.savetxt(folder / "ascii.dat", rows.T, "%.1f", header="Fz Cz Pz")

@@ -33,6 +33,14 @@ def refusal(*arguments, **options):
     return evoke(*arguments, status=2, **options).stderr
 
 
+def stand_in(monkeypatch, folder, program, script):
+    """Puts a shell script in a program's place."""
+    (folder / "bin").mkdir(exist_ok=True)
+    (folder / "bin" / program).write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "bin" / program).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{folder}/bin:{os.environ['PATH']}")
+
+
 def info(path, *options):
     return json.loads(evoke("info", path, "--json", *options).stdout)
 

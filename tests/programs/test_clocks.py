@@ -36,6 +36,7 @@ JITTERS = {
     "late": lambda times, random: times + random.exponential(0.003, len(times)),
     "bursts": lambda times, random: in_packets(times + random.exponential(0.002, len(times)), 12),
     "chunks": lambda times, random: times + random.normal(0, 0.005, len(times))[np.arange(len(times)) // 32],
+    "arrival": lambda times, _: in_packets(times, 24) + np.round(times * RATE) % 24 * 0.0002,
     "stall": with_stall,
     "one early": lambda times, _: times - 0.1 * (np.arange(len(times)) == 1500),
     "wander": lambda times, _: times + 0.02 * np.sin(times / 3),
@@ -66,6 +67,11 @@ def test_many_small_losses_are_each_found_and_leave_the_rate(tmp_path, ending):
     times = np.arange(30 * RATE) / RATE
     kept = np.flatnonzero(np.arange(len(times)) % 200 < 196)
     assert gaps_in(tmp_path, ending, times[kept].round(3)) == list(np.flatnonzero(np.diff(kept) > 1) + 1)
+
+
+def test_stamps_that_run_fast_and_catch_up_lose_no_time(tmp_path):
+    times = np.arange(60 * RATE) / RATE
+    assert gaps_in(tmp_path, "xdf", times - 0.018 * (times % 10) / 10) == []
 
 
 def write_with_gap(path, events=()):
@@ -137,6 +143,17 @@ def test_mne_events_and_annotations_fit_a_cropped_recording(tmp_path, name, date
     assert_cut_from(epochs_of(study_of(tmp_path / "a_raw.fif", data={"events": name})), waves())
 
 
+@pytest.mark.parametrize(("origin", "first"), [(None, 1), ("acquisition", 1), ("recording", 1.5)])
+def test_the_study_chooses_where_onsets_fit_both_ways(tmp_path, origin, first):
+    raw = mne.io.RawArray(waves() * 1e-6, mne.create_info(NAMES, 100, "eeg"), first_samp=50, verbose="error")
+    raw.save(tmp_path / "a_raw.fif")
+    raw.set_annotations(mne.Annotations([onset for onset, _ in EVENTS], 0, [code for _, code in EVENTS]))
+    raw.annotations.save(tmp_path / "cues.txt")
+    data = {"events": "cues.txt"} | ({"onsets": origin} if origin else {})
+    epochs = epochs_of(study_of(tmp_path / "a_raw.fif", data=data))
+    assert (epochs["trials"]["onset"][0], "data.onsets chooses" in epochs["said"]) == (first, origin is None)
+
+
 def test_dated_onsets_need_a_dated_recording(tmp_path):
     rows = "".join(f"2020-01-01 00:00:0{onset},0,{code}\n" for onset, code in EVENTS)
     (tmp_path / "cues.csv").write_text("onset,duration,description\n" + rows)
@@ -161,6 +178,14 @@ def test_bids_takes_the_named_column_and_its_bad_spans(tmp_path):
 @pytest.mark.parametrize("place", [0, 5, 12])
 def test_one_bad_clock_measurement_moves_no_marker(tmp_path, miss, place):
     offsets = [(50 + i / 2, 50 + 1e-5 * i + (miss if i == place else 0)) for i in range(13)]
+    path = write_xdf(tmp_path / "a.xdf", waves(), 100, events=EVENTS, offsets=offsets)
+    assert_cut_from(epochs_of(study_of(path)), waves())
+
+
+@pytest.mark.parametrize("miss", [0.05, -0.4, 30])
+@pytest.mark.parametrize("place", [0, 1, 2])
+def test_nor_does_one_of_three(tmp_path, miss, place):
+    offsets = [(20 + 35 * i, 50 + (miss if i == place else 0)) for i in range(3)]
     path = write_xdf(tmp_path / "a.xdf", waves(), 100, events=EVENTS, offsets=offsets)
     assert_cut_from(epochs_of(study_of(path)), waves())
 

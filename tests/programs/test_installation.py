@@ -50,6 +50,9 @@ def test_the_deb_holds_the_programs_and_names_what_they_link(tmp_path):
 def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypatch):
     for name, text in re.findall(r"`([\w.]+)`:\n\n```\w+\n(.*?)```", (ROOT / "docs/plugins.md").read_text(), re.DOTALL):
         (tmp_path / name).write_text(text)
+    # Every header of the first release can still be included.
+    source = tmp_path / "tiny.cpp"
+    source.write_text((ROOT / "tests/versions/1/includes.txt").read_text() + source.read_text())
     compiler = re.search(r"CMAKE_CXX_COMPILER:\w+=(.*)", (BUILD / "CMakeCache.txt").read_text())[1]
     succeed(
         "cmake",
@@ -86,3 +89,16 @@ def test_the_manuals_plugin_builds_and_runs(prefix, planted, tmp_path, monkeypat
         in evoke("run", study, "--out", tmp_path / "run", program=prefix / "bin/evoke", status=1).stderr
     )
     assert results_of(tmp_path / "run")["models"][0]["mean"]["auc"] > 0.7
+
+
+def test_no_program_looks_for_libraries_in_the_current_folder():
+    programs = [
+        *(BUILD / "bin").iterdir(),
+        *(BUILD / "lib/evoke").glob("*.so"),
+        *(BUILD / "lib/evoke/plugins").iterdir(),
+    ]
+    assert len(programs) > 10
+    for program in programs:
+        dynamic = subprocess.run(["readelf", "-d", program], capture_output=True, text=True, check=True).stdout
+        (folders,) = [line.split("[")[1].rstrip("]").split(":") for line in dynamic.splitlines() if "PATH)" in line]
+        assert all(folder.startswith(("$ORIGIN", "/")) for folder in folders), program

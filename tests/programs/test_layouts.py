@@ -81,7 +81,7 @@ def test_a_stray_separator_is_no_marker_column(tmp_path):
 
 def test_numbered_channels_are_no_times(tmp_path):
     rows = [[*column, CODES.get(t, 0)] for t, column in enumerate(waves(10).T)]
-    for names in ([str(i) for i in range(10)], [f"E{i + 1}" for i in range(10)]):
+    for names in ([str(i) for i in range(10)], *([f"{letter}{i + 1}" for i in range(10)] for letter in "ET")):
         path = write_rows(tmp_path / "a.csv", [[*names, "label"], *rows])
         assert_cut_from(epochs_of(study_of(path, data={"sfreq": 100})), waves(10))
 
@@ -122,6 +122,14 @@ TRIAL_TABLES = {
         [*(f"{name}_{time}ms" for name in NAMES for time in TIMES), "class"],
         *([*trial.ravel(), label] for trial, label in zip(TRIALS, LABELS, strict=True)),
     ],
+    "headers as R spells them": [
+        ["binlabel", "Electrode", *(f"X{time}".replace("-", ".") for time in TIMES)],
+        *by_channel(lambda i, _: LABELS[i], lambda _, name: name),
+    ],
+    "as MNE-Python's data frames": [
+        ["", "time", "condition", "epoch", *NAMES],
+        *([20 * i + t, time, LABELS[i], i, *TRIALS[i, :, t]] for i in range(6) for t, time in enumerate(TIMES)),
+    ],
     "epochs one below another": [
         ["time", "label", "epoch", *NAMES],
         *([time / 1000, LABELS[i], i, *TRIALS[i, :, t]] for i in range(6) for t, time in enumerate(TIMES)),
@@ -135,6 +143,25 @@ def test_tables_of_trials_give_epochs(tmp_path, layout):
     assert (epochs["channels"], epochs["trials"]["event"]) == (NAMES, LABELS)
     assert_allclose(epochs["data"], TRIALS)
     assert_allclose(epochs["times"], np.divide(TIMES, 1000), atol=1e-9)
+
+
+@pytest.mark.parametrize("between", [".", "-", "_"])
+def test_an_electrodes_digit_is_no_part_of_the_time(tmp_path, between):
+    names = ["C3", "C4", "O1"]
+    header = [*(f"{name}{between}{time}" for name in names for time in TIMES), "class"]
+    epochs = trial_epochs(tmp_path, [header, *TRIAL_TABLES["a trial to a row"][1:]])
+    assert (epochs["channels"], epochs["times"][0]) == (names, pytest.approx(-0.04))
+
+
+@pytest.mark.parametrize("column", ["subject", "PID", "ID"])
+def test_stacked_epochs_are_split_by_their_people(tmp_path, column):
+    rows = [["time", column, "condition", *NAMES]]
+    rows += [[time, 7 + i // 3, LABELS[i], *TRIALS[i, :, t]] for i in range(6) for t, time in enumerate(TIMES)]
+    if column == "ID":
+        assert "say so in data.variables.subject" in trial_epochs(tmp_path, rows)["said"]
+    epochs = trial_epochs(tmp_path, rows, **({"variables": {"subject": "ID"}} if column == "ID" else {}))
+    assert epochs["subjects"] == ["7"] * 3 + ["8"] * 3
+    assert_allclose(epochs["data"], TRIALS)
 
 
 def test_a_mistyped_time_is_not_dropped_unseen(tmp_path):
@@ -261,6 +288,16 @@ def test_landmarks_give_an_electrode_files_axes(tmp_path, ending, axes):
     (tmp_path / f"cap.{ending}").write_text({"elc": "Positions\n", "tsv": "name x y z\n", "sfp": ""}[ending] + lines)
     path = write_edf(tmp_path / "a.edf", waves(5), 100, list(SIDES), EVENTS)
     assert_on_their_sides(study_of(path, data={"montage": f"cap.{ending}"}))
+
+
+@pytest.mark.parametrize("names", [("Nz", "LHJ", "RHJ"), ("nasion", "left", "right")])
+def test_landmarks_have_other_names_too(tmp_path, names):
+    points = dict(zip(names, LANDMARKS.values(), strict=True)) | SIDES
+    (tmp_path / "cap.sfp").write_text(
+        "".join(f"{name} {point}\n" for name, point in turned(points, NOSE_FIRST).items())
+    )
+    path = write_edf(tmp_path / "a.edf", waves(5), 100, list(SIDES), EVENTS)
+    assert_on_their_sides(study_of(path, data={"montage": "cap.sfp"}))
 
 
 @pytest.mark.parametrize(

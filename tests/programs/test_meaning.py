@@ -84,6 +84,48 @@ def test_a_return_to_a_held_code_is_no_event_but_a_labels_step_down_is(tmp_path,
     assert epochs_with(tmp_path, ending, {"label": steps}, classes={"a": [1], "b": [3]})["labels"] == [0, 1, 0, 0]
 
 
+def trigger_counts(folder, line, ending="edf", name="Trigger"):
+    found = info(WRITERS[ending](folder / f"a.{ending}", np.vstack([waves()[0], line]), 100, ["Fz", name]))
+    return found["event_counts"], " ".join(found["warnings"])
+
+
+def steps(*bursts):
+    """Each burst's codes in turn, ten samples each, with a rest before it."""
+    return np.resize(np.repeat([code for burst in bursts for code in (0, *burst)] + [0] * 60, 10), 600)
+
+
+def test_several_overlaps_leave_one_event_for_the_held_code(tmp_path):
+    assert trigger_counts(tmp_path, steps([1, 129, 193, 65, 1], [1], [1]))[0] == {"1": 3, "129": 1, "193": 1}
+
+
+def test_a_code_that_comes_back_after_another_is_warned_of(tmp_path):
+    assert "is interrupted by another" in trigger_counts(tmp_path, steps([1, 128, 1], [1], [1]))[1]
+    assert "is interrupted by another" not in trigger_counts(tmp_path, steps([1, 128], [1], [1]))[1]
+
+
+def test_a_code_that_also_comes_alone_is_no_sum(tmp_path):
+    assert trigger_counts(tmp_path, steps([1, 3, 2], [3], [1, 3, 2], [3]))[0] == {"1": 2, "2": 2, "3": 4}
+
+
+@pytest.mark.parametrize("idle", [0, 0xFE00])
+def test_an_upper_bit_that_marks_blocks_is_part_of_the_code(tmp_path, idle):
+    line = steps([1], [1], [1], [1], [1]) + pulses((40, 600, 256), rest=0x1C0000 + idle)
+    counts = trigger_counts(tmp_path, line, "bdf", "Status")[0]
+    assert (counts["1"], counts["257"]) == (2, 3)
+
+
+def test_a_channel_that_is_left_out_may_be_missing_from_some_files(tmp_path):
+    write_edf(tmp_path / "1.edf", waves(), 100, events=EVENTS)
+    write_edf(tmp_path / "2.edf", waves(4, seed=1), 100, [*NAMES, "X1"], EVENTS)
+    assert epochs_of(study_of(tmp_path / "{subject}.edf", data={"channel_types": {"X1": "eog"}}))["channels"] == NAMES
+
+
+def test_a_devices_service_channels_are_no_eeg(tmp_path):
+    others = ["HighBitFlex", "SaturationFlag", "Time_Offset", "ADC_Status", "ADC_Sequence", "FE.Blink", "MC.Action"]
+    extra = dict(zip([*others, "DeltaTime"], waves(8, seed=1), strict=True)) | {"Trigger_Ch": pulses()}
+    assert_cut_from(epochs_with(tmp_path, "vhdr", extra), waves())
+
+
 def test_a_trigger_that_never_rests_holds_states(tmp_path):
     path = write_edf(tmp_path / "a.edf", [waves()[0], np.repeat([0, 1, 3, 1, 3, 1], 100)], 100, ["Fz", "Trigger"])
     assert info(path)["event_counts"] == {"1": 3, "3": 2}

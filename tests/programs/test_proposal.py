@@ -55,6 +55,9 @@ LAYOUTS = [
     ("B{p:02}0{s}T.edf", NUMBERS, False, True),
     ("B{p:02}0{s}T.edf", [1], False, True),
     ("A{p:02}_{s}.edf", NUMBERS, False, False),
+    ("sub-{p:02}run{s}.edf", NUMBERS, False, False),
+    ("subject{p:02}0{s}.edf", [1, 2, 3], False, True),
+    ("{p}/{s}_P3.edf", NUMBERS, False, False),
     ("{p}/{s}.edf", WORDS, False, False),
     ("{p}_s{s}.edf", WORDS, False, True),
     ("day{s}/{p}.edf", WORDS, False, True),
@@ -79,10 +82,32 @@ def test_one_number_in_two_groups_is_not_certain(tmp_path):
     assert "is a guess" in evoke("propose", tmp_path).stderr
 
 
+@pytest.mark.parametrize(
+    "names",
+    [
+        "sub-01pre sub-01post sub-02pre sub-02post",
+        "sub-01 sub-01b sub-02",
+        "anna/S01 anna/S02 bob/S03",
+        "anna_s1 bob_s2 anna_s3",
+        "subject_20240101_anna subject_20240102_anna subject_20240103_bob",
+        "Subject_2024-01-05_anna Subject_2024-01-06_bob",
+        "sub01_control sub01_patient sub02_control sub02_patient",
+    ],
+)
+def test_names_that_can_be_read_two_ways_are_not_certain(tmp_path, names):
+    make(tmp_path, "{p}.edf", names.split(), "1")
+    assert not proposed(tmp_path)["certain"]
+
+
+def test_a_condition_in_the_patient_field_makes_nothing_certain(tmp_path):
+    make(tmp_path, "{p}.edf", ["anna_pre", "anna_post", "bob_pre", "bob_post"], "1", lambda name: name.split("_")[1])
+    assert not proposed(tmp_path)["certain"]
+
+
 def test_headers_name_the_people_where_names_do_not(tmp_path):
     files = make(tmp_path, "rec{s}{p}.edf", "123", patient=lambda person: f"EEG-{person} F 02-MAY-1951 X")
     proposal = proposed(tmp_path)
-    assert (people_in(proposal), proposal["certain"]) == (groups(files.items()), True)
+    assert (people_in(proposal), proposal["certain"]) == (groups(files.items()), False)
     assert len(tomllib.loads(proposal["study"])["data"]["recordings"]) == 6
 
 

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from support import EVOKE, evoke, variant
+from support import EVOKE, evoke, refusal, results_of, stand_in, variant
 
 
 def free_port():
@@ -45,10 +45,10 @@ def cluster():
             f"SlurmUser={user}\nSlurmdUser={user}\nAuthInfo=socket={folder}/munge\nStateSaveLocation={folder}/state\n"
             f"SlurmdSpoolDir={folder}/spool\nSlurmctldPidFile={folder}/c.pid\nSlurmdPidFile={folder}/d.pid\n"
             "ProctrackType=proctrack/linuxproc\nTaskPlugin=task/none\nSelectType=select/cons_tres\nSelectTypeParameters=CR_CPU\n"
-            "MaxArraySize=5\nMailProg=/bin/true\nSlurmdParameters=config_overrides\nSchedulerParameters=batch_sched_delay=0\n"
+            "MaxArraySize=5\nMailProg=/bin/true\nSlurmdParameters=config_overrides\nSchedulerParameters=batch_sched_delay=0,max_array_tasks=4\n"
             "CommunicationParameters=NoCtldInAddrAny,NoInAddrAny\n"
             "NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000\n"
-            "PartitionName=lab Nodes=node Default=YES\n"
+            "PartitionName=lab Nodes=node Default=YES MaxTime=60\n"
         )
         patch.setenv("SLURM_CONF", str(folder / "slurm.conf"))
         patch.setenv("PATH", path)
@@ -79,7 +79,7 @@ def test_reattaches_resubmits_and_equals_the_local_run(planted, planted_run, tmp
     with follow(study, folder) as logged_out:
         logged_out.kill()
     submitted = json.loads((folder / "slurm/jobs.json").read_text())
-    assert len({element.split("_")[0] for element in submitted.values()}) == 2
+    assert sorted(element.split("_")[1] for element in submitted.values()) == list("00112233")
     lost = "models/eegnet/fold3-repeat0-window0.h5"
     said("scancel", submitted[lost])
     wait_for(lambda: submitted[lost] not in said("squeue", "-h", "--array", "-o", "%F_%K"))
@@ -109,3 +109,53 @@ def test_interrupting_cancels_the_jobs(planted, tmp_path):
             status=1,
         ).stderr
     )
+
+
+@pytest.mark.usefixtures("cluster")
+def test_a_job_that_can_never_start_fails_at_once_with_its_reason(planted, tmp_path):
+    study = variant(planted, "slow.toml", slurm={"time": "120"}, model=[{"name": "lda"}])
+    evoke("run", study, "--out", tmp_path / "run", "--executor", "slurm", status=1)
+    assert ["PartitionTimeLimit" in one["reason"] for one in results_of(tmp_path / "run")["failures"]] == [True] * 4
+    wait_for(lambda: not said("squeue", "-h"))
+
+
+@pytest.mark.usefixtures("cluster")
+def test_the_queue_is_fed_within_the_users_limit(planted, tmp_path, monkeypatch):
+    """MaxSubmitJobs needs Slurm's accounting database, so a wrapper refuses in its words."""
+    script = f"""last=$(echo "$*" | sed 's/.*--array=0-\\([0-9]*\\).*/\\1/')
+        if [ $(($(squeue -h --array | wc -l) + last)) -ge 3 ]; then
+            echo 'sbatch: error: AssocMaxSubmitJobLimit' >&2; exit 1
+        fi
+        exec {shutil.which("sbatch")} "$@\""""
+    stand_in(monkeypatch, tmp_path, "sbatch", script)
+    study = variant(planted, "fed.toml", evaluation={"repeats": 2}, model=[{"name": "lda"}])
+    said = evoke("run", study, "--out", tmp_path / "run", "--executor", "slurm").stderr
+    assert said.count("takes no more jobs at once") == 1
+    assert results_of(tmp_path / "run")["models"][0]["tasks_finished"] == 8
+
+
+@pytest.mark.usefixtures("cluster")
+def test_a_result_that_shows_late_is_waited_for(planted, tmp_path, monkeypatch):
+    """As over NFS: the last job has left the queue ten seconds before its file can be seen."""
+    result = tmp_path / "run/models/lda/fold3-repeat0-window0.h5"
+    hide = f"mv {result} {tmp_path}/hidden; setsid sh -c 'sleep 10; mv {tmp_path}/hidden {result}' >/dev/null 2>&1 &"
+    script = f"""queue=$({shutil.which("squeue")} "$@"); echo "$queue"
+        if [ -e {result} ] && mkdir {tmp_path}/once 2>/dev/null; then {hide} fi"""
+    stand_in(monkeypatch, tmp_path, "squeue", script)
+    evoke(
+        "run", variant(planted, "late.toml", model=[{"name": "lda"}]), "--out", tmp_path / "run", "--executor", "slurm"
+    )
+    assert (tmp_path / "once").exists()
+
+
+@pytest.mark.usefixtures("cluster")
+def test_only_networks_reserve_gpus_and_only_with_cuda(planted, tmp_path, monkeypatch):
+    monkeypatch.setenv("EVOKE_TORCH_LIB", str(tmp_path))
+    command = ["run", variant(planted, "gpu.toml", slurm={"gpus": 1}), "--out", tmp_path / "run", "--executor", "slurm"]
+    assert "libtorch has no CUDA" in refusal(*command)
+    assert not (tmp_path / "run").exists()
+    # This cluster has no GPU, and refuses a job that asks for one.
+    evoke(*command, "--model", "lda")
+    (tmp_path / "libtorch_cuda.so").touch()
+    (tmp_path / "libc10_cuda.so").write_text("libcudart.so.13")
+    assert "gres" in evoke(*command, status=1).stderr

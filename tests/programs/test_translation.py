@@ -27,18 +27,48 @@ def test_the_chinese_translation_is_complete(tmp_path):
         assert set(re.findall(r"%\d", source)) == set(re.findall(r"%\d", translation.text)), source
 
 
-def test_every_error_and_warning_has_a_chinese_translation():
+def messages_in_the_source():
     files = [
         path for name in ("core", "models", "plugins", "widgets", "app/worker") for path in (ROOT / name).rglob("*")
     ]
-    source = "".join(path.read_text() for path in files if path.suffix in (".cpp", ".h") and path.stem != "slurm")
+    source = "".join(path.read_text() for path in files if path.suffix in (".cpp", ".h"))
     source = re.sub(r'"\s+"', "", source)
-    raised = re.findall(r'(?:\brefuse|\bfail|arnings\s+<<\s+(?:formatted)?)\(?\s*"((?:[^"\\]|\\.)*)"', source)
+    raised = re.findall(r'(?:\brefuse|\bfail|\bMessage(?: \w+)?|arnings\s+<<\s+)\(?\s*"((?:[^"\\]|\\.)*)"', source)
+    # Any sentence in the stage that interprets files is a decision or its reason.
+    stage = "".join(path.read_text() for path in files if path.parent.name in ("interpret", "io", "montage"))
+    raised += re.findall(r'[(,?:={]\s+"((?:[A-Z]|data\.)[^"\\]* [^"\\]*\.)"', re.sub(r'"\s+"', "", stage))
     # The worker's two complaints about its command line never reach the window.
-    raised = {text.replace('\\"', '"') for text in raised if re.search("[a-z]", text) and " job" not in text}
-    known = json.loads((ROOT / "translations/messages_zh_CN.json").read_text())
+    raised = {
+        text.replace('\\"', '"')
+        for text in raised
+        if re.search("[a-z]", text) and not text.startswith(("there is no job", "evoke-worker is"))
+    }
+    return raised, source
+
+
+def patterns(language):
+    return json.loads((ROOT / f"translations/messages_{language}.json").read_text())
+
+
+def test_every_error_and_warning_has_a_chinese_translation():
+    raised, source = messages_in_the_source()
+    known = patterns("zh_CN")
     assert len(raised) > 250
     assert raised - set(known) == set()
     for english, chinese in known.items():
         assert english.replace('"', '\\"') in source, "no longer used"
         assert set(re.findall(r"%\d", english)) == set(re.findall(r"%\d", chinese)), english
+
+
+def test_the_window_gives_no_advice_for_the_command_line():
+    raised, _ = messages_in_the_source()
+    assert set(patterns("en")) <= raised
+    titled = set(re.findall(r'\{"([\w.]+)",\s+QT_TRANSLATE', (ROOT / "widgets/state/setting_titles.cpp").read_text()))
+    # These answer a flag or a study file's key that the window has no way to get wrong.
+    elsewhere = ("--", "evaluation.seconds_between_trials", "evaluation.correction")
+    for language in ("en", "zh_CN"):
+        for english in (text for text in raised if not text.startswith(elsewhere)):
+            shown = str(patterns(language).get(english, english))
+            assert not re.search(r"--[a-z]|evoke [a-z-]|= (true|false)", shown), shown
+            keys = re.findall(r"\b(?:data|preprocess|evaluation|selection|ssvep|slurm)\.[a-z]\w*", shown, re.ASCII)
+            assert all(any(title.startswith(key) for title in titled) for key in keys), shown

@@ -15,6 +15,8 @@ public:
         window.resize(1366, 768);
         window.show();
         std::ignore = QTest::qWaitForWindowExposed(&window);
+        window.activateWindow();
+        std::ignore = QTest::qWaitForWindowActive(&window);
     }
 
     static bool waitFor(const std::function<bool()>& condition) { return QTest::qWaitFor(condition, 120'000); }
@@ -47,6 +49,7 @@ public:
 
     void type(const QString& name, const QString& text) {
         auto* edit = find<QLineEdit>(name);
+        edit->setFocus();
         edit->selectAll();
         QTest::keyClicks(edit, text);
         QTest::keyClick(edit, Qt::Key_Enter);
@@ -72,6 +75,37 @@ public:
     void clickFigure(Index panel, double x, double y) {
         auto* figure = find<FigureView>();
         QTest::mouseClick(figure, Qt::LeftButton, {}, figure->pixelOf(panel, x, y));
+    }
+
+    void dragFigure(Index panel, double from, double to) {
+        auto* figure = find<FigureView>();
+        const QPoint end = figure->pixelOf(panel, to, 0);
+        QTest::mousePress(figure, Qt::LeftButton, {}, figure->pixelOf(panel, from, 0));
+        QTest::mouseMove(figure, end);
+        QTest::mouseRelease(figure, Qt::LeftButton, {}, end);
+    }
+
+    /// Through the window system, which sends an event that a control ignores on to its parents.
+    void turnWheel(QWidget* over, int steps, Qt::KeyboardModifiers modifiers = {}) {
+        const QPoint centre = over->rect().center();
+        QWheelEvent wheel(over->mapTo(&window, centre), over->mapToGlobal(centre), {}, {0, 120 * steps}, {}, modifiers,
+                          Qt::NoScrollPhase, false);
+        QSpontaneKeyEvent::setSpontaneous(&wheel);
+        qApp->notify(window.windowHandle(), &wheel);
+    }
+
+    void clickTab(const QString& bar, int index) {
+        QTabBar* tabs = find<QTabWidget>(bar)->tabBar();
+        QTest::mouseClick(tabs, Qt::LeftButton, {}, tabs->tabRect(index).center());
+    }
+
+    /// At the cell's left edge, where its box is.
+    void clickCell(const QString& name, int row, int column, Qt::KeyboardModifiers modifiers = {}) {
+        auto* table = find<QTableWidget>(name);
+        waitFor([&] { return table->rowCount() > row; });
+        table->scrollToItem(table->item(row, column));
+        const QRect cell = table->visualItemRect(table->item(row, column));
+        QTest::mouseClick(table->viewport(), Qt::LeftButton, modifiers, {cell.left() + 9, cell.center().y()});
     }
 
     /// Types a path into the next file dialog that opens.

@@ -4,7 +4,7 @@
 #include "tests/widgets/window_driver.h"
 #include "widgets/figures/kinds.h"
 #include "widgets/pages/jobs_page.h"
-#include "widgets/window/messages.h"
+#include "widgets/state/wording.h"
 
 using namespace evoke;
 
@@ -61,7 +61,7 @@ private Q_SLOTS:
         user.type("shots", "many");
         QVERIFY(user.find<QLabel>("verdict")->text().contains("'many' is not a number"));
         user.type("shots", "0");
-        QVERIFY(user.waitFor([&] { return user.find<QLabel>("verdict")->text().startsWith("9 tasks"); }));
+        QVERIFY(user.waitFor([&] { return user.find<QLabel>("verdict")->text().startsWith("Tasks: 9 "); }));
         QVERIFY(user.find<QLineEdit>("command")->text().contains("--out '" + path("run-1") + "'"));
         user.click("start");
 
@@ -126,7 +126,8 @@ private Q_SLOTS:
         WindowDriver user;
         user.window.openPaths({path("run-1")});
         user.settle();
-        for (const FigureKind& kind : figureKinds()) QCOMPARE(user.view(kind.name) == nullptr, kind.name == "curves");
+        for (const FigureKind& kind : figureKinds())
+            QCOMPARE(user.view(kind.name) == nullptr, kind.name == "curves" || kind.name == "ica");
         user.view("scores");
         for (const char* name : {"scores.pdf", "scores.svg", "scores.png", "scores.tif", "scores.csv"})
             exportFigure(user, name);
@@ -147,7 +148,7 @@ private Q_SLOTS:
         QCOMPARE(user.find<QLineEdit>("data.subjects")->text(), "1, 3");
         QCOMPARE(findDataFiles(user.window.workspace().study()).size(), 2);
         user.type("data.subjects", "1, 4");
-        QVERIFY(user.waitFor([&] { return user.find<QLabel>("data.subjects.problem")->text().contains("'4'"); }));
+        QVERIFY(user.waitFor([&] { return user.find<QLabel>("fieldProblem")->text().contains("'4'"); }));
     }
 
     void importMakesAStudy() {
@@ -162,7 +163,8 @@ private Q_SLOTS:
         QCOMPARE(user.window.workspace().source().epochs().count(), 360);
 
         user.type("preprocess.bandpass", "1, 200");
-        QVERIFY(user.find<QLabel>("preprocess.bandpass.problem")->text().contains("Nyquist"));
+        user.settle();
+        QVERIFY(user.find<QLabel>("fieldProblem")->text().contains("Nyquist"));
         user.window.workspace().history().undo();
         QCOMPARE(user.find<QLineEdit>("preprocess.bandpass")->text(), "1, 20");
         user.view("epoch");
@@ -188,13 +190,15 @@ private Q_SLOTS:
         QCOMPARE(user.find<QListWidget>("navigation")->item(1)->text(), "研究");
         QVERIFY(user.view("scores") == nullptr);
         QVERIFY(user.find<QLabel>("message")->text().contains("结果"));
-        QCOMPARE(translatedMessage("50%1.mat: it has no variable 'the event'. Did you mean 'x'?"),
-                 "50%1.mat: 没有变量“the event”。是否想写“x”？");
+        QCOMPARE(
+            worded(
+                Message("it has no variable '%1'. %2", QString("the event"), didYouMean("y", {"x"})).about("50%1.mat")),
+            "50%1.mat: 没有变量“the event”。是否想写“x”？");
         user.window.openPaths({study_});
         user.settle();
         user.view("study");
         user.type("preprocess.bandpass", "1, 200");
-        const QString problem = user.find<QLabel>("preprocess.bandpass.problem")->text();
+        const QString problem = user.find<QLabel>("fieldProblem")->text();
         QVERIFY(problem.contains("达到 200 Hz") && problem.endsWith("请降低频带。"));
         applyLanguage("en");
     }

@@ -6,7 +6,7 @@
 #include "core/study/people.h"
 #include "core/study/segments.h"
 #include "core/study/study_file.h"
-#include "widgets/window/messages.h"
+#include "widgets/state/wording.h"
 
 namespace evoke {
 
@@ -95,7 +95,8 @@ CompareDialog::CompareDialog(Workspace& workspace, QWidget* parent)
 
     pause_.setSingleShot(true);
     connect(&pause_, &QTimer::timeout, this, &CompareDialog::estimate);
-    connect(&estimator_, &Background::failed, this, [this](const QString& message) { showVerdict(message, true); });
+    connect(&estimator_, &Background::failed, this,
+            [this](const Message& message) { showVerdict(worded(message), true); });
     connect(picker_, &ModelPicker::changed, this, &CompareDialog::refresh);
     for (QComboBox* box : {protocol_, device_, shotChoice_, refit_, reference_, alternative_})
         connect(box, &QComboBox::currentIndexChanged, this, &CompareDialog::refresh);
@@ -116,7 +117,8 @@ QLayout* CompareDialog::protocolForm() {
                 {tr("Across sessions"), "cross-session"},
                 {tr("Separate test files"), "train-test"}},
                plan.protocol);
-    setChoices(device_, {{tr("Automatic"), "auto"}, {"CPU", "cpu"}, {"CUDA", "cuda"}}, "auto");
+    setChoices(device_, {{tr("Automatic"), "auto"}, {"CPU", "cpu"}, {"CUDA", "cuda"}, {tr("Slurm cluster"), "slurm"}},
+               "auto");
     folds_->setRange(2, 1000);
     folds_->setValue(static_cast<int>(plan.folds));
     repeats_->setRange(1, 1000);
@@ -172,14 +174,12 @@ Study CompareDialog::edited() const {
     plan.folds = folds_->value();
     plan.repeats = repeats_->value();
     plan.windows = parseNumbers(windows_->text(), tr("Windows (s)"));
-    plan.shots.clear();
-    for (const double shots : parseNumbers(shots_->text(), tr("Shots"))) plan.shots.push_back(nearestSample(shots));
+    plan.shots = parseCounts(shots_->text(), tr("Shots"));
     if (plan.shots.empty()) plan.shots = {0};
     plan.shotChoice = shotChoice_->currentData().toString();
     plan.segments = segments_->isChecked() && !plan.windows.empty();
-    plan.trainingPeople.clear();
-    for (const double count : parseNumbers(trainsOnOthers() ? people_->text() : QString(), tr("Training people")))
-        plan.trainingPeople.push_back(nearestSample(count));
+    plan.trainingPeople = parseCounts(trainsOnOthers() ? people_->text() : QString(), tr("Training people"));
+    if (plan.protocol != "cross-session") plan.testSessions.clear();
     std::ranges::sort(plan.trainingPeople);
     if (samePeople_->isChecked() != sharesPeople(workspace_.source().epochs()))
         plan.samePeople = samePeople_->isChecked();
@@ -210,11 +210,12 @@ QString CompareDialog::studyPath() const {
 }
 
 QStringList CompareDialog::arguments() const {
-    return {"run", studyPath(), "--out", folder(), "--device", device_->currentData().toString()};
+    const QString device = device_->currentData().toString();
+    return {"run", studyPath(), "--out", folder(), device == "slurm" ? "--executor" : "--device", device};
 }
 
 void CompareDialog::showVerdict(const QString& text, bool isProblem) {
-    verdict_->setText(translatedMessage(text));
+    verdict_->setText(text);
     verdict_->setProperty("role", isProblem ? "problem" : "hint");
     style()->polish(verdict_);
     start_->setEnabled(!isProblem);
@@ -259,7 +260,7 @@ void CompareDialog::refresh() {
         estimator_.cancel();
         pause_.stop();
         command_->clear();
-        showVerdict(error.what(), true);
+        showVerdict(worded(error), true);
     }
 }
 
@@ -286,7 +287,7 @@ void CompareDialog::estimate() {
                 (windows.empty() ? 1 : segmentsPerTrial(dataset->epochs, study, std::ranges::min(windows)));
             estimator_.start(
                 [study, dataset, device = device_->currentData().toString()](const Reporter& reporter) {
-                    return checkModels(study, dataset->epochs, device, true, reporter);
+                    return checkModels(study, dataset->epochs, device == "slurm" ? "cpu" : device, true, reporter);
                 },
                 [=, this](const QJsonObject& report) {
                     constexpr double startSeconds = 2;
@@ -295,9 +296,9 @@ void CompareDialog::estimate() {
                         seconds += tasks * (startSeconds + perTrial.toDouble() * trialsEach);
                     const int cores = QThread::idealThreadCount();
                     const QString devices = report["gpus"].toInt() > 0
-                                                ? formatted(tr("%1 GPU(s)"), report["gpus"].toInt())
-                                                : formatted(tr("%1 CPU cores"), cores);
-                    showVerdict(formatted(tr("%1 tasks on %2. Without early stopping, about %3 on the CPU."),
+                                                ? formatted(tr("GPUs: %1"), report["gpus"].toInt())
+                                                : formatted(tr("CPU cores: %1"), cores);
+                    showVerdict(formatted(tr("Tasks: %1 · %2 · Without early stopping, about %3 on the CPU."),
                                           tasks * study.models.size(), devices, roughDuration(seconds / cores)),
                                 false);
                 });

@@ -2,7 +2,7 @@
 
 #include "widgets/dialogs/model_picker.h"
 #include "widgets/drawing/figure_view.h"
-#include "widgets/window/workspace.h"
+#include "widgets/state/workspace.h"
 
 namespace evoke {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "widgets/controls/controls.h"
 #include "widgets/drawing/export.h"
-#include "widgets/window/controls.h"
 
 namespace evoke {
 

@@ -2,7 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
-#include "widgets/window/messages.h"
+#include "widgets/state/wording.h"
 
 namespace evoke {
 
@@ -98,6 +98,33 @@ QWidget* ModelPicker::editorFor(const QJsonObject& declared, ModelSpec& spec) {
     return edit;
 }
 
+QWidget* ModelPicker::gridEditorFor(const QJsonObject& declared, ModelSpec& spec, QWidget* single) {
+    const QString name = declared["name"].toString();
+    QStringList words;
+    for (const QJsonValue value : spec.grid.value(name).toArray()) words << value.toVariant().toString();
+    auto* edit = named(new QLineEdit(words.join(", ")), "grid." + name, tr("Values to try"));
+    edit->setPlaceholderText(tr("or several"));
+    edit->setToolTip(tr("List several values, and the validation trials choose among them."));
+    edit->setFixedWidth(96);
+    single->setEnabled(words.isEmpty());
+    connect(edit, &QLineEdit::textEdited, this, [=, this, &spec](const QString& text) {
+        QJsonArray values;
+        for (const QString& word : parseList(text, {})) {
+            bool isNumber = false;
+            const double number = word.toDouble(&isNumber);
+            const bool isFlag = declared["type"] == "bool" && (word == "true" || word == "false");
+            values.append(isFlag                                     ? QJsonValue(word == "true")
+                          : isNumber && declared["type"] != "choice" ? QJsonValue(number)
+                                                                     : QJsonValue(word));
+        }
+        spec.grid.remove(name);
+        if (!values.isEmpty()) spec.grid[name] = values;
+        single->setEnabled(values.isEmpty());
+        Q_EMIT changed();
+    });
+    return edit;
+}
+
 void ModelPicker::showModel() {
     ModelSpec& spec = specs_[list_->currentRow()];
     auto* page = new QWidget;
@@ -121,16 +148,18 @@ void ModelPicker::showModel() {
         }
         for (const QJsonValue declared : catalog_.parameters(spec, paradigm_)) {
             const QString name = declared["name"].toString();
-            QWidget* editor = named(editorFor(declared.toObject(), spec), name, name);
+            const QString title = name.left(1).toUpper() + name.mid(1).replace('_', ' ');
+            QWidget* editor = named(editorFor(declared.toObject(), spec), name, title);
             editor->setAccessibleDescription(localText(declared, "help"));
-            editor->setFixedWidth(120);
+            editor->setFixedWidth(96);
             auto* line = inLine({editor});
+            line->addWidget(gridEditorFor(declared.toObject(), spec, editor));
             line->addSpacing(8);
             line->addWidget(plainLabel(localText(declared, "help"), "hint"), 1);
-            form->addRow(name, line);
+            form->addRow(title, line);
         }
     } catch (const InputError& error) {
-        form->addRow(plainLabel(translatedMessage(error.what()), "problem"));
+        form->addRow(plainLabel(worded(error), "problem"));
     }
     details_->setWidget(page);
 }

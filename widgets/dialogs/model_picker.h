@@ -3,7 +3,7 @@
 #include <deque>
 
 #include "core/study/catalog.h"
-#include "widgets/window/controls.h"
+#include "widgets/controls/controls.h"
 
 namespace evoke {
 
@@ -24,6 +24,8 @@ private:
     void addVariant();
     void showModel();
     QWidget* editorFor(const QJsonObject& declared, ModelSpec& spec);
+    /// For values among which validation decides, in place of the single one.
+    QWidget* gridEditorFor(const QJsonObject& declared, ModelSpec& spec, QWidget* single);
 
     ModelCatalog catalog_;
     QString paradigm_;

@@ -129,7 +129,11 @@ void FigureView::pick(QPoint pixel, std::optional<QPoint> moved) {
     if (pressedPanel_ < 0 || pressedPanel_ >= std::ssize(panels_) || panels_[pressedPanel_]->width() <= 0) return;
     const PanelRect& rect = *panels_[pressedPanel_];
     Pick found{rect.axis(QCPAxis::atBottom)->pixelToCoord(pixel.x()),
-               rect.axis(QCPAxis::atLeft)->pixelToCoord(pixel.y()), rect.panel().cursor.has_value(), -1, moved};
+               rect.axis(QCPAxis::atLeft)->pixelToCoord(pixel.y()),
+               rect.panel().cursor.has_value(),
+               -1,
+               moved,
+               pressedPanel_};
     double nearest = 8;
     for (const Series& series : rect.panel().series) {
         for (std::size_t i = 0; i < series.trials.size(); ++i) {

@@ -19,6 +19,8 @@ struct Pick {
     Index trial = -1;
     /// How far the mouse has moved since the last pick of this drag; none at the press.
     std::optional<QPoint> moved;
+    /// Counted row by row.
+    Index panel = 0;
 };
 
 /// Draws a figure with QCustomPlot, on screen or into any painter.

@@ -125,10 +125,16 @@ Figure erpImageFigure(const FigureSource& source, const FigureRequest& request) 
     const Index channel = channelOf(source, request);
     Figure figure{.title = formatted(Text::tr("Single trials at %1"), epochs.channels[channel]), .rows = {{}}};
     Numbers sizes;
-    for (const Index k : source.classesOf(request, 4, figure)) {
+    const Indices classes = source.classesOf(request, 4, figure);
+    // A row of more trials is less noisy, so every row of every class gets equally many.
+    Indices counts;
+    for (const Index k : classes) counts.push_back(std::ssize(source.trialsOf(request, k)));
+    const Index each =
+        std::max<Index>(1, std::min(std::ranges::min(counts), std::max<Index>(5, std::ranges::max(counts) / 400)));
+    for (const Index k : classes) {
         const Indices trials = source.trialsOf(request, k);
-        const Index count = std::ssize(trials);
-        const Index rows = std::clamp<Index>(count / 5, 1, 200);
+        const Index rows = std::max<Index>(1, std::ssize(trials) / each);
+        const Index count = std::min(std::ssize(trials), rows * each);
         Matrix values = Matrix::Zero(rows, epochs.length);
         for (Index row = 0; row < rows; ++row) {
             const Index first = row * count / rows;
@@ -147,7 +153,8 @@ Figure erpImageFigure(const FigureSource& source, const FigureRequest& request) 
     }
     for (Panel& panel : figure.rows[0]) panel.image.value().scale = ColourScale::around(quantile(sizes, 0.7), "µV");
     figure.rows[0].back().colourBar = true;
-    figure.notes << Text::tr("Trials are in order of person and time. Each row is the mean of a few neighbours.");
+    figure.notes << formatted(Text::tr("Trials are in order of person and time. Trials averaged in each row: %1."),
+                              each);
     return figure;
 }
 

@@ -1,17 +1,22 @@
 #include "widgets/figures/kinds.h"
 
+#include "widgets/figures/cleaning_figures.h"
+
 namespace evoke {
 
 std::vector<FigureKind> figureKinds() {
     const QString embedding = "model second fold window colour trials space raw";
     return {
         {"recording", Text::tr("Recording"), "data", recordingFigure, "file span gain filtered"},
+        {"raw-spectrum", Text::tr("Raw spectrum"), "data", rawSpectrumFigure, "file"},
+        {"ica", Text::tr("ICA components"), "data", componentsFigure, "file span gain"},
         {"epoch", Text::tr("Epochs"), "data", epochFigure, "trial gain reject"},
         {"erp", Text::tr("Class averages"), "data", averageFigure, "subject channel class time"},
         {"timecourse", Text::tr("Time course"), "data", timecourseFigure, "channel"},
         {"erp-image", Text::tr("ERP image"), "data", erpImageFigure, "subject channel class time"},
         {"spectrum", Text::tr("Spectra"), "data", spectrumFigure, "subject channel class"},
         {"time-frequency", Text::tr("Time-frequency"), "data", timeFrequencyFigure, "subject channel class time"},
+        {"band-power", Text::tr("Band power"), "data", bandPowerFigure, "subject class rhythm onHead"},
         {"topography", Text::tr("Topography"), "data", topographyFigure, "subject class time"},
         {"topography-series", Text::tr("Topography series"), "data", topographySeriesFigure, "subject class"},
         {"head", Text::tr("3-D head"), "data", headFigure, "subject class time importance"},
@@ -42,7 +47,7 @@ FigureKind figureKind(const QString& name) {
 
 Figure makeFigure(const FigureSource& source, const FigureRequest& request) {
     const FigureKind kind = figureKind(request.kind);
-    if (kind.name != "recording" && !request.subject.isEmpty() && source.trialsOf(request).empty()) {
+    if (kind.controls.contains("subject") && !request.subject.isEmpty() && source.trialsOf(request).empty()) {
         refuse("there is no subject '%1'. %2", request.subject,
                suggestion(request.subject, source.epochs().subjects()));
     }

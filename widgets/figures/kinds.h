@@ -27,6 +27,8 @@ struct FigureKind {
 [[nodiscard]] QString methodTitle(const QString& method);
 /// Loss and validation curves, for one history a fold.
 [[nodiscard]] Figure curvesOf(const QMap<Index, QJsonArray>& histories);
+/// A round distance between traces that suits the typical channel.
+[[nodiscard]] double spacingOf(const Signal& samples);
 /// Channels stacked from the top, each shifted to its own line and `microvoltsApart` from the next.
 [[nodiscard]] Panel stackedTraces(const Signal& samples, const QStringList& names, Interval seconds,
                                   double microvoltsApart);

@@ -58,6 +58,12 @@ struct FigureRequest {
     double spanSeconds = 10;
     double gain = 1;
     bool filtered = true;
+    /// The page of channels or components: its first, and how many it holds; 0 for all.
+    Index firstRow = 0;
+    Index mostRows = 0;
+    /// For maps of band power: a rhythm's name, and whether they are drawn on the 3-D head.
+    QString rhythm = "alpha";
+    bool onHead = false;
     QString device = "auto";
     /// Hears of slow work's progress, and may throw to cancel it.
     Reporter reporter = [](const QJsonObject&) {};
@@ -104,6 +110,8 @@ struct FigureSource {
     std::shared_ptr<const Dataset> dataset;
     std::shared_ptr<const RunResults> run;
     std::shared_ptr<FigureCache> cache = std::make_shared<FigureCache>();
+    /// For what depends on the recordings alone, and so outlasts the epochs.
+    std::shared_ptr<FigureCache> fileCache = std::make_shared<FigureCache>();
 
     /// A run folder, or a study file.
     [[nodiscard]] static FigureSource open(const QString& path);

@@ -157,11 +157,16 @@ Figure timeFrequencyFigure(const FigureSource& source, const FigureRequest& requ
     if (hasBaseline)
         reference =
             reference.middleCols(before / 2, before - before / 2).rowwise().mean().eval().replicate(1, epochs.length);
-    Figure figure{.title = formatted(Text::tr("Power change (ERD/ERS) at %1"), epochs.channels[channel]), .rows = {{}}};
-    figure.notes << (hasBaseline ? Text::tr("Morlet power (geometric mean over people) against the time before the "
-                                            "event. Wavelets fade near the ends.")
-                                 : Text::tr("Morlet power (geometric mean over people) against the mean of all "
-                                            "classes, as the epoch has no baseline."));
+    Figure figure{.title = formatted(hasBaseline ? Text::tr("Power change (ERD/ERS) at %1")
+                                                 : Text::tr("Power against the mean of all classes at %1"),
+                                     epochs.channels[channel]),
+                  .rows = {{}}};
+    figure.notes << (hasBaseline
+                         ? Text::tr("Morlet power (geometric mean over people) against the time before the "
+                                    "event. Wavelets fade near the ends.")
+                         : Text::tr(
+                               "Morlet power (geometric mean over people). This is no ERD/ERS, which needs an epoch "
+                               "that starts more than 0.15 s before the event."));
     double reach = 0;
     const double half = (top - bottom) / (steps - 1) / 2;
     for (const Index k : source.classesOf(request, 4, figure)) {

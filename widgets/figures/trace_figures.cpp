@@ -3,12 +3,11 @@
 #include "core/signal/filter.h"
 #include "core/signal/quality.h"
 #include "core/study/preprocess.h"
+#include "widgets/figures/cleaning_figures.h"
 #include "widgets/figures/kinds.h"
 
 namespace evoke {
-namespace {
 
-/// A round distance between traces that suits the typical channel.
 double spacingOf(const Signal& samples) {
     Numbers sizes;
     for (Index c = 0; c < samples.rows(); ++c) sizes.push_back(robustDeviation(rowOf(samples, c)));
@@ -17,6 +16,8 @@ double spacingOf(const Signal& samples) {
     const double decade = std::pow(10, std::floor(std::log10(wanted)));
     return decade * std::round(wanted / decade);
 }
+
+namespace {
 
 QString roundNumber(double value) { return toText(QString::number(value, 'g', 3).toDouble()); }
 
@@ -71,8 +72,8 @@ Panel stackedTraces(const Signal& samples, const QStringList& names, Interval se
 std::shared_ptr<const Recording> recordingOf(const FigureSource& source, Index file) {
     if (file >= std::ssize(source.files))
         refuse(Text::tr("There is no recording to show. Open a study or a recording."));
-    return source.cache->get(
-        "recording", source.files[file].path, [&] { return loadRecording(source.study, source.files[file]); }, 1);
+    return source.fileCache->get(
+        "recording", toText(file), [&] { return loadRecording(source.study, source.files[file]); }, 1);
 }
 
 Figure recordingFigure(const FigureSource& source, const FigureRequest& request) {
@@ -85,25 +86,27 @@ Figure recordingFigure(const FigureSource& source, const FigureRequest& request)
                                 : Signal(recording->samples.middleCols(from, count));
     };
     // From the middle of the file, so that the scale holds still while scrolling.
-    const double apart = *source.cache->get("spacing", formatted("%1 %2", request.file, request.filtered ? 1 : 0), [&] {
-        return spacingOf(stretch(total / 2, std::min<Index>(total - total / 2, 8000)));
-    }) / request.gain;
+    const double apart = *source.fileCache->get(
+                             "spacing", formatted("%1 %2", request.file, request.filtered ? 1 : 0),
+                             [&] { return spacingOf(stretch(total / 2, std::min<Index>(total - total / 2, 8000))); }) /
+                         request.gain;
     const DataFile& file = source.files[request.file];
-    Panel panel = stackedTraces(stretch(begin, length), recording->channelNames(),
-                                {begin / recording->sfreq, (begin + length) / recording->sfreq}, apart);
+    const Index shown = std::min(request.mostRows > 0 ? request.mostRows : maxChannels, recording->samples.rows());
+    const Index first = std::clamp<Index>(request.firstRow, 0, recording->samples.rows() - shown);
+    Panel panel =
+        stackedTraces(stretch(begin, length).middleRows(first, shown), recording->channelNames().mid(first, shown),
+                      {begin / recording->sfreq, (begin + length) / recording->sfreq}, apart);
     panel.headroom = true;
-    const QStringList& bad = source.study.preprocess.badChannels;
-    for (Index c = 0; c < recording->samples.rows(); ++c) {
-        const QString& name = recording->channels[c].name;
-        if (!bad.contains(name) && !bad.contains(file.subject + '/' + name)) continue;
+    for (Index c = 0; c < shown; ++c) {
+        if (badChannelEntries(source.study.preprocess, file, *recording, first + c).isEmpty()) continue;
         panel.series[c].colour = 1;
         panel.series[c].name = Text::tr("Marked as bad");
     }
+    shadeBadSpans(panel, *recording, source.study.preprocess, file);
     for (const Event& event : recording->events) {
         if (event.sample < begin || event.sample >= begin + length || panel.labels.size() > 300) continue;
         const double at = event.sample / recording->sfreq;
-        panel.series.push_back(
-            {.x = {at, at}, .y = {0.0 - recording->samples.rows(), 1}, .colour = 0, .style = Series::Style::Thin});
+        panel.series.push_back({.x = {at, at}, .y = {0.0 - shown, 1}, .colour = 0, .style = Series::Style::Thin});
         panel.labels.push_back({at, 1, event.label, Qt::AlignLeft | Qt::AlignBottom});
     }
     return {.title = QFileInfo(file.path).fileName(), .rows = {{panel}}, .notes = {spacingNote(apart)}};

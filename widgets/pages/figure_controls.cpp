@@ -2,6 +2,7 @@
 
 #include "core/base/files.h"
 #include "core/run/tables.h"
+#include "widgets/figures/cleaning_figures.h"
 #include "widgets/figures/kinds.h"
 
 namespace evoke {
@@ -16,7 +17,7 @@ Choices numbered(const QStringList& texts) {
 template <typename Values>
 Choices numberedValues(const Values& values) {
     QStringList texts;
-    for (const auto& value : values) texts << toText(value);
+    for (const auto& value : values) texts << toText(std::round(value * 100.0) / 100);
     return numbered(texts);
 }
 
@@ -38,9 +39,15 @@ FigureControls::FigureControls(Workspace& workspace) : workspace_(workspace) {
 void FigureControls::refresh(const Explanation* explanation) {
     explanation_ = explanation;
     QStringList wanted = figureKind(workspace_.request().kind).controls.split(' ');
-    // Contrast-CAM takes every test trial.
-    if (workspace_.request().method == "contrast-cam") wanted.removeAll("confidence");
-    for (const Control& control : controls_) control.row->setVisible(wanted.contains(control.key) && control.refresh());
+    // What the study or the run leaves no choice in is hidden. What hangs on another control keeps its place.
+    const QStringList steady{"layer", "explained", "time", "reject", "trial", "subject", "class", "channel"};
+    for (const Control& control : controls_) {
+        const bool offers = wanted.contains(control.key) && control.refresh();
+        control.row->setVisible(offers || (wanted.contains(control.key) && steady.contains(control.key)));
+        // Contrast-CAM takes every test trial.
+        control.row->setEnabled(offers &&
+                                (control.key != "confidence" || workspace_.request().method != "contrast-cam"));
+    }
     explanation_ = nullptr;
 }
 
@@ -72,9 +79,9 @@ void FigureControls::addChoice(const QString& key, const QString& title, Value F
     });
     add(key, title, box, [=, this] {
         const FigureRequest& request = workspace_.request();
-        const bool ran = workspace_.source().run && !workspace_.source().run->models.empty();
+        const bool ran = workspace_.results().run && !workspace_.results().run->models.empty();
         setChoices(box, choices(),
-                   key == "model" && ran ? QVariant(workspace_.source().preferredModel(request))
+                   key == "model" && ran ? QVariant(workspace_.results().preferredModel(request))
                                          : QVariant(Stored(request.*field)));
         return box->count() > 1;
     });
@@ -107,7 +114,7 @@ void FigureControls::addNumber(const QString& key, const QString& title, double 
 
 Choices FigureControls::models() const {
     QStringList labels;
-    if (const auto& run = workspace_.source().run) {
+    if (const auto& run = workspace_.results().run) {
         for (const ModelResult& result : run->models) labels << result.label;
     }
     labels.removeDuplicates();
@@ -116,14 +123,15 @@ Choices FigureControls::models() const {
 
 void FigureControls::addDataControls() {
     const FigureSource& source = workspace_.source();
-    const auto listed = [&source](const QString& first, QStringList (*names)(const Epochs&)) {
-        return [&source, first, names] {
+    const auto listed = [this](const QString& first, QStringList (*names)(const Epochs&)) {
+        return [this, first, names] {
+            const FigureSource& source = workspace_.shown();
             return withDefault(first, source.dataset ? names(source.epochs()) : QStringList());
         };
     };
     addChoice("file", tr("File"), &FigureRequest::file, [&source] {
         QStringList names;
-        for (const DataFile& file : source.files) names << QFileInfo(file.path).fileName();
+        for (const DataFile& file : source.files) names << file.subject + " · " + QFileInfo(file.path).fileName();
         return numbered(names);
     });
     addChoice("subject", tr("Person"), &FigureRequest::subject,
@@ -145,13 +153,19 @@ void FigureControls::addDataControls() {
     addNumber("span", tr("Seconds shown"), &FigureRequest::spanSeconds, {0.2, 120}, 1);
     addNumber("gain", tr("Gain"), &FigureRequest::gain, {0.05, 50}, 0.25);
     addFlag("filtered", tr("Filter for display"), &FigureRequest::filtered);
+    addChoice("rhythm", tr("Band"), &FigureRequest::rhythm, [] {
+        Choices choices;
+        for (const Rhythm& rhythm : rhythms()) choices.append({rhythm.title(), rhythm.name});
+        return choices;
+    });
+    addFlag("onHead", tr("On the 3-D head"), &FigureRequest::onHead);
     addFlag("importance", tr("Show the explanation"), &FigureRequest::importance);
     add("reject", tr("Reject this epoch"), button(tr("Reject this epoch"), "", this, [this] { rejectTrial(); }),
         [&source] { return source.dataset != nullptr; });
 }
 
 void FigureControls::rejectTrial() {
-    const Epochs& epochs = workspace_.source().epochs();
+    const Epochs& epochs = workspace_.shown().epochs();
     const Trial& trial = epochs.trials[std::clamp<Index>(workspace_.request().trial, 0, epochs.count() - 1)];
     Study study = workspace_.study();
     study.preprocess.exclude << formatted("%1/%2/%3", trial.subject, trial.session, trial.number);
@@ -159,7 +173,7 @@ void FigureControls::rejectTrial() {
 }
 
 void FigureControls::addResultControls() {
-    const auto& run = workspace_.source().run;
+    const auto current = [this] { return workspace_.results().run; };
     addChoice("model", tr("Model"), &FigureRequest::model, [this] { return models(); });
     addChoice("second", tr("Beside it"), &FigureRequest::secondModel,
               [this] { return withDefault(tr("Nothing"), {}) + models(); });
@@ -172,18 +186,27 @@ void FigureControls::addResultControls() {
         return withDefault(tr("Default"),
                            explanation_ != nullptr ? toStrings(explanation_->facts["layers"]) : QStringList());
     });
-    addChoice("score", tr("Score"), &FigureRequest::score, [&run] {
+    addChoice("score", tr("Score"), &FigureRequest::score, [current] {
+        const auto run = current();
         Choices choices{{tr("Main score"), QString()}};
         for (const QString& score : run ? run->summary["models"][0]["mean"].toObject().keys() : QStringList())
             choices.append({scoreTitle(score), score});
         return choices;
     });
-    addChoice("shots", tr("Shots"), &FigureRequest::shots,
-              [&run] { return run ? numberedValues(run->folder.study().evaluation.shots) : Choices(); });
-    addChoice("window", tr("Window (s)"), &FigureRequest::window,
-              [&run] { return run ? numberedValues(run->folder.windows()) : Choices(); });
-    addChoice("fold", tr("Fold"), &FigureRequest::fold,
-              [&run] { return run ? numberedValues(sequence(std::ssize(run->folder.folds()))) : Choices(); });
+    addChoice("shots", tr("Shots"), &FigureRequest::shots, [current] {
+        const auto run = current();
+        return run ? numberedValues(run->folder.study().evaluation.shots) : Choices();
+    });
+    addChoice("window", tr("Window (s)"), &FigureRequest::window, [current] {
+        const auto run = current();
+        return run ? numberedValues(run->folder.windows()) : Choices();
+    });
+    addChoice("fold", tr("Fold"), &FigureRequest::fold, [current] {
+        const auto run = current();
+        return run ? numberedValues(
+                         Vector::LinSpaced(std::ssize(run->folder.folds()), 1, std::ssize(run->folder.folds())).eval())
+                   : Choices();
+    });
     addChoice("colour", tr("Colour by"), &FigureRequest::colourBy, [] {
         return Choices{{tr("Class"), "class"}, {tr("Person"), "subject"}, {tr("Correctness"), "correctness"}};
     });
@@ -191,8 +214,10 @@ void FigureControls::addResultControls() {
         return Choices{
             {tr("Test"), "test"}, {tr("Test and training"), "training"}, {tr("Test and mirrored"), "mirror"}};
     });
-    addChoice("space", tr("Features"), &FigureRequest::space,
-              [&run] { return run ? Choices{{tr("What decides"), "decision"}, {tr("All"), "all"}} : Choices(); });
+    addChoice("space", tr("Features"), &FigureRequest::space, [current] {
+        const auto run = current();
+        return run ? Choices{{tr("What decides"), "decision"}, {tr("All"), "all"}} : Choices();
+    });
     addFlag("raw", tr("Raw epochs"), &FigureRequest::raw);
     addFlag("recall", tr("Colour by recall"), &FigureRequest::recall);
 }
@@ -203,7 +228,7 @@ void FigureControls::addExplanationControls() {
         Choices choices{{tr("All"), qint64{-1}}};
         const QString& subject = workspace_.request().subject;
         for (const Index index : explanation_ != nullptr ? explanation_->trials : Indices()) {
-            const Epochs& epochs = workspace_.source().epochs();
+            const Epochs& epochs = workspace_.shown().epochs();
             const Trial& trial = epochs.trials[index];
             if (subject.isEmpty() || trial.subject == subject)
                 choices.append({formatted("%1 · %2 · %3", trial.subject, trial.number, epochs.classes[trial.label]),
@@ -243,19 +268,19 @@ void FigureControls::showCursor(const Figure& figure) {
     for (const auto& row : figure.rows) {
         const double seconds = row.back().cursor.value_or(NAN);
         if (!std::isnan(seconds) && !slider_->isSliderDown())
-            slider_->setValue(static_cast<int>(workspace_.source().epochs().sampleAt(seconds)));
+            slider_->setValue(static_cast<int>(workspace_.shown().epochs().sampleAt(seconds)));
     }
 }
 
 void FigureControls::addCursor() {
     connect(slider_, &QSlider::valueChanged, this, [this](int sample) {
         workspace_.choose(
-            [&](FigureRequest& request) { request.seconds = workspace_.source().epochs().secondsAt(sample); });
+            [&](FigureRequest& request) { request.seconds = workspace_.shown().epochs().secondsAt(sample); });
     });
     add("time", tr("Time cursor"), slider_, [this] {
         const QSignalBlocker quiet(slider_);
-        if (!workspace_.source().dataset) return false;
-        slider_->setMaximum(static_cast<int>(workspace_.source().epochs().length) - 1);
+        if (!workspace_.shown().dataset) return false;
+        slider_->setMaximum(static_cast<int>(workspace_.shown().epochs().length) - 1);
         return true;
     });
     auto* reset = button(tr("Back to the peak"), "", this,

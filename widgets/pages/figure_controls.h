@@ -1,7 +1,7 @@
 #pragma once
 
-#include "widgets/window/controls.h"
-#include "widgets/window/workspace.h"
+#include "widgets/controls/controls.h"
+#include "widgets/state/workspace.h"
 
 namespace evoke {
 

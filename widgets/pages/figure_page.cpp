@@ -2,7 +2,6 @@
 
 #include "core/stats/scores.h"
 #include "widgets/figures/kinds.h"
-#include "widgets/window/messages.h"
 
 namespace evoke {
 namespace {
@@ -10,8 +9,12 @@ namespace {
 struct Made {
     Figure figure;
     std::shared_ptr<const Explanation> explanation;
-    std::shared_ptr<const Recording> recording;
+    ShownRecording recording;
 };
+
+/// More would be too thin to judge.
+constexpr Index channelsShown = 32;
+constexpr Index componentsShown = 5;
 
 } // namespace
 
@@ -23,7 +26,9 @@ FigurePage::FigurePage(Workspace& workspace)
                          maker_.cancel();
                          say(tr("Cancelled."));
                      })),
-      position_(named(new QScrollBar(Qt::Horizontal), "position", tr("Position in the recording"))) {
+      position_(named(new QScrollBar(Qt::Horizontal), "position", tr("Position in the recording"))),
+      rows_(named(new QScrollBar(Qt::Vertical), "rows", tr("Channels or components"))),
+      marks_(new CleaningMarks(workspace, view_)) {
     message_->setObjectName("message");
     message_->setAlignment(Qt::AlignCenter);
     progress_->setFixedSize(260, 8);
@@ -49,7 +54,8 @@ FigurePage::FigurePage(Workspace& workspace)
     layout->setSpacing(0);
     layout->addWidget(stack_, 0, 0);
     layout->addWidget(position_, 1, 0);
-    layout->addWidget(sidePanel, 0, 1, 2, 1);
+    layout->addWidget(rows_, 0, 1);
+    layout->addWidget(sidePanel, 0, 2, 2, 1);
 
     // Quick figures replace each other without a flicker.
     patience_.setSingleShot(true);
@@ -61,7 +67,7 @@ FigurePage::FigurePage(Workspace& workspace)
         explanation_.reset();
         refresh();
     });
-    connect(&maker_, &Background::failed, this, [this](const QString& message) { say(message); });
+    connect(&maker_, &Background::failed, this, [this](const Message& message) { say(worded(message)); });
     const auto showProgress = [this](double fraction) {
         progress_->setMaximum(100);
         progress_->setValue(qRound(100 * fraction));
@@ -72,13 +78,15 @@ FigurePage::FigurePage(Workspace& workspace)
     connect(view_, &FigureView::scrolled, this, &FigurePage::scroll);
     connect(position_, &QScrollBar::valueChanged, this,
             [this](int ms) { workspace_.choose([&](FigureRequest& request) { request.startSeconds = ms / 1000.0; }); });
+    connect(rows_, &QScrollBar::valueChanged, this,
+            [this](int row) { workspace_.choose([&](FigureRequest& request) { request.firstRow = row; }); });
 }
 
 void FigurePage::showEvent(QShowEvent* /*event*/) { refresh(); }
 
 void FigurePage::say(const QString& message, bool busy) {
     patience_.stop();
-    message_->setText(translatedMessage(message));
+    message_->setText(message);
     progress_->setMaximum(0);
     progress_->setVisible(busy);
     cancel_->setVisible(busy && !workspace_.isLoading());
@@ -88,14 +96,21 @@ void FigurePage::say(const QString& message, bool busy) {
 void FigurePage::refresh() {
     const FigureRequest& request = workspace_.request();
     if (!isVisible() || request.kind.isEmpty()) return;
-    if (std::exchange(shownKind_, request.kind) != request.kind || workspace_.isLoading()) {
+    const bool needsEpochs = !figureKind(request.kind).controls.contains("file") && !workspace_.showsEarlier();
+    const bool waits =
+        workspace_.isLoading() && !workspace_.showsEarlier() && (needsEpochs || workspace_.source().files.empty());
+    if (std::exchange(shownKind_, request.kind) != request.kind || waits) {
         maker_.cancel();
         say({});
     }
     controls_->refresh(explanation_.get());
-    position_->setVisible(request.kind == "recording");
+    const bool pages = request.kind == "recording" || request.kind == "ica";
+    position_->setVisible(pages);
+    if (!pages) rows_->hide();
     const QMap<QString, QString> hints{
-        {"recording", tr("Scroll to move, Ctrl and scroll to zoom. Click a trace to mark its channel as bad.")},
+        {"recording", tr("Scroll to move, with Ctrl to zoom, with Shift for more channels. Click a trace to mark its "
+                         "channel as bad. Drag to mark a bad span, and click it to clear it.")},
+        {"ica", tr("Click a map to remove or keep its component. Scroll with Shift for more components.")},
         {"epoch", tr("Scroll to page through the epochs.")},
         {"head", tr("Drag the head to turn it.")},
         {"confusion", tr("Click a cell to list its trials.")},
@@ -104,30 +119,40 @@ void FigurePage::refresh() {
     hint_->setText(hints.value(request.kind, figureKind(request.kind).controls.contains("time")
                                                  ? tr("Drag along a time axis to move the cursor in every view.")
                                                  : QString()));
-    if (workspace_.isLoading()) return say(tr("Reading the recordings…"), true);
-    if (!workspace_.problem().isEmpty() && request.kind != "recording") return say(workspace_.problem());
+    if (waits) return say(tr("Reading the recordings…"), true);
+    if (!workspace_.problem().isEmpty() && needsEpochs) return say(worded(workspace_.problem()));
     if (!patience_.isActive()) patience_.start(400);
     maker_.start(
-        [source = workspace_.source(), request](const Reporter& reporter) {
+        [source = workspace_.shown(), request](const Reporter& reporter) {
             FigureRequest own = request;
             own.reporter = reporter;
+            own.mostRows = own.kind == "ica" ? componentsShown : channelsShown;
             Made made{makeFigure(source, own)};
             if (own.kind == "eigen-cam") made.explanation = explanationOf(source, own, source.preferredModel(own));
-            if (own.kind == "recording") made.recording = recordingOf(source, own.file);
+            if (own.kind == "recording") made.recording = {source.files[own.file], recordingOf(source, own.file)};
+            if (own.kind == "ica")
+                made.recording = {source.files[own.file], recordingOf(source, own.file),
+                                  componentsOf(source, own.file)};
             return made;
         },
-        [this](Made made) {
+        [this, firstRow = request.firstRow](Made made) {
             patience_.stop();
-            recording_ = made.recording;
             if (std::exchange(explanation_, made.explanation) != made.explanation)
                 controls_->refresh(explanation_.get());
-            if (recording_) {
+            if (const auto& recording = made.recording.samples) {
                 const int span = qRound(1000 * workspace_.request().spanSeconds);
-                position_->setRange(0,
-                                    std::max(0, qRound(1000 * recording_->samples.cols() / recording_->sfreq) - span));
+                position_->setRange(0, std::max(0, qRound(1000 * recording->samples.cols() / recording->sfreq) - span));
                 position_->setPageStep(span);
                 position_->setSingleStep(span / 10);
+                const Index shown = made.recording.components ? componentsShown : channelsShown;
+                const QSignalBlocker quiet(rows_);
+                rows_->setRange(0, static_cast<int>(std::max<Index>(0, made.recording.rowCount() - shown)));
+                rows_->setPageStep(static_cast<int>(shown));
+                if (!rows_->isSliderDown()) rows_->setValue(static_cast<int>(workspace_.request().firstRow));
+                rows_->setVisible(rows_->maximum() > 0);
+                made.recording.firstRow = std::min<Index>(firstRow, rows_->maximum());
             }
+            marks_->setShown(made.recording);
             controls_->showCursor(made.figure);
             view_->setFigure(std::move(made.figure));
             stack_->setCurrentWidget(view_);
@@ -140,42 +165,33 @@ void FigurePage::respond(const Pick& pick) {
     if (pick.onTimeAxis) {
         workspace_.choose([&](FigureRequest& request) { request.seconds = pick.x; });
     } else if (pick.moved) {
-        if (kind != "head") return;
+        if (kind != "head" && (kind != "band-power" || !workspace_.request().onHead)) return;
         workspace_.choose([moved = *pick.moved](FigureRequest& request) {
             request.turn += moved.x() / 150.0;
             request.tilt = std::clamp(request.tilt + moved.y() / 150.0, -0.3, pi / 2);
         });
     } else if (pick.trial >= 0) {
         openTrial(pick.trial);
-    } else if (kind == "recording") {
-        toggleBadChannel(std::llround(-pick.y));
     } else if (kind == "confusion") {
         attempt(this, [&] { listTrials(std::llround(-pick.y), std::llround(pick.x)); });
     }
 }
 
 void FigurePage::scroll(double steps, Qt::KeyboardModifiers modifiers) {
-    if (shownKind_ == "recording" && modifiers.testFlag(Qt::ControlModifier)) {
+    if (position_->isVisible() && modifiers.testFlag(Qt::ShiftModifier)) {
+        rows_->setValue(rows_->value() - qRound(steps * rows_->pageStep() / 4));
+    } else if (position_->isVisible() && modifiers.testFlag(Qt::ControlModifier)) {
         workspace_.choose([&](FigureRequest& request) {
             request.spanSeconds = std::clamp(request.spanSeconds * std::pow(0.8, steps), 0.2, 120.0);
         });
-    } else if (shownKind_ == "recording") {
+    } else if (position_->isVisible()) {
         position_->setValue(position_->value() - qRound(steps * position_->singleStep()));
-    } else if (shownKind_ == "epoch" && workspace_.source().dataset) {
-        const Index last = workspace_.source().epochs().count() - 1;
+    } else if (shownKind_ == "epoch" && workspace_.shown().dataset) {
+        const Index last = workspace_.shown().epochs().count() - 1;
         workspace_.choose([&](FigureRequest& request) {
             request.trial = std::clamp<Index>(std::max<Index>(0, request.trial) + (steps > 0 ? -1 : 1), 0, last);
         });
     }
-}
-
-void FigurePage::toggleBadChannel(Index channel) {
-    if (!recording_ || channel < 0 || channel >= std::ssize(recording_->channels)) return;
-    Study study = workspace_.study();
-    const QString entry =
-        workspace_.source().files.at(workspace_.request().file).subject + '/' + recording_->channels[channel].name;
-    if (!study.preprocess.badChannels.removeOne(entry)) study.preprocess.badChannels << entry;
-    workspace_.edit(tr("Mark a bad channel"), study);
 }
 
 void FigurePage::openTrial(Index trial) {
@@ -184,7 +200,7 @@ void FigurePage::openTrial(Index trial) {
 }
 
 void FigurePage::listTrials(Index truth, Index guess) {
-    const FigureSource& source = workspace_.source();
+    const FigureSource& source = workspace_.shown();
     const FigureRequest& request = workspace_.request();
     const Epochs& epochs = source.epochs();
     const Predictions rows =

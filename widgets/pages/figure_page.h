@@ -1,6 +1,7 @@
 #pragma once
 
 #include "widgets/drawing/figure_view.h"
+#include "widgets/pages/cleaning_marks.h"
 #include "widgets/pages/figure_controls.h"
 
 namespace evoke {
@@ -24,7 +25,6 @@ private:
     void say(const QString& message, bool busy = false);
     void respond(const Pick& pick);
     void scroll(double steps, Qt::KeyboardModifiers modifiers);
-    void toggleBadChannel(Index channel);
     void listTrials(Index truth, Index guess);
     void openTrial(Index trial);
     void showEvent(QShowEvent* event) override;
@@ -37,11 +37,12 @@ private:
     QProgressBar* progress_ = new QProgressBar;
     QPushButton* cancel_;
     QScrollBar* position_;
+    QScrollBar* rows_;
+    CleaningMarks* marks_;
     QLabel* hint_ = plainLabel({}, "hint");
     QTimer patience_;
     QString shownKind_;
     std::shared_ptr<const Explanation> explanation_;
-    std::shared_ptr<const Recording> recording_;
     Background maker_;
 };
 

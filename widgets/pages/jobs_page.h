@@ -1,8 +1,8 @@
 #pragma once
 
+#include "widgets/controls/controls.h"
 #include "widgets/drawing/figure_view.h"
-#include "widgets/window/controls.h"
-#include "widgets/window/job_queue.h"
+#include "widgets/state/job_queue.h"
 
 namespace evoke {
 

@@ -13,7 +13,8 @@ void addEntry(QListWidget* list, const QString& text, const QString& value) {
 
 } // namespace
 
-StartPage::StartPage() {
+StartPage::StartPage(RunLibrary& library) : library_(library) {
+    connect(&library, &RunLibrary::changed, this, &StartPage::listRecent);
     auto* layout = new QVBoxLayout(this);
     layout->setContentsMargins(28, 20, 28, 20);
     layout->addWidget(plainLabel("Evoke", "title"));
@@ -63,12 +64,12 @@ StartPage::StartPage() {
     for (const QString& name : templateNames()) addEntry(templates, parseStudy(templateText(name), ".").name, name);
 }
 
-void StartPage::showEvent(QShowEvent* /*event*/) {
+void StartPage::showEvent(QShowEvent* /*event*/) { library_.refresh(); }
+
+void StartPage::listRecent() {
     recent_->clear();
-    for (const QString& path : QSettings().value("recent").toStringList()) {
-        if (QFileInfo::exists(path))
-            addEntry(recent_, QFileInfo(path).dir().dirName() + '/' + QFileInfo(path).fileName(), path);
-    }
+    for (const auto& [path, run] : library_.entries())
+        addEntry(recent_, run ? "    " + shortPath(path) + "  ·  " + run->text() : shortPath(path), path);
 }
 
 } // namespace evoke

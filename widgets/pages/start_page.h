@@ -1,6 +1,7 @@
 #pragma once
 
-#include "widgets/window/controls.h"
+#include "widgets/controls/controls.h"
+#include "widgets/state/run_library.h"
 
 namespace evoke {
 
@@ -9,7 +10,7 @@ class StartPage final : public QWidget {
     Q_OBJECT
 
 public:
-    StartPage();
+    explicit StartPage(RunLibrary& library);
 
 Q_SIGNALS:
     void pathWanted(const QString& path);
@@ -20,7 +21,9 @@ Q_SIGNALS:
 
 private:
     void showEvent(QShowEvent* event) override;
+    void listRecent();
 
+    RunLibrary& library_;
     QListWidget* recent_ = nullptr;
 };
 

@@ -1,60 +1,75 @@
 #include "widgets/pages/study_form.h"
 
 #include "core/study/proposal.h"
-#include "widgets/window/messages.h"
+#include "widgets/pages/field_text.h"
+#include "widgets/state/setting_titles.h"
 
 namespace evoke {
 namespace {
 
-Numbers exactly(std::size_t count, const QString& text, const QString& key) {
-    Numbers numbers = parseNumbers(text, key);
-    if (!numbers.empty() && numbers.size() != count) refuse(Text::tr("%1 takes %2 number(s), or nothing."), key, count);
-    return numbers;
+/// The pattern that finds, for each recording, a file like the one that was picked for one of them.
+QString sideFilePattern(const QString& picked, const FigureSource& source) {
+    const QString relative = QDir(source.study.folder).relativeFilePath(picked);
+    for (const auto& captures : {QStringList{"{name}"},
+                                 {"{subject}"},
+                                 {"{subject}", "{session}"},
+                                 {"{subject}", "{run}"},
+                                 {"{subject}", "{session}", "{run}"}}) {
+        for (const DataFile& file : source.files) {
+            QString pattern = relative;
+            for (const QString& capture : captures) pattern.replace(file.fill(capture), capture);
+            QSet<QString> found;
+            for (const DataFile& other : source.files) {
+                if (QFileInfo::exists(source.study.resolve(other.fill(pattern)))) found << other.fill(pattern);
+            }
+            if (found.size() == std::ssize(source.files)) return pattern;
+        }
+    }
+    return relative;
 }
 
-QString textOf(const QString& value) { return value; }
-QString textOf(const QStringList& value) { return value.join(", "); }
-QString textOf(const Numbers& value) { return numbersText(value); }
-QString textOf(const std::optional<double>& value) { return value ? numbersText({*value}) : QString(); }
-QString textOf(const std::optional<Interval>& value) {
-    return value ? numbersText({value->from, value->to}) : QString();
+/// The test files are read as the others are, and their presence decides the protocol.
+void setTestFiles(Study& study, DataSource files) {
+    if (study.testData.isEmpty()) study.testData = study.data;
+    DataSource& test = study.testData;
+    std::tie(test.files, test.recordings, test.bids) = std::tie(files.files, files.recordings, files.bids);
+    std::tie(test.subjects, test.sessions, test.runs) = std::tie(files.subjects, files.sessions, files.runs);
+    if (!test.isEmpty()) {
+        study.evaluation.protocol = "train-test";
+        study.evaluation.testSessions.clear();
+    } else {
+        test = {};
+        if (study.evaluation.protocol == "train-test") study.evaluation.protocol = Evaluation().protocol;
+    }
 }
 
-QString textOf(const QMap<QString, QString>& value) {
-    QStringList pairs;
-    for (const QString& name : value.keys()) pairs << name + '=' + value[name];
-    return pairs.join(", ");
-}
-
-void assign(QMap<QString, QString>& value, const QString& text, const QString& /*key*/) {
-    value.clear();
-    for (const QString& pair : parseNames(text))
-        value[pair.section('=', 0, 0).trimmed()] = pair.section('=', 1).trimmed();
-}
-
-void assign(QString& value, const QString& text, const QString& /*key*/) { value = text.trimmed(); }
-void assign(QStringList& value, const QString& text, const QString& /*key*/) { value = parseNames(text); }
-void assign(Numbers& value, const QString& text, const QString& key) { value = parseNumbers(text, key); }
-
-void assign(std::optional<double>& value, const QString& text, const QString& key) {
-    const Numbers numbers = exactly(1, text, key);
-    value = numbers.empty() ? std::nullopt : std::optional(numbers[0]);
-}
-
-void assign(std::optional<Interval>& value, const QString& text, const QString& key) {
-    const Numbers numbers = exactly(2, text, key);
-    value = numbers.empty() ? std::nullopt : std::optional(Interval{numbers[0], numbers[1]});
+QString filesText(const DataSource& data) {
+    if (!data.bids.isEmpty()) return formatted(Text::tr("(BIDS: %1)"), data.bids);
+    return data.recordings.empty() ? fieldText(data.files)
+                                   : formatted(Text::tr("(a list of %1)"), data.recordings.size());
 }
 
 } // namespace
 
 StudyForm::StudyForm(Workspace& workspace) : workspace_(workspace) {
     form_->setVerticalSpacing(4);
-    form_->addRow(plainLabel(tr("Recordings"), "heading"));
-    addDataFields();
-    form_->addRow(plainLabel(tr("Preprocessing"), "heading"));
-    addPreprocessingFields();
+    for (const auto& [heading, addFields] :
+         {std::pair(tr("Recordings"), &StudyForm::addRecordingFields),
+          {tr("Preprocessing"), &StudyForm::addPreprocessingFields},
+          {tr("What the files do not say, or say wrongly"), &StudyForm::addReadingFields},
+          {tr("Events, labels and positions from other files"), &StudyForm::addSideFileFields},
+          {tr("Slurm cluster"), &StudyForm::addClusterFields}}) {
+        form_->addRow(plainLabel(heading, "heading"));
+        (this->*addFields)();
+    }
+    problem_->setObjectName("fieldProblem");
+    problem_->setMargin(8);
+    auto* layout = new QVBoxLayout(this);
+    layout->setContentsMargins({});
+    layout->addWidget(named(area_, "settings", tr("Settings")), 1);
+    layout->addWidget(problem_);
     const auto refresh = [this] {
+        refused_ = {};
         for (const Field& field : fields_) field.refresh();
     };
     connect(&workspace, &Workspace::studyChanged, this, refresh);
@@ -62,155 +77,231 @@ StudyForm::StudyForm(Workspace& workspace) : workspace_(workspace) {
     showProblem({});
 }
 
-bool StudyForm::showProblem(const QString& problem) {
-    const auto place = [&](const Field& field) { return static_cast<std::size_t>(problem.indexOf(field.key)); };
-    const auto first = std::ranges::min_element(fields_, {}, place);
-    const bool found = problem.contains(first->key);
+bool StudyForm::showProblem(const Message& problem) {
+    const auto editorOf = [&](const Message& message) -> QWidget* {
+        for (const QString& key : message.studyKeys()) {
+            const auto found =
+                std::ranges::find_if(fields_, [&](const Field& own) { return (key + '.').startsWith(own.key + '.'); });
+            if (found != fields_.end()) return found->editor;
+        }
+        return nullptr;
+    };
+    const Message& shown = refused_.isEmpty() ? problem : refused_;
+    QWidget* wrong = editorOf(shown);
     for (const Field& field : fields_) {
-        field.problem->setText(found && &field == &*first ? translatedMessage(problem) : QString());
-        form_->setRowVisible(field.problem, found && &field == &*first);
+        if (field.editor->property("wrong").toBool() == (field.editor == wrong)) continue;
+        field.editor->setProperty("wrong", field.editor == wrong);
+        style()->polish(field.editor);
+        if (field.editor == wrong)
+            QTimer::singleShot(0, this, [this, wrong] { area_->ensureWidgetVisible(wrong, 0, 8); });
     }
-    return found;
+    problem_->setText(wrong != nullptr ? worded(shown) : QString());
+    problem_->setVisible(wrong != nullptr);
+    return refused_.isEmpty() && wrong != nullptr;
 }
 
-void StudyForm::add(const QString& key, const QString& title, QWidget* editor, std::function<void()> refresh) {
-    form_->addRow(qobject_cast<QCheckBox*>(editor) != nullptr ? QString() : title, named(editor, key, title));
-    QLabel* problem = plainLabel({}, "problem");
-    problem->setObjectName(key + ".problem");
-    form_->addRow(problem);
-    fields_.push_back({key, problem, std::move(refresh)});
+void StudyForm::add(const QString& key, QWidget* editor, std::function<void()> refresh) {
+    named(editor, key, settingTitle(key));
+    qobject_cast<QCheckBox*>(editor) != nullptr ? form_->addRow(editor) : form_->addRow(settingTitle(key), editor);
+    fields_.push_back({key, editor, std::move(refresh)});
 }
 
-void StudyForm::commit(const QString& title, const std::function<void(Study&)>& change) {
+void StudyForm::commit(const QString& key, const std::function<void(Study&)>& change) {
+    refused_ = {};
     try {
         Study study = workspace_.study();
         change(study);
-        showProblem(workspace_.problem());
-        workspace_.edit(title, study);
+        workspace_.edit(settingTitle(key), study);
     } catch (const InputError& error) {
-        showProblem(error.what());
+        refused_ = messageOf(error);
     }
+    showProblem(workspace_.problem());
 }
 
-void StudyForm::addText(const QString& key, const QString& title, const QString& hint, const Getter& get,
-                        const Setter& set) {
+QLineEdit* StudyForm::addText(const QString& key, const QString& hint, const Getter& get, const Setter& set) {
     auto* edit = new QLineEdit;
     edit->setPlaceholderText(hint);
     edit->setToolTip(hint);
     connect(edit, &QLineEdit::editingFinished, this, [=, this] {
-        if (edit->isModified()) commit(title, [&](Study& study) { set(study, edit->text()); });
+        if (edit->isModified()) commit(key, [&](Study& study) { set(study, edit->text()); });
     });
-    add(key, title, edit, [=, this] {
+    add(key, edit, [=, this] {
         Study study = workspace_.study();
         edit->setText(get(study));
+        edit->setCursorPosition(0);
     });
+    return edit;
 }
 
 template <typename Place>
-void StudyForm::addField(const QString& key, const QString& title, const QString& hint, Place place) {
-    addText(
-        key, title, hint, [=](Study& study) { return textOf(*place(study)); },
-        [=](Study& study, const QString& text) { assign(*place(study), text, key); });
+QLineEdit* StudyForm::addField(const QString& key, const QString& hint, Place place) {
+    return addText(
+        key, hint, [=](Study& study) { return fieldText(*place(study)); },
+        [=, this](Study& study, const QString& text) { this->read(*place(study), text, key); });
 }
 
-void StudyForm::addChoice(const QString& key, const QString& title, const Choices& choices, const Getter& get,
-                          const Setter& set) {
+template <typename Place>
+void StudyForm::addSideFile(const QString& key, const QString& hint, Place place) {
+    addFileChooser(addField(key, hint, place), [=, this](const QStringList& paths) {
+        commit(key, [&](Study& study) { *place(study) = sideFilePattern(paths[0], workspace_.source()); });
+    });
+}
+
+template <typename Value>
+void StudyForm::read(Value& value, const QString& text, const QString& key) const {
+    readField(value, text, key);
+}
+
+void StudyForm::read(QStringList& names, const QString& text, const QString& key) const {
+    // Events and new names may hold spaces; names that must exist can be told from a list of them.
+    const bool mayHoldSpaces =
+        key == "data.labels.events" || (key == "data.channel_names" && parseNames(text).size() > 1);
+    names = mayHoldSpaces ? parseNames(text) : parseList(text, knownNames());
+}
+
+QStringList StudyForm::knownNames() const {
+    const FigureSource& source = workspace_.source();
+    QStringList names = channels_ + workspace_.study().preprocess.channels;
+    for (const auto part : {&DataFile::subject, &DataFile::session, &DataFile::run})
+        names << partsOf(source.files, part);
+    names.removeDuplicates();
+    return names;
+}
+
+void StudyForm::addChoice(const QString& key, const Choices& choices, const Getter& get, const Setter& set) {
     auto* box = new QComboBox;
+    box->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
     connect(box, &QComboBox::currentIndexChanged, this,
-            [=, this] { commit(title, [&](Study& study) { set(study, box->currentData().toString()); }); });
-    add(key, title, box, [=, this] {
+            [=, this] { commit(key, [&](Study& study) { set(study, box->currentData().toString()); }); });
+    add(key, box, [=, this] {
         Study study = workspace_.study();
         setChoices(box, choices, get(study));
     });
 }
 
-void StudyForm::addFlag(const QString& key, const QString& title, bool Preprocessing::* member) {
-    auto* box = new QCheckBox(title);
-    connect(box, &QCheckBox::clicked, this,
-            [=, this](bool checked) { commit(title, [&](Study& study) { study.preprocess.*member = checked; }); });
-    add(key, title, box, [=, this] { box->setChecked(workspace_.study().preprocess.*member); });
+template <typename Place>
+void StudyForm::addChoice(const QString& key, const Choices& choices, Place place) {
+    addChoice(
+        key, choices, [=](Study& study) { return *place(study); },
+        [=](Study& study, const QString& value) { *place(study) = value; });
 }
 
-void StudyForm::addDataFields() {
-    addField("study.name", tr("Name"), {}, [](Study& study) { return &study.name; });
-    addChoice(
-        "paradigm", tr("Paradigm"),
-        {{tr("Event-related potentials"), "erp"}, {"SSVEP", "ssvep"}, {tr("Motor imagery"), "mi"}},
-        [](Study& study) { return study.paradigm; },
-        [](Study& study, const QString& paradigm) {
-            const Preprocessing usual = usualPreprocessing(paradigm);
-            study.paradigm = paradigm;
-            study.preprocess.bandpass = usual.bandpass;
-            study.preprocess.resample = usual.resample;
-            study.preprocess.epoch = usual.epoch;
-            if (paradigm != "ssvep") study.frequencies.clear();
-        });
-    addText(
-        "data.files", tr("Files"), tr("A pattern such as S{subject}.edf"),
-        [](Study& study) {
-            return study.data.recordings.empty() ? textOf(study.data.files)
-                                                 : formatted(tr("(%1 listed files)"), study.data.recordings.size());
-        },
-        [](Study& study, const QString& text) {
-            study.data.files = parseNames(text);
-            study.data.recordings.clear();
-        });
-    addField("data.subjects", tr("People"), tr("All"), [](Study& study) { return &study.data.subjects; });
-    addField("data.sessions", tr("Sessions"), tr("All"), [](Study& study) { return &study.data.sessions; });
-    addField("data.runs", tr("Runs"), tr("All"), [](Study& study) { return &study.data.runs; });
-    addField("data.variables", tr("Variables"), tr("For arrays: signal=X, labels=y"),
-             [](Study& study) { return &study.data.read.variables; });
-    addField("data.axes", tr("Axes"), tr("For arrays: time, channel, trial"),
-             [](Study& study) { return &study.data.read.axes; });
-    addField("data.sfreq", tr("Sampling rate (Hz)"), tr("As the file says"),
-             [](Study& study) { return &study.data.read.sfreq; });
-    addField("data.channel_names", tr("Channel names"), tr("As the file says"),
-             [](Study& study) { return &study.data.read.channelNames; });
-    addField("data.channel_types", tr("Channel roles"), tr("For example X1=eog, X2=other"),
-             [](Study& study) { return &study.data.read.channelTypes; });
-    addField("data.trigger_channel", tr("Trigger channel"), tr("As the file says"),
-             [](Study& study) { return &study.data.read.triggerChannel; });
-    addField("data.unit", tr("Unit"), tr("As the file says"), [](Study& study) { return &study.data.read.unit; });
-    addField("data.tmin", tr("Start of epochs (s)"), tr("As the file says"),
-             [](Study& study) { return &study.data.read.tminSeconds; });
-    addField("data.events", tr("Event table"), tr("For example {name}.tsv"),
-             [](Study& study) { return &study.data.events; });
-    addField("data.montage", tr("Electrode file"), tr("Standard positions"),
-             [](Study& study) { return &study.data.montage; });
-    addField("test_data", tr("Test files"), tr("Only for the train-test protocol"), [](Study& study) {
-        study.testData.read = study.testData.isEmpty() ? study.data.read : study.testData.read;
-        return &study.testData.files;
+template <typename Place>
+void StudyForm::addFlag(const QString& key, Place place) {
+    auto* box = new QCheckBox(settingTitle(key));
+    connect(box, &QCheckBox::clicked, this,
+            [=, this](bool checked) { commit(key, [&](Study& study) { *place(study) = checked; }); });
+    add(key, box, [=, this] {
+        Study study = workspace_.study();
+        // A flag that may be left unset is on by default.
+        box->setChecked(std::optional<bool>(*place(study)).value_or(true));
     });
 }
 
+void StudyForm::addRecordingFields() {
+    addField("name", {}, [](Study& study) { return &study.name; });
+    addChoice(
+        "paradigm", {{tr("Event-related potentials"), "erp"}, {"SSVEP", "ssvep"}, {tr("Motor imagery"), "mi"}},
+        [](Study& study) { return study.paradigm; },
+        [](Study& study, const QString& paradigm) {
+            // What the user has set stays, and what was only the former paradigm's custom changes.
+            const Preprocessing former = usualPreprocessing(std::exchange(study.paradigm, paradigm));
+            const Preprocessing usual = usualPreprocessing(paradigm);
+            const auto follow = [&](auto member) {
+                if (fieldText(study.preprocess.*member) == fieldText(former.*member))
+                    study.preprocess.*member = usual.*member;
+            };
+            follow(&Preprocessing::bandpass);
+            follow(&Preprocessing::resample);
+            follow(&Preprocessing::epoch);
+            if (paradigm != "ssvep") study.frequencies.clear();
+        });
+    addText(
+        "data.files", tr("A pattern such as S{subject}.edf"), [](Study& study) { return filesText(study.data); },
+        [](Study& study, const QString& text) {
+            study.data.files = parseNames(text);
+            study.data.recordings.clear();
+            study.data.bids.clear();
+        });
+    addField("data.subjects", tr("All"), [](Study& study) { return &study.data.subjects; });
+    addField("data.sessions", tr("All"), [](Study& study) { return &study.data.sessions; });
+    addField("data.runs", tr("All"), [](Study& study) { return &study.data.runs; });
+    QLineEdit* test = addText(
+        "test_data.files", tr("A separate set, if there is one"),
+        [](Study& study) { return filesText(study.testData); },
+        [](Study& study, const QString& text) { setTestFiles(study, {.files = parseNames(text)}); });
+    const auto take = [this](const QStringList& paths) {
+        const DataSource files = proposeStudy(paths).withAbsolutePaths().data;
+        commit("test_data.files", [&](Study& study) { setTestFiles(study, files); });
+    };
+    addFileChooser(test, take, true);
+}
+
 void StudyForm::addPreprocessingFields() {
-    const auto step = [this](const char* key, const QString& title, const QString& hint, auto member) {
-        addField(QString("preprocess.") + key, title, hint,
-                 [member](Study& study) { return &(study.preprocess.*member); });
-    };
-    const auto choice = [this](const char* key, const QString& title, const Choices& choices,
-                               QString Preprocessing::* member) {
-        addChoice(
-            QString("preprocess.") + key, title, choices, [member](Study& study) { return study.preprocess.*member; },
-            [member](Study& study, const QString& value) { study.preprocess.*member = value; });
-    };
-    step("channels", tr("Channels"), tr("All EEG channels"), &Preprocessing::channels);
-    step("bad_channels", tr("Bad channels"), tr("None"), &Preprocessing::badChannels);
-    step("reference", tr("Reference"), tr("'average', or channel names"), &Preprocessing::reference);
-    step("notch", tr("Notch (Hz)"), tr("None"), &Preprocessing::notch);
-    step("bandpass", tr("Band (Hz)"), tr("From, to"), &Preprocessing::bandpass);
-    step("resample", tr("Resample (Hz)"), tr("None"), &Preprocessing::resample);
-    step("epoch", tr("Epoch (s)"), tr("From, to"), &Preprocessing::epoch);
-    step("baseline", tr("Baseline (s)"), tr("From, to"), &Preprocessing::baseline);
-    step("reject_uV", tr("Reject above (µV)"), tr("None"), &Preprocessing::rejectMicrovolts);
-    choice("filter", tr("Filter"), {{"Butterworth", "butterworth"}, {"FIR", "fir"}}, &Preprocessing::filter);
-    choice("normalize", tr("Standardise"),
-           {{tr("None"), "none"}, {tr("Each trial"), "trial"}, {tr("Running"), "running"}}, &Preprocessing::normalize);
-    choice("align", tr("Align sessions"), {{tr("None"), "none"}, {tr("Euclidean"), "euclidean"}},
-           &Preprocessing::align);
-    addFlag("preprocess.detect_bad_channels", tr("Find bad channels"), &Preprocessing::detectBadChannels);
-    addFlag("preprocess.ica", tr("Remove blinks by ICA"), &Preprocessing::ica);
-    addFlag("preprocess.ica_muscle", tr("Remove muscle activity by ICA"), &Preprocessing::icaMuscle);
+    const auto step = [](auto member) { return [member](Study& study) { return &(study.preprocess.*member); }; };
+    addField("preprocess.channels", tr("All EEG channels"), step(&Preprocessing::channels));
+    addField("preprocess.bad_channels", tr("None"), step(&Preprocessing::badChannels));
+    addField("preprocess.reference", tr("'average', or channel names"), step(&Preprocessing::reference));
+    addField("preprocess.notch", tr("None"), step(&Preprocessing::notch));
+    addField("preprocess.bandpass", tr("From, to"), step(&Preprocessing::bandpass));
+    addField("preprocess.resample", tr("None"), step(&Preprocessing::resample));
+    addField("preprocess.epoch", tr("From, to"), step(&Preprocessing::epoch));
+    addField("preprocess.baseline", tr("From, to"), step(&Preprocessing::baseline));
+    addField("preprocess.reject_uV", tr("None"), step(&Preprocessing::rejectMicrovolts));
+    addFlag("preprocess.detect_bad_channels", step(&Preprocessing::detectBadChannels));
+    addFlag("preprocess.ica", step(&Preprocessing::ica));
+    addFlag("preprocess.ica_muscle", step(&Preprocessing::icaMuscle));
+    addChoice("preprocess.normalize", {{tr("None"), "none"}, {tr("Each trial"), "trial"}, {tr("Running"), "running"}},
+              step(&Preprocessing::normalize));
+    addChoice("preprocess.align", {{tr("None"), "none"}, {tr("Euclidean"), "euclidean"}}, step(&Preprocessing::align));
+    addChoice("preprocess.filter", {{"Butterworth", "butterworth"}, {"FIR", "fir"}}, step(&Preprocessing::filter));
+    addField("preprocess.filter_order", {}, step(&Preprocessing::filterOrder));
+    addField("preprocess.window_step", tr("Around events"), step(&Preprocessing::windowStep));
+    addField("preprocess.exclude", tr("None"), step(&Preprocessing::exclude));
+}
+
+void StudyForm::addReadingFields() {
+    const auto option = [](auto member) { return [member](Study& study) { return &(study.data.read.*member); }; };
+    const QString stated = tr("As the file says");
+    addField("data.variables", tr("For arrays: signal=X, labels=y"), option(&ReadOptions::variables));
+    addField("data.axes", tr("For arrays: time, channel, trial"), option(&ReadOptions::axes));
+    addField("data.sfreq", stated, option(&ReadOptions::sfreq));
+    addField("data.channel_names", stated, option(&ReadOptions::channelNames));
+    addField("data.channel_types", tr("For example X1=eog, X2=other"), option(&ReadOptions::channelTypes));
+    addField("data.trigger_channel", stated, option(&ReadOptions::triggerChannel));
+    addField("data.trigger_mask", tr("For example 255"), option(&ReadOptions::triggerMask));
+    addField("data.unit", stated, option(&ReadOptions::unit));
+    addField("data.tmin", stated, option(&ReadOptions::tminSeconds));
+    addField("data.encoding", stated, option(&ReadOptions::encoding));
+    addField("data.task", {}, [](Study& study) { return &study.data.task; });
+    addFlag("data.gaps", option(&ReadOptions::gaps));
+    addFlag("data.bad_spans", option(&ReadOptions::badSpans));
+    addFlag("data.projectors", option(&ReadOptions::projectors));
+}
+
+void StudyForm::addSideFileFields() {
+    addSideFile("data.events", tr("For example {name}.tsv"), [](Study& study) { return &study.data.events; });
+    addField("data.event_column", tr("Found by its name"), [](Study& study) { return &study.data.eventColumn; });
+    addChoice("data.onsets",
+              {{tr("Whatever fits"), ""},
+               {tr("The first stored sample"), "recording"},
+               {tr("The start of the acquisition"), "acquisition"},
+               {tr("The time stamps' zero"), "stamps"}},
+              [](Study& study) { return &study.data.read.onsets; });
+    addSideFile("data.labels.file", tr("For example {name}.tsv"), [](Study& study) { return &study.data.labels.file; });
+    addField("data.labels.column", tr("The only one"), [](Study& study) { return &study.data.labels.column; });
+    addField("data.labels.rows", tr("All"), [](Study& study) { return &study.data.labels.rows; });
+    addField("data.labels.events", tr("All"), [](Study& study) { return &study.data.labels.events; });
+    addSideFile("data.montage", tr("Standard positions"), [](Study& study) { return &study.data.montage; });
+}
+
+void StudyForm::addClusterFields() {
+    const auto setting = [](auto member) { return [member](Study& study) { return &(study.slurm.*member); }; };
+    addField("slurm.partition", tr("The cluster's default"), setting(&SlurmSettings::partition));
+    addField("slurm.account", tr("The cluster's default"), setting(&SlurmSettings::account));
+    addField("slurm.memory", tr("For example 4G"), setting(&SlurmSettings::memory));
+    addField("slurm.time", tr("For example 2:00:00"), setting(&SlurmSettings::time));
+    addField("slurm.gpus", {}, setting(&SlurmSettings::gpus));
 }
 
 } // namespace evoke

@@ -2,8 +2,9 @@
 
 #include "core/base/files.h"
 #include "core/io/array_file.h"
+#include "widgets/dialogs/speller_dialog.h"
 #include "widgets/figures/kinds.h"
-#include "widgets/window/messages.h"
+#include "widgets/pages/files_table.h"
 
 namespace evoke {
 namespace {
@@ -14,7 +15,9 @@ struct Preview {
     Figure figure;
     QMap<QString, int> counts;
     QStringList lines;
-    QString problem;
+    Message problem;
+    std::vector<ChannelRole> roles;
+    std::vector<Decision> decisions;
 };
 
 Preview previewOf(const FigureSource& source) {
@@ -29,11 +32,13 @@ Preview previewOf(const FigureSource& source) {
         }
         const auto recording = recordingOf(source, 0);
         for (const Event& event : recording->events) ++preview.counts[event.label];
+        preview.roles = recording->roles;
+        preview.decisions = recording->decisions;
         preview.figure = previewFigure(*recording, source.study.preprocess);
         preview.figure.title =
             formatted(source.study.simulated ? Text::tr("%1 (simulated data)") : "%1", QFileInfo(path).fileName());
     } catch (const InputError& error) {
-        preview.problem = error.what();
+        preview.problem = messageOf(error);
     }
     return preview;
 }
@@ -43,31 +48,52 @@ Preview previewOf(const FigureSource& source) {
 StudyPage::StudyPage(Workspace& workspace)
     : workspace_(workspace),
       form_(new StudyForm(workspace)),
+      tabs_(named(new QTabWidget, "importTabs", tr("What was read"))),
       events_(
           plainTable("events", tr("Events"), {tr("Event"), tr("In the first file"), tr("Class"), tr("Flicker (Hz)")})),
+      channels_(new ChannelsTable(workspace)),
+      decisions_(plainTable("decisions", tr("Decisions"), {tr("Decision"), tr("Why")})),
       account_(named(new QPlainTextEdit, "account", tr("What was read"))) {
     account_->setReadOnly(true);
     problem_->setObjectName("studyProblem");
     events_->setEditTriggers(QAbstractItemView::AllEditTriggers);
     events_->horizontalHeader()->setDefaultSectionSize(170);
-    auto* left = new QVBoxLayout;
-    left->setContentsMargins({});
-    left->addWidget(form_);
-    left->addStretch();
-    QScrollArea* settings = scrolling(left);
-    settings->setFixedWidth(440);
+    form_->setFixedWidth(440);
+    auto* classes = new QWidget;
+    auto* ticking = new QVBoxLayout(classes);
+    ticking->setContentsMargins(0, 4, 0, 0);
+    auto* above = inLine({button(tr("Speller…"), "speller", this, [this] {
+        auto* dialog = new SpellerDialog(workspace_, this);
+        dialog->setAttribute(Qt::WA_DeleteOnClose);
+        dialog->open();
+    })});
+    above->insertWidget(
+        0,
+        plainLabel(tr("Tick the events to decode. Events with the same class name form one class; of two "
+                      "classes, the second is the positive one."),
+                   "hint"),
+        1);
+    ticking->addLayout(above);
+    ticking->addWidget(events_);
+    decisions_->setColumnWidth(0, 400);
+    auto* files = new FilesTable(workspace);
+    tabs_->addTab(files, tr("Files"));
+    tabs_->addTab(channels_, tr("Channels"));
+    tabs_->addTab(classes, tr("Events and classes"));
+    tabs_->addTab(decisions_, tr("Decisions"));
+    tabs_->setCurrentWidget(classes);
+    connect(&workspace, &Workspace::studyChanged, this, [=, this, asked = false]() mutable {
+        if (std::exchange(asked, workspace_.isGuessed()) != workspace_.isGuessed())
+            tabs_->setCurrentWidget(workspace_.isGuessed() ? files : classes);
+    });
     auto* right = new QVBoxLayout;
-    right->addWidget(plainLabel(tr("Events and classes"), "heading"));
-    right->addWidget(plainLabel(tr("Tick the events to decode. Events with the same class name form one class; of two "
-                                   "classes, the second is the positive one."),
-                                "hint"));
-    right->addWidget(events_, 3);
+    right->addWidget(tabs_, 6);
     right->addWidget(problem_);
     right->addWidget(preview_, 5);
     right->addWidget(account_, 2);
     auto* layout = new QHBoxLayout(this);
     layout->setContentsMargins(4, 4, 10, 10);
-    layout->addWidget(settings);
+    layout->addWidget(form_);
     layout->addLayout(right, 1);
     connect(&workspace, &Workspace::sourceChanged, this, &StudyPage::refresh);
     connect(events_, &QTableWidget::itemChanged, this, &StudyPage::commitClasses);
@@ -78,8 +104,8 @@ void StudyPage::showEvent(QShowEvent* /*event*/) { refresh(); }
 void StudyPage::refresh() {
     if (!isVisible()) return;
     const FigureSource& source = workspace_.source();
-    const auto show = [this](const QString& problem) {
-        problem_->setText(form_->showProblem(problem) ? QString() : translatedMessage(problem));
+    const auto show = [this](const Message& problem) {
+        problem_->setText(form_->showProblem(problem) ? QString() : worded(problem));
         problem_->setVisible(!problem_->text().isEmpty());
     };
     previewer_.cancel();
@@ -91,6 +117,8 @@ void StudyPage::refresh() {
     if (workspace_.isLoading()) return;
     if (source.files.empty()) {
         preview_->setFigure({});
+        channels_->setRoles({});
+        fillTable(decisions_, {});
         return showEvents({});
     }
     previewer_.start(
@@ -100,12 +128,20 @@ void StudyPage::refresh() {
             preview.lines.prepend(formatted(tr("Files: %1 · People: %2 · Epochs: %3"), current.files.size(),
                                             partsOf(current.files, &DataFile::subject).size(),
                                             current.dataset ? current.epochs().count() : 0));
-            for (const QString& warning : current.dataset ? current.dataset->warnings : QStringList())
-                preview.lines << translatedMessage(warning);
+            for (const Message& warning : current.dataset ? current.dataset->warnings : Messages())
+                preview.lines << worded(warning);
             account_->setPlainText(preview.lines.join('\n'));
             if (!preview.problem.isEmpty()) show(preview.problem);
             preview_->setFigure(preview.figure);
             showEvents(preview.counts);
+            // After a refusal the roles stay, so that the choice which caused it can be taken back.
+            if (!preview.roles.empty()) channels_->setRoles(preview.roles);
+            QStringList names;
+            for (const ChannelRole& role : preview.roles) names << role.name;
+            form_->setChannels(names);
+            QList<QStringList> decided;
+            for (const Decision& own : preview.decisions) decided.append({worded(own.choice), worded(own.reason)});
+            fillTable(decisions_, decided);
         });
 }
 
@@ -123,7 +159,6 @@ void StudyPage::showEvents(const QMap<QString, int>& counts) {
     labels = labels.mid(0, 500);
     const QSignalBlocker quiet(events_);
     events_->setRowCount(static_cast<int>(labels.size()));
-    events_->setColumnHidden(FrequencyColumn, study.paradigm != "ssvep");
     events_->setEnabled(!study.isSpeller());
     for (int row = 0; row < events_->rowCount(); ++row) {
         QString name;
@@ -138,9 +173,11 @@ void StudyPage::showEvents(const QMap<QString, int>& counts) {
             if (events_->item(row, column) == nullptr) events_->setItem(row, column, new QTableWidgetItem);
             events_->item(row, column)->setText(cells[column]);
             events_->item(row, column)
-                ->setFlags(Qt::ItemIsEnabled | (column == EventColumn   ? Qt::ItemIsUserCheckable
-                                                : column == CountColumn ? Qt::NoItemFlags
-                                                                        : Qt::ItemIsEditable));
+                ->setFlags(Qt::ItemIsEnabled |
+                           (column == EventColumn ? Qt::ItemIsUserCheckable
+                            : column == CountColumn || (column == FrequencyColumn && study.paradigm != "ssvep")
+                                ? Qt::NoItemFlags
+                                : Qt::ItemIsEditable));
         }
         events_->item(row, EventColumn)->setCheckState(name.isEmpty() ? Qt::Unchecked : Qt::Checked);
         events_->item(row, EventColumn)->setData(Qt::UserRole, !name.isEmpty());

@@ -1,11 +1,12 @@
 #pragma once
 
 #include "widgets/drawing/figure_view.h"
+#include "widgets/pages/channels_table.h"
 #include "widgets/pages/study_form.h"
 
 namespace evoke {
 
-/// Imports recordings and edits a study: its settings, its events' classes, and a preview of the outcome.
+/// Imports recordings and edits a study: its settings, files, channels and events, and a preview of the outcome.
 class StudyPage final : public QWidget {
     Q_OBJECT
 
@@ -21,7 +22,10 @@ private:
 
     Workspace& workspace_;
     StudyForm* form_;
+    QTabWidget* tabs_;
     QTableWidget* events_;
+    ChannelsTable* channels_;
+    QTableWidget* decisions_;
     FigureView* preview_ = new FigureView;
     QLabel* problem_ = plainLabel({}, "problem");
     QPlainTextEdit* account_;

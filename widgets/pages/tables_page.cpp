@@ -1,7 +1,8 @@
 #include "widgets/pages/tables_page.h"
 
 #include "core/base/files.h"
-#include "widgets/window/messages.h"
+#include "core/run/conclusion.h"
+#include "widgets/state/setting_titles.h"
 
 namespace evoke {
 namespace {
@@ -20,6 +21,13 @@ public:
     }
 };
 
+/// A test's column is headed by its name alone, as in "p (Wilcoxon)".
+bool isColumnOf(const QString& term, const QString& title, const QString& header) {
+    const QRegularExpression word("\\b" + term + "\\b", QRegularExpression::CaseInsensitiveOption);
+    return header == title ||
+           (QStringList{"t", "wilcoxon", "permutation", "holm", "dz"}.contains(term) && header.contains(word));
+}
+
 } // namespace
 
 TablesPage::TablesPage(Workspace& workspace)
@@ -29,6 +37,10 @@ TablesPage::TablesPage(Workspace& workspace)
     for (const QString& kind : tableKinds()) tabs_->addTab(tableTitle(kind));
     tabs_->setDrawBase(false);
     auto* layout = new QVBoxLayout(this);
+    conclusion_->setObjectName("conclusion");
+    layout->addWidget(heading_);
+    layout->addWidget(conclusion_);
+    layout->addSpacing(6);
     layout->addLayout(inLine({tabs_, nullptr}));
     layout->addWidget(table_, 1);
     layout->addWidget(notes_);
@@ -40,15 +52,25 @@ void TablesPage::showEvent(QShowEvent* /*event*/) { refresh(); }
 
 void TablesPage::refresh() {
     if (!isVisible()) return;
-    const FigureSource& source = workspace_.source();
+    const FigureSource& source = workspace_.results();
     const QJsonObject summary = source.run
                                     ? source.run->summary
                                     : QJsonObject{{"trials", source.dataset ? source.dataset->counts : QJsonArray()}};
+    conclusion_->setText(conclusionOf(summary, windowWording).mid(0, 9).join('\n'));
+    for (QLabel* label : {heading_, conclusion_}) label->setVisible(!conclusion_->text().isEmpty());
     shown_ = resultTable(summary, tableKinds()[tabs_->currentIndex()]);
     table_->setSortingEnabled(false);
     table_->setRowCount(static_cast<int>(shown_.rows.size()));
     table_->setColumnCount(static_cast<int>(shown_.header.size()));
     table_->setHorizontalHeaderLabels(shown_.header);
+    QStringList meanings;
+    for (const auto& [term, title] : glossaryTerms()) {
+        for (int column = 0; column < shown_.header.size(); ++column) {
+            if (!isColumnOf(term, title, shown_.header[column])) continue;
+            table_->horizontalHeaderItem(column)->setToolTip(meaningOf(term));
+            meanings << title + ": " + meaningOf(term);
+        }
+    }
     for (int row = 0; row < table_->rowCount(); ++row) {
         for (int column = 0; column < table_->columnCount(); ++column)
             table_->setItem(row, column, new SortableCell(shown_.rows[row][column]));
@@ -64,14 +86,15 @@ void TablesPage::refresh() {
             ? QStringList{tr("This run has no such rows.")}
             : QStringList{tr("There are no results yet. Choose Compare models to start a run, or open a run folder.")};
     for (const QJsonValue failure : summary["failures"].toArray())
-        notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt(),
-                           translatedMessage(failure["reason"].toString()));
-    for (const QJsonValue model : summary["models"].toArray()) {
-        if (!model["choices"].toArray().isEmpty())
-            notes << model["label"].toString() + ". " + model["choices"][0].toString();
+        notes << formatted(tr("%1, fold %2: failed: %3"), failure["model"].toString(), failure["fold"].toInt() + 1,
+                           worded(messageIn(failure.toObject(), "reason")));
+    for (const ModelResult& model : source.run ? std::span(source.run->models) : std::span<const ModelResult>()) {
+        if (const QString choice = model.tasks[0]["choice"].toString(); !choice.isEmpty())
+            notes << formatted(tr("%1, fold %2: %3"), model.label, model.tasks[0]["fold"].toInt() + 1, choice);
     }
-
-    notes_->setText(translatedMessage(notes.mid(0, 8).join('\n')));
+    notes.removeDuplicates();
+    meanings.removeDuplicates();
+    notes_->setText(withSettingTitles((notes.mid(0, 8) + meanings).join('\n')));
 }
 
 void TablesPage::exportTable() {

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "core/run/tables.h"
-#include "widgets/window/controls.h"
-#include "widgets/window/workspace.h"
+#include "widgets/controls/controls.h"
+#include "widgets/state/workspace.h"
 
 namespace evoke {
 
-/// The run's tables, sortable by any column.
+/// What the run shows, in words, and its tables, sortable by any column.
 class TablesPage final : public QWidget {
     Q_OBJECT
 
@@ -22,6 +22,8 @@ private:
     Workspace& workspace_;
     QTabBar* tabs_;
     QTableWidget* table_;
+    QLabel* heading_ = plainLabel(tr("Summary"), "heading");
+    QLabel* conclusion_ = plainLabel();
     QLabel* notes_ = plainLabel({}, "hint");
     TextTable shown_;
 };

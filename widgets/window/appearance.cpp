@@ -3,8 +3,9 @@
 #include <QtWidgets>
 
 #include "core/base/files.h"
+#include "widgets/controls/input_guard.h"
 #include "widgets/drawing/colours.h"
-#include "widgets/window/messages.h"
+#include "widgets/state/wording.h"
 
 namespace evoke {
 
@@ -42,7 +43,7 @@ void applyTheme(bool dark) {
 void applyLanguage(const QString& language) {
     qDeleteAll(qApp->findChildren<QTranslator*>());
     qApp->setProperty("language", language);
-    loadMessages(language);
+    loadWording(language);
     for (const QString& file :
          {":/evoke_" + language, QLibraryInfo::path(QLibraryInfo::TranslationsPath) + "/qtbase_" + language}) {
         auto* translator = new QTranslator(qApp);
@@ -55,6 +56,7 @@ void setUpApplication() {
     QCoreApplication::setApplicationName("evoke");
     QApplication::setStyle("Fusion");
     QApplication::setWindowIcon(QIcon(":/evoke.svg"));
+    qApp->installEventFilter(new InputGuard(qApp));
     const QSettings settings;
     applyTheme(settings.value("dark").toBool());
     applyLanguage(settings.value("language", QLocale().language() == QLocale::Chinese ? "zh_CN" : "en").toString());

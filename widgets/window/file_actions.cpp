@@ -15,35 +15,6 @@
 #include "widgets/window/main_window.h"
 
 namespace evoke {
-namespace {
-
-void remember(const QString& path) {
-    QSettings settings;
-    QStringList recent = QStringList{path} + settings.value("recent").toStringList();
-    recent.removeDuplicates();
-    settings.setValue("recent", recent.mid(0, 15));
-}
-
-void showGuess(const Proposal& proposal, QWidget* parent) {
-    QStringList lines;
-    for (const DataFile& file : proposal.recordings)
-        lines << formatted(Text::tr("%1: person %2, session %3"),
-                           QDir(proposal.study.folder).relativeFilePath(file.path), file.subject, file.session);
-    auto* box = new QMessageBox(
-        QMessageBox::Warning, "Evoke",
-        formatted(
-            Text::tr(
-                "Who is who is a guess (files: %1, people: %2). Check it before you compare models: a person who is "
-                "counted twice is in both training and test, which makes the scores too high."),
-            proposal.recordings.size(), partsOf(proposal.recordings, &DataFile::subject).size()),
-        QMessageBox::Ok, parent);
-    box->setObjectName("groupingGuess");
-    box->setDetailedText(lines.join('\n'));
-    box->setAttribute(Qt::WA_DeleteOnClose);
-    box->open();
-}
-
-} // namespace
 
 void MainWindow::openPaths(const QStringList& paths) {
     if (paths.isEmpty() || !mayLeaveStudy()) return;
@@ -52,12 +23,12 @@ void MainWindow::openPaths(const QStringList& paths) {
     const QString study = first.isDir() ? path + "/study.toml" : path;
     if (RunFolder::isOne(path) || (study.endsWith("study.toml") && RunFolder::isOne(first.absolutePath()))) {
         workspace_.openRun(first.isDir() ? path : first.absolutePath());
-        remember(path);
+        library_.remember(first.isDir() ? path : first.absolutePath());
         showPage("tables");
     } else if (study.endsWith(".toml") && QFileInfo::exists(study)) {
         attempt(this, [&] {
             workspace_.openStudy(readStudy(study), study);
-            remember(study);
+            library_.remember(study);
             showPage(workspace_.study().paradigm == "erp" ? "erp" : "spectrum");
         });
     } else {
@@ -65,7 +36,7 @@ void MainWindow::openPaths(const QStringList& paths) {
                       [this](const Proposal& proposal) {
                           workspace_.openStudy(proposal.study, {});
                           showPage("study");
-                          if (!proposal.isCertain) showGuess(proposal, this);
+                          workspace_.setGuessed(!proposal.isCertain);
                       });
     }
 }
@@ -118,7 +89,7 @@ bool MainWindow::saveStudy(bool askForPath) {
                if (RunFolder::isOne(QFileInfo(path).path()))
                    refuse(tr("A study cannot be saved inside a run folder. Choose another folder."));
                workspace_.save(path);
-               remember(path);
+               library_.remember(path);
            });
 }
 
@@ -167,7 +138,7 @@ void MainWindow::exportMaps() {
     const QString path = askSavePath(this, tr("Export the explanation's maps"), "maps", {"CSV (*.csv)", "HDF5 (*.h5)"});
     if (path.isEmpty()) return;
     chores_.start(
-        [path, source = workspace_.source(), request = workspace_.request()](const Reporter& reporter) {
+        [path, source = workspace_.results(), request = workspace_.request()](const Reporter& reporter) {
             FigureRequest own = request;
             own.reporter = reporter;
             exportExplanation(path, *explanationOf(source, own, source.preferredModel(own)), source.epochs(),

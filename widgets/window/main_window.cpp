@@ -1,8 +1,11 @@
 #include "widgets/window/main_window.h"
 
+#include "widgets/dialogs/help_dialog.h"
 #include "widgets/figures/kinds.h"
 #include "widgets/pages/figure_page.h"
 #include "widgets/pages/jobs_page.h"
+#include "widgets/pages/run_banner.h"
+#include "widgets/pages/runs_page.h"
 #include "widgets/pages/start_page.h"
 #include "widgets/pages/study_page.h"
 #include "widgets/pages/tables_page.h"
@@ -25,12 +28,14 @@ MainWindow::MainWindow() {
     connect(&chores_, &Background::busyChanged, this, &MainWindow::refreshState);
     connect(&jobs_, &JobQueue::resultsChanged, this, [this](const QString& folder) {
         if (folder == workspace_.runFolder()) workspace_.followRun(folder);
+        library_.refresh();
     });
-    const auto complain = [this](const QString& message) { showProblem(this, message); };
+    const auto complain = [this](const Message& message) { showProblem(this, message); };
     connect(&workspace_, &Workspace::failed, this, complain);
     connect(&chores_, &Background::failed, this, complain);
     if (!restoreGeometry(QSettings().value("geometry").toByteArray()))
-        resize(QSize(1366, 800).boundedTo(screen()->availableSize()));
+        // The window manager adds a frame and a title bar.
+        resize(QSize(1366, 800).boundedTo(screen()->availableSize() - QSize(16, 48)));
     showPage("start");
     refreshState();
 }
@@ -42,13 +47,15 @@ MainWindow::~MainWindow() {
 }
 
 void MainWindow::buildPages() {
-    auto* start = new StartPage;
+    auto* start = new StartPage(library_);
+    auto* runs = new RunsPage(library_);
+    auto* banner = new RunBanner(workspace_, library_);
     studyPage_ = new StudyPage(workspace_);
     figurePage_ = new FigurePage(workspace_);
     jobsPage_ = new JobsPage(jobs_);
     tablesPage_ = new TablesPage(workspace_);
-    const QMap<QString, QWidget*> pages{
-        {"start", start}, {"study", studyPage_}, {"jobs", jobsPage_}, {"tables", tablesPage_}, {"", figurePage_}};
+    const QMap<QString, QWidget*> pages{{"start", start},    {"study", studyPage_},   {"runs", runs},
+                                        {"jobs", jobsPage_}, {"tables", tablesPage_}, {"", figurePage_}};
     named(navigation_, "navigation", tr("Views"))->setFixedWidth(196);
     pages_->addWidget(start);
     for (QWidget* page : pages) pages_->addWidget(page);
@@ -57,27 +64,30 @@ void MainWindow::buildPages() {
     };
     addEntry(tr("Start page"), "start");
     addEntry(tr("Study"), "study");
+    addEntry(tr("Runs"), "runs");
     addEntry(tr("Jobs"), "jobs");
     for (const auto& [group, title] :
          {std::pair("data", tr("Data")), {"results", tr("Results")}, {"explain", tr("Explanations")}}) {
         auto* heading = new QListWidgetItem(title.toUpper(), navigation_);
         heading->setFlags(Qt::NoItemFlags);
         heading->setFont(QFont(font().family(), font().pointSize() - 1, QFont::Bold));
-        if (QString(group) == "results") addEntry(tr("Tables"), "tables");
+        if (QString(group) == "results") addEntry(tr("Summary and tables"), "tables");
         for (const FigureKind& kind : figureKinds()) {
             if (kind.group == group) addEntry(kind.title, kind.name);
         }
     }
 
     navigation_->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
-    connect(navigation_, &QListWidget::currentItemChanged, this, [this, pages](const QListWidgetItem* item) {
+    connect(navigation_, &QListWidget::currentItemChanged, this, [this, pages, banner](const QListWidgetItem* item) {
         const QString name = item->data(Qt::UserRole).toString();
         if (!pages.contains(name)) {
             workspace_.choose([&](FigureRequest& request) {
                 request.kind = name;
+                request.firstRow = 0;
                 if (name == "eigen-cam") request.trial = -1;
             });
         }
+        banner->setRelevant(name == "tables" || (!pages.contains(name) && figureKind(name).group != "data"));
         pages_->setCurrentWidget(pages.value(name, figurePage_));
     });
     connect(start, &StartPage::pathWanted, this, [this](const QString& path) { openPaths({path}); });
@@ -86,11 +96,20 @@ void MainWindow::buildPages() {
     connect(start, &StartPage::filesWanted, this, &MainWindow::chooseFiles);
     connect(start, &StartPage::folderWanted, this, &MainWindow::chooseFolder);
     connect(figurePage_, &FigurePage::kindWanted, this, &MainWindow::showPage);
-    connect(jobsPage_, &JobsPage::resultsWanted, this, [this](const QString& folder) {
+    const auto showResults = [this](const QString& folder) {
         folder == workspace_.runFolder() ? showPage("tables") : openPaths({folder});
-    });
+    };
+    connect(jobsPage_, &JobsPage::resultsWanted, this, showResults);
+    connect(runs, &RunsPage::openWanted, this, showResults);
+    connect(runs, &RunsPage::resumeWanted, this, &MainWindow::resumeRun);
+    connect(banner, &RunBanner::resumeWanted, this, &MainWindow::resumeRun);
+    auto* right = new QVBoxLayout;
+    right->addWidget(banner);
+    right->addWidget(pages_, 1);
     auto* centre = new QWidget;
-    centre->setLayout(inLine({navigation_, pages_}));
+    QHBoxLayout* both = inLine({navigation_});
+    both->addLayout(right, 1);
+    centre->setLayout(both);
     centre->layout()->setContentsMargins({});
     centre->layout()->setSpacing(0);
     setCentralWidget(centre);
@@ -144,6 +163,13 @@ void MainWindow::buildMenus() {
         });
     }
     menu = menuBar()->addMenu(tr("&Help"));
+    add(tr("&Manual"), "manual", QKeySequence::HelpContents, [this] { showManual(this); });
+    add(tr("&Glossary"), "glossary", {}, [this] { showGlossary(this); });
+    add(tr("How to &cite"), "cite", {}, [this] {
+        QStringList names;
+        for (const ModelSpec& spec : workspace_.results().study.models) names << spec.name << spec.network;
+        showCitations(names, this);
+    });
     add(tr("&About Evoke"), "about", {}, [this] {
         QMessageBox::about(this, "Evoke",
                            formatted(tr("Evoke %1, a workbench for decoding EEG.\nFree software under the GPL, version "
@@ -172,7 +198,8 @@ void MainWindow::showPage(const QString& name) {
 void MainWindow::refreshState() {
     const FigureSource& source = workspace_.source();
     for (QAction* action : needEpochs_) action->setEnabled(source.dataset != nullptr);
-    for (QAction* action : needResults_) action->setEnabled(source.run && !source.run->models.empty());
+    const auto& run = workspace_.results().run;
+    for (QAction* action : needResults_) action->setEnabled(run && !run->models.empty());
     setWindowTitle(
         (source.study.name.isEmpty() ? QString() : QString(source.study.name).replace("[*]", "[*][*]") + " — ") +
         "Evoke[*]");

@@ -2,9 +2,10 @@
 
 #include <QMainWindow>
 
-#include "widgets/window/controls.h"
-#include "widgets/window/job_queue.h"
-#include "widgets/window/workspace.h"
+#include "widgets/controls/controls.h"
+#include "widgets/state/job_queue.h"
+#include "widgets/state/run_library.h"
+#include "widgets/state/workspace.h"
 
 namespace evoke {
 
@@ -22,7 +23,7 @@ public:
 
     /// A study, a run folder, or recordings to import.
     void openPaths(const QStringList& paths);
-    /// "start", "study", "jobs", "tables", or a kind of figure.
+    /// "start", "study", "runs", "jobs", "tables", or a kind of figure.
     void showPage(const QString& name);
     [[nodiscard]] Workspace& workspace() { return workspace_; }
     [[nodiscard]] const JobQueue& jobs() const { return jobs_; }
@@ -44,6 +45,7 @@ private:
     bool mayLeaveStudy();
     bool saveStudy(bool askForPath);
     void compareModels();
+    void resumeRun(const RunState& run);
     void trainModel();
     void applyModel();
     void exportView();
@@ -55,6 +57,7 @@ private:
 
     Workspace workspace_;
     JobQueue jobs_;
+    RunLibrary library_;
     Background chores_;
     QListWidget* navigation_ = new QListWidget;
     QStackedWidget* pages_ = new QStackedWidget;

@@ -3,7 +3,17 @@
 
 namespace evoke {
 
+void MainWindow::resumeRun(const RunState& run) {
+    const auto isOwn = [&](const Job& job) { return job.folder == run.path && job.isActive(); };
+    if (std::ranges::none_of(jobs_.jobs(), isOwn)) jobs_.add(run.name, run.resumeArguments(), run.path);
+    showPage("jobs");
+}
+
 void MainWindow::compareModels() {
+    if (workspace_.isGuessed()) {
+        showPage("study");
+        refuse(tr("First check who is who on the Files tab, and confirm it there."));
+    }
     auto* dialog = new CompareDialog(workspace_, this);
     dialog->setAttribute(Qt::WA_DeleteOnClose);
     connect(dialog, &QDialog::accepted, this, [this, dialog] {
@@ -11,6 +21,7 @@ void MainWindow::compareModels() {
         jobs_.add(study.simulated ? formatted(Text::tr("%1 (simulated data)"), study.name) : study.name,
                   dialog->arguments(), dialog->folder());
         workspace_.followRun(dialog->folder());
+        library_.remember(dialog->folder());
         showPage("jobs");
     });
     dialog->open();

@@ -34,7 +34,7 @@ public:
     [[nodiscard]] bool isBusy() const { return running_; }
 
 Q_SIGNALS:
-    void failed(const QString& message);
+    void failed(const evoke::Message& message);
     void progressed(double fraction);
     void busyChanged(bool busy);
 

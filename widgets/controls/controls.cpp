@@ -1,9 +1,9 @@
-#include "widgets/window/controls.h"
+#include "widgets/controls/controls.h"
 
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/base/translation.h"
-#include "widgets/window/messages.h"
+#include "core/montage/positions.h"
 
 namespace evoke {
 
@@ -44,7 +44,25 @@ QScrollArea* scrolling(QLayout* content) {
 }
 
 QTableWidget* plainTable(const QString& name, const QString& title, const QStringList& header) {
-    auto* table = named(new QTableWidget(0, static_cast<int>(header.size())), name, title);
+    auto* table = new QTableWidget;
+    makePlain(table, name, title, header);
+    return table;
+}
+
+QString shortPath(const QString& path) { return QFileInfo(path).dir().dirName() + '/' + QFileInfo(path).fileName(); }
+
+void fillTable(QTableWidget* table, const QList<QStringList>& rows) {
+    table->setRowCount(static_cast<int>(rows.size()));
+    for (int row = 0; row < rows.size(); ++row) {
+        for (int column = 0; column < rows[row].size(); ++column) {
+            if (table->item(row, column) == nullptr) table->setItem(row, column, new QTableWidgetItem);
+            table->item(row, column)->setText(rows[row][column]);
+        }
+    }
+}
+
+void makePlain(QTableWidget* table, const QString& name, const QString& title, const QStringList& header) {
+    named(table, name, title)->setColumnCount(static_cast<int>(header.size()));
     table->setHorizontalHeaderLabels(header);
     table->horizontalHeader()->setStretchLastSection(true);
     table->horizontalHeader()->setDefaultAlignment(Qt::AlignLeft | Qt::AlignVCenter);
@@ -56,7 +74,6 @@ QTableWidget* plainTable(const QString& name, const QString& title, const QStrin
     table->setSelectionBehavior(QAbstractItemView::SelectRows);
     table->setSelectionMode(QAbstractItemView::SingleSelection);
     table->setEditTriggers(QAbstractItemView::NoEditTriggers);
-    return table;
 }
 
 Choices choicesOf(const QStringList& texts) {
@@ -77,14 +94,24 @@ void setChoices(QComboBox* box, const Choices& choices, const QVariant& current)
 }
 
 Numbers parseNumbers(const QString& text, const QString& key) {
-    static const QRegularExpression separator("[,;\\s]+");
+    static const QRegularExpression separator(R"((?<=\d)(?:[-–]|\s+[-–]\s+|\s*to\s*)|[,;，；\s]+)");
     Numbers numbers;
-    for (const QString& word : text.split(separator, Qt::SkipEmptyParts)) {
+    for (const QString& word : QString(text).replace(QChar(0x2212), '-').split(separator, Qt::SkipEmptyParts)) {
         bool isNumber = false;
         numbers.push_back(word.toDouble(&isNumber));
         if (!isNumber || std::isnan(numbers.back())) refuse(Text::tr("%1: '%2' is not a number."), key, word);
     }
     return numbers;
+}
+
+Indices parseCounts(const QString& text, const QString& key) {
+    Indices counts;
+    for (const double number : parseNumbers(parseList(text, {}).join(' '), key)) {
+        if (number != std::round(number) || std::abs(number) > 1e9)
+            refuse(Text::tr("%1: '%2' is not a whole number."), key, number);
+        counts.push_back(std::llround(number));
+    }
+    return counts;
 }
 
 QString numbersText(const Numbers& numbers) {
@@ -94,16 +121,38 @@ QString numbersText(const Numbers& numbers) {
 }
 
 QStringList parseNames(const QString& text) {
-    QStringList names = text.split(',');
+    static const QRegularExpression separator("[,;，；]");
+    QStringList names = text.split(separator);
     for (QString& name : names) name = name.trimmed();
     names.removeAll({});
     return names;
 }
 
-void showProblem(QWidget* parent, const QString& message) {
+QStringList parseList(const QString& text, const QStringList& known) {
+    static const QRegularExpression range(R"(^(\d{1,6})[-–](\d{1,6})$)");
+    static const QRegularExpression spacedDash(R"((?<=\d)\s*([-–])\s*(?=\d))");
+    const auto isKnown = [&](const QString& name) { return findChannel(known, name.section('/', -1)) >= 0; };
+    QStringList names;
+    for (const QString& entry : parseNames(text)) {
+        for (const QString& word :
+             isKnown(entry) ? QStringList{entry} : QString(entry).replace(spacedDash, "\\1").simplified().split(' ')) {
+            const auto match = range.match(word);
+            const int first = match.captured(1).toInt();
+            const int last = match.captured(2).toInt();
+            if (!match.hasMatch() || isKnown(word) || first > last || last - first > 5000) {
+                names << word;
+                continue;
+            }
+            for (int number = first; number <= last; ++number) names << toText(number);
+        }
+    }
+    return names;
+}
+
+void showProblem(QWidget* parent, const Message& message) {
     auto* box = new QMessageBox(QMessageBox::Warning, "Evoke", {}, QMessageBox::Ok, parent);
     box->setTextFormat(Qt::PlainText);
-    box->setText(translatedMessage(message));
+    box->setText(worded(message));
     box->setAttribute(Qt::WA_DeleteOnClose);
     box->open();
 }
@@ -113,9 +162,19 @@ bool attempt(QWidget* parent, const std::function<void()>& action) {
         action();
         return true;
     } catch (const std::exception& error) {
-        showProblem(parent, error.what());
+        showProblem(parent, messageOf(error));
         return false;
     }
+}
+
+void addFileChooser(QLineEdit* edit, const std::function<void(const QStringList&)>& chosen, bool several) {
+    QAction* action = edit->addAction(edit->style()->standardIcon(QStyle::SP_DirOpenIcon), QLineEdit::TrailingPosition);
+    action->setToolTip(Text::tr("Choose…"));
+    QObject::connect(action, &QAction::triggered, edit, [=] {
+        QFileDialog dialog(edit->window(), edit->accessibleName());
+        dialog.setFileMode(several ? QFileDialog::ExistingFiles : QFileDialog::ExistingFile);
+        if (dialog.exec() == QDialog::Accepted) attempt(edit, [&] { chosen(dialog.selectedFiles()); });
+    });
 }
 
 QString askSavePath(QWidget* parent, const QString& title, const QString& proposal, const QStringList& filters) {

@@ -3,7 +3,7 @@
 #include <QUndoStack>
 
 #include "widgets/figures/source.h"
-#include "widgets/window/background.h"
+#include "widgets/state/background.h"
 
 namespace evoke {
 
@@ -24,13 +24,22 @@ public:
     void edit(const QString& description, const Study& changed);
 
     [[nodiscard]] const FigureSource& source() const { return source_; }
+    /// The run with the epochs that it was made from, which outlast any edit of the study.
+    [[nodiscard]] const FigureSource& results() const { return earlier_ ? *earlier_ : source_; }
+    /// Whether the chosen view draws on `results`, and these are not the study's present epochs.
+    [[nodiscard]] bool showsEarlier() const;
+    /// What the chosen view draws on.
+    [[nodiscard]] const FigureSource& shown() const { return showsEarlier() ? *earlier_ : source_; }
     [[nodiscard]] const Study& study() const { return source_.study; }
     [[nodiscard]] const QString& path() const { return path_; }
     /// The run that is shown or awaited; empty if there is none.
     [[nodiscard]] const QString& runFolder() const { return runFolder_; }
     /// Why the study gives no epochs; empty if it does.
-    [[nodiscard]] const QString& problem() const { return problem_; }
+    [[nodiscard]] const Message& problem() const { return problem_; }
     [[nodiscard]] bool isLoading() const { return loader_.isBusy(); }
+    /// Whether nobody has yet confirmed a guess at who is who.
+    [[nodiscard]] bool isGuessed() const { return guessed_; }
+    void setGuessed(bool guessed);
     [[nodiscard]] QUndoStack& history() { return history_; }
 
     [[nodiscard]] const FigureRequest& request() const { return request_; }
@@ -42,18 +51,20 @@ Q_SIGNALS:
     void sourceChanged();
     void requestChanged();
     void loadingProgressed(double fraction);
-    void failed(const QString& message);
+    void failed(const evoke::Message& message);
 
 private:
     class Edit;
     void apply(const Study& study);
-    void loadEpochs();
+    void loadEpochs(bool keepsFiles = false);
 
     FigureSource source_;
+    std::optional<FigureSource> earlier_;
+    bool guessed_ = false;
     FigureRequest request_;
     QString path_;
     QString runFolder_;
-    QString problem_;
+    Message problem_;
     QUndoStack history_;
     Background loader_;
     Background resultLoader_;

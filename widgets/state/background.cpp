@@ -1,4 +1,4 @@
-#include "widgets/window/background.h"
+#include "widgets/state/background.h"
 
 #include "core/base/error.h"
 
@@ -31,7 +31,7 @@ void Background::runNext() {
                 if (event["event"] == "progress") Q_EMIT progressed(event["fraction"].toDouble());
             });
         } catch (const std::exception& error) {
-            deliver = [this, message = QString(error.what())] { Q_EMIT failed(message); };
+            deliver = [this, message = messageOf(error)] { Q_EMIT failed(message); };
         }
         QMetaObject::invokeMethod(this, [this, deliver] {
             if (!cancelled_) deliver();

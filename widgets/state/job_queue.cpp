@@ -1,7 +1,7 @@
-#include "widgets/window/job_queue.h"
+#include "widgets/state/job_queue.h"
 
 #include "core/base/error.h"
-#include "widgets/window/messages.h"
+#include "widgets/state/wording.h"
 
 namespace evoke {
 
@@ -49,13 +49,13 @@ void JobQueue::note(Job& job, const QJsonObject& event) {
     const QString kind = event["event"].toString();
     const QString model = event["task"]["model"].toString();
     const int fold = event["task"]["fold"].toInt();
-    if (kind == "warning") job.log << translatedMessage(event["message"].toString());
+    if (kind == "warning") job.log << worded(messageIn(event, "message"));
     if (kind == "plan")
-        job.log << formatted(tr("%1 of %2 tasks to run, on %3."), event["pending"].toInt(), event["tasks"].toInt(),
+        job.log << formatted(tr("Tasks to run on %3: %1 of %2."), event["pending"].toInt(), event["tasks"].toInt(),
                              event["device"].toString());
-    if (kind == "finished") job.log << formatted(tr("%1, fold %2: finished."), model, fold);
+    if (kind == "finished") job.log << formatted(tr("%1, fold %2: finished."), model, fold + 1);
     if (kind == "failed")
-        job.log << formatted(tr("%1, fold %2: failed: %3"), model, fold, translatedMessage(event["reason"].toString()));
+        job.log << formatted(tr("%1, fold %2: failed: %3"), model, fold + 1, worded(messageIn(event, "reason")));
     if (kind == "epoch") {
         // A model is shown from its first epoch on, so that two which overlap do not take turns.
         if (!job.histories.contains(model)) job.model = model;
@@ -68,12 +68,13 @@ void JobQueue::note(Job& job, const QJsonObject& event) {
 }
 
 void JobQueue::finish(Job& job) {
-    const QString failure = process_->failure();
+    const Message failure = process_->failure();
     job.state = failure.isEmpty()                     ? Job::State::Done
                 : job.state == Job::State::Cancelling ? Job::State::Cancelled
                                                       : Job::State::Failed;
-    if (job.state == Job::State::Failed) job.log << translatedMessage(failure);
+    if (job.state == Job::State::Failed) job.log << worded(failure);
     process_.reset();
+    if (!job.folder.isEmpty()) Q_EMIT resultsChanged(job.folder);
     startNext();
 }
 

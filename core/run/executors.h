@@ -1,0 +1,28 @@
+#pragma once
+
+#include "core/run/runner.h"
+
+// The ways to run tasks. Each reports a task's end through `settleTask`.
+namespace evoke {
+
+/// A worker's exit status when its GPU had too little memory.
+inline constexpr int outOfGpuMemory = 3;
+
+struct GpuShare {
+    /// As a worker takes it: "cuda:N", or a card's UUID.
+    QString device;
+    Index workers = 1;
+};
+
+struct Placement {
+    std::vector<GpuShare> gpus;
+    /// The labels of the models that have no use for one.
+    QStringList onCpu;
+};
+
+void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options,
+                const Placement& placement);
+void runOnSlurm(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options,
+                const Placement& placement);
+
+} // namespace evoke

@@ -1,0 +1,98 @@
+#include "widgets/pages/files_table.h"
+
+namespace evoke {
+FilesTable::FilesTable(Workspace& workspace)
+    : workspace_(workspace),
+      table_(plainTable("files", tr("Files"), {tr("File"), tr("Person"), tr("Session"), tr("Run")})),
+      join_(button(tr("These are one person"), "joinFiles", this, [this] { joinChosen(); })) {
+    table_->setSelectionMode(QAbstractItemView::ExtendedSelection);
+    table_->setColumnWidth(PathColumn, 260);
+    table_->setColumnWidth(PersonColumn, 150);
+    table_->setTextElideMode(Qt::ElideMiddle);
+    count_->setObjectName("peopleCount");
+    question_->setProperty("role", "banner");
+    auto* asking = new QHBoxLayout(question_);
+    asking->addWidget(plainLabel(tr("Who is who is a guess. Is it right? A person who is counted twice is in both "
+                                    "training and test, which makes the scores too high.")),
+                      1);
+    asking->addWidget(button(tr("It is right"), "confirmPeople", this, [this] { workspace_.setGuessed(false); }, true));
+    auto* layout = new QVBoxLayout(this);
+    layout->setContentsMargins(0, 4, 0, 0);
+    layout->addWidget(question_);
+    layout->addWidget(table_, 1);
+    auto* below = new QHBoxLayout;
+    below->addWidget(count_, 1);
+    below->addWidget(join_);
+    layout->addLayout(below);
+    for (const auto changed : {&Workspace::studyChanged, &Workspace::sourceChanged})
+        connect(&workspace, changed, this, &FilesTable::refresh);
+    connect(table_, &QTableWidget::itemChanged, this, &FilesTable::commit, Qt::QueuedConnection);
+    connect(table_, &QTableWidget::itemSelectionChanged, this, [this] {
+        join_->setEnabled(table_->editTriggers() != QAbstractItemView::NoEditTriggers &&
+                          table_->selectionModel()->selectedRows().size() > 1);
+    });
+    join_->setEnabled(false);
+    refresh();
+}
+
+void FilesTable::refresh() {
+    question_->setVisible(workspace_.isGuessed());
+    if (workspace_.isLoading()) return;
+    const Study& study = workspace_.study();
+    files_ = workspace_.source().files;
+    std::erase_if(files_, [](const DataFile& file) { return file.heldOut; });
+    // Where variables, rows or labels follow from these names, other names would find nothing.
+    const bool isFree =
+        !study.data.read.variables.value("signal").contains('{') &&
+        std::ranges::all_of(files_, [](const DataFile& file) { return file.part.isEmpty() && file.label.isEmpty(); });
+    table_->setEditTriggers(isFree ? QAbstractItemView::DoubleClicked | QAbstractItemView::AnyKeyPressed |
+                                         QAbstractItemView::EditKeyPressed
+                                   : QAbstractItemView::NoEditTriggers);
+    QList<QStringList> rows;
+    for (const DataFile& file : files_)
+        rows.append({QDir(study.folder).relativeFilePath(file.path), file.subject, file.session, file.run});
+    const QSignalBlocker quiet(table_);
+    fillTable(table_, rows);
+    for (int row = 0; row < table_->rowCount(); ++row)
+        table_->item(row, PathColumn)->setFlags(Qt::ItemIsEnabled | Qt::ItemIsSelectable);
+    count_->setText(
+        formatted(tr("Recordings: %1 · People: %2"), files_.size(), partsOf(files_, &DataFile::subject).size()) +
+        (isFree ? "  ·  " + tr("Double-click a cell to correct it.") : QString()));
+}
+
+void FilesTable::joinChosen() {
+    QModelIndexList rows = table_->selectionModel()->selectedRows();
+    std::sort(rows.begin(), rows.end());
+    const QString person = table_->item(rows.at(0).row(), PersonColumn)->text();
+    {
+        const QSignalBlocker quiet(table_);
+        for (const QModelIndex& index : rows) table_->item(index.row(), PersonColumn)->setText(person);
+    }
+    table_->clearSelection();
+    commit();
+}
+
+void FilesTable::commit() {
+    Study study = workspace_.study();
+    DataSource& data = study.data;
+    for (QStringList* list : {&data.files, &data.subjects, &data.sessions, &data.runs}) list->clear();
+    data.bids.clear();
+    data.recordings.clear();
+    QStringList& badChannels = study.preprocess.badChannels;
+    const QStringList people = partsOf(files_, &DataFile::subject);
+    badChannels.removeIf(
+        [&](const QString& entry) { return entry.contains('/') && people.contains(entry.section('/', 0, 0)); });
+    for (int row = 0; row < table_->rowCount(); ++row) {
+        const auto cell = [&](int column) { return table_->item(row, column)->text().trimmed(); };
+        data.recordings.push_back({cell(PathColumn), cell(PersonColumn), cell(SessionColumn), cell(RunColumn)});
+        // A person's bad channels follow their files to the new name.
+        for (const QString& entry : workspace_.study().preprocess.badChannels) {
+            if (entry.startsWith(files_[row].subject + '/'))
+                badChannels << cell(PersonColumn) + '/' + entry.section('/', -1);
+        }
+    }
+    badChannels.removeDuplicates();
+    workspace_.edit(tr("Who is who"), study);
+}
+
+} // namespace evoke

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "widgets/controls/controls.h"
+#include "widgets/state/workspace.h"
+
+namespace evoke {
+
+/// Each file's person, session and run, which the user can correct. It asks while the grouping is a guess.
+class FilesTable final : public QWidget {
+    Q_OBJECT
+
+public:
+    explicit FilesTable(Workspace& workspace);
+
+private:
+    enum Column : std::uint8_t { PathColumn, PersonColumn, SessionColumn, RunColumn };
+
+    void refresh();
+    void joinChosen();
+    void commit();
+
+    Workspace& workspace_;
+    std::vector<DataFile> files_;
+    QTableWidget* table_;
+    QLabel* count_ = plainLabel({}, "hint");
+    QFrame* question_ = new QFrame;
+    QPushButton* join_;
+};
+
+} // namespace evoke
