@@ -24,8 +24,10 @@ Numbers stampsInSeconds(const StatedFacts& facts, double rate) {
 }
 
 void takeRateFromStamps(const Numbers& seconds, const Indices& gaps, Recording& recording) {
-    const double rate = gaps.empty() ? (std::ssize(seconds) - 1.0) / (seconds.back() - seconds.front())
-                                     : 1 / fittedPeriod(seconds, gaps);
+    const double fitted = 1 / fittedPeriod(seconds, gaps);
+    const double overall = (std::ssize(seconds) - 1.0) / (seconds.back() - seconds.front());
+    // The two ends are exact for a steady clock, and misleading where samples are stamped in bursts.
+    const double rate = gaps.empty() && !(std::abs(overall / fitted - 1) > 1e-3) ? overall : fitted;
     if (rate >= 10) {
         recording.sfreq = std::abs(rate / std::round(rate) - 1) < 2e-3 ? std::round(rate) : rate;
         recording.decide("clock", Message("The rate is %1 Hz.", recording.sfreq),
