@@ -24,26 +24,6 @@
         <translation>不可靠</translation>
     </message>
     <message>
-        <source>The model is not above chance (AUC %1).</source>
-        <translation>模型未高于随机水平（AUC %1）。</translation>
-    </message>
-    <message>
-        <source>Masking the salient moment costs %1 AUC, a random one %2: %3.</source>
-        <translation>遮蔽显著时刻使 AUC 下降 %1，遮蔽随机时刻下降 %2：%3。</translation>
-    </message>
-    <message>
-        <source>Masking the top electrodes costs %1 AUC, random ones %2: %3.</source>
-        <translation>遮蔽最重要的电极使 AUC 下降 %1，遮蔽随机电极下降 %2：%3。</translation>
-    </message>
-    <message>
-        <source>With random weights the map correlates %1 with this one: %2.</source>
-        <translation>权重随机化后的图与本图的相关系数为 %1：%2。</translation>
-    </message>
-    <message>
-        <source>The model has no weights to randomise.</source>
-        <translation>该模型没有可随机化的权重。</translation>
-    </message>
-    <message>
         <source>about %1 left</source>
         <translation>约剩 %1</translation>
     </message>
@@ -58,10 +38,6 @@
     <message>
         <source>(chance)</source>
         <translation>（随机水平）</translation>
-    </message>
-    <message>
-        <source>Mean ± SD over people. Stars mark a model below the best one (paired t, Holm): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
-        <translation>各被试的均值 ± 标准差。星号表示显著低于最佳模型（配对 t 检验，Holm 校正）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
     </message>
     <message>
         <source>Subject</source>
@@ -82,10 +58,6 @@
     <message>
         <source>p (permutation)</source>
         <translation>p（置换）</translation>
-    </message>
-    <message>
-        <source>Paired over people, on %1. Two-sided p values with Holm&apos;s correction.</source>
-        <translation>按被试配对，比较 %1。双侧 p 值，经 Holm 校正。</translation>
     </message>
     <message>
         <source>Rounds</source>
@@ -296,20 +268,12 @@
         <translation>主成分 %1</translation>
     </message>
     <message>
-        <source>%1: separation ratio %2</source>
-        <translation>%1：分离比 %2</translation>
-    </message>
-    <message>
         <source>Raw epochs</source>
         <translation>原始分段</translation>
     </message>
     <message>
         <source>%1 of the features in fold %2</source>
         <translation>第 %2 折特征的 %1</translation>
-    </message>
-    <message>
-        <source>The separation ratio is the mean distance between classes over that within them, in the full feature space; 1 is no separation.</source>
-        <translation>分离比是完整特征空间中类间平均距离与类内平均距离之比；1 表示没有分离。</translation>
     </message>
     <message>
         <source>Recording</source>
@@ -354,10 +318,6 @@
     <message>
         <source>Confusion</source>
         <translation>混淆矩阵</translation>
-    </message>
-    <message>
-        <source>Shots, windows, rounds</source>
-        <translation>样本数、时间窗、轮数</translation>
     </message>
     <message>
         <source>Salient moments</source>
@@ -663,6 +623,379 @@
         <source>Who is who is a guess (files: %1, people: %2). Check it before you compare models: a person who is counted twice is in both training and test, which makes the scores too high.</source>
         <translation>文件与被试的对应关系只是猜测（文件：%1，被试：%2）。比较模型之前请先核对：被重复计数的人会同时出现在训练和测试中，使得分偏高。</translation>
     </message>
+    <message>
+        <source>one-sided, for a better reference</source>
+        <translation>单侧，检验参照模型是否更好</translation>
+    </message>
+    <message>
+        <source>one-sided, for a worse reference</source>
+        <translation>单侧，检验参照模型是否更差</translation>
+    </message>
+    <message>
+        <source>two-sided</source>
+        <translation>双侧</translation>
+    </message>
+    <message>
+        <source>Some models also learnt from the validation trials and others did not. Set evaluation.refit to give all the same.</source>
+        <translation>部分模型还用验证试次训练，其他模型则没有。设置 evaluation.refit 可让所有模型使用相同的数据。</translation>
+    </message>
+    <message>
+        <source>Test people are among the training people.</source>
+        <translation>测试被试也在训练被试之中。</translation>
+    </message>
+    <message>
+        <source>The test people are not among the training people.</source>
+        <translation>测试被试不在训练被试之中。</translation>
+    </message>
+    <message>
+        <source>Training people</source>
+        <translation>训练被试数</translation>
+    </message>
+    <message>
+        <source>Mean ± SD over people. Stars mark a difference from %1 (paired t, %2, %3): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
+        <translation>被试间的均值 ± 标准差。星号表示与 %1 有差异（配对 t 检验，%2，%3）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
+    </message>
+    <message>
+        <source>Mean ± SD over people. Stars mark a model below the best one (paired t, %1): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
+        <translation>被试间的均值 ± 标准差。星号表示低于最佳模型（配对 t 检验，%1）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
+    </message>
+    <message>
+        <source>95% interval of dz</source>
+        <translation>dz 的 95% 区间</translation>
+    </message>
+    <message>
+        <source>Paired over people, on %1. The p values are %2, with %3&apos;s correction.</source>
+        <translation>按被试配对，指标为 %1。p 值为%2，经 %3 校正。</translation>
+    </message>
+    <message>
+        <source>Score</source>
+        <translation>得分</translation>
+    </message>
+    <message>
+        <source>SD of accuracy</source>
+        <translation>准确率的标准差</translation>
+    </message>
+    <message>
+        <source>SD of ITR</source>
+        <translation>ITR 的标准差</translation>
+    </message>
+    <message>
+        <source>One selection (s)</source>
+        <translation>每次选择（秒）</translation>
+    </message>
+    <message>
+        <source>Training trials</source>
+        <translation>训练试次数</translation>
+    </message>
+    <message>
+        <source>Separation in training</source>
+        <translation>训练集分离比</translation>
+    </message>
+    <message>
+        <source>Separation in test</source>
+        <translation>测试集分离比</translation>
+    </message>
+    <message>
+        <source>Frozen share</source>
+        <translation>冻结比例</translation>
+    </message>
+    <message>
+        <source>Means over folds. Separation is the mean distance between the features of different classes over that within a class. The frozen share is of DF-MAML&apos;s tasks.</source>
+        <translation>各折的均值。分离比是不同类别特征间的平均距离与同类特征间平均距离之比。冻结比例指 DF-MAML 中被冻结的任务所占比例。</translation>
+    </message>
+    <message>
+        <source>ITR counts the window plus %1 s between trials.</source>
+        <translation>ITR 按窗口长度加试次间隔 %1 秒计算。</translation>
+    </message>
+    <message>
+        <source>ITR counts %1 s a round plus %2 s between selections.</source>
+        <translation>ITR 按每轮 %1 秒加选择间隔 %2 秒计算。</translation>
+    </message>
+    <message>
+        <source>ITR counts %1 s a round and no pause between selections, so it is an upper limit. Set selection.seconds_between_selections.</source>
+        <translation>ITR 按每轮 %1 秒计算，未计选择之间的停顿，因此只是上限。请设置 selection.seconds_between_selections。</translation>
+    </message>
+    <message>
+        <source>, from %1 people</source>
+        <translation>，%1 名训练被试</translation>
+    </message>
+    <message>
+        <source>Speller tests</source>
+        <translation>拼写器检验</translation>
+    </message>
+    <message>
+        <source>Across shots</source>
+        <translation>不同校准试次数的比较</translation>
+    </message>
+    <message>
+        <source>Across people</source>
+        <translation>不同训练被试数的比较</translation>
+    </message>
+    <message>
+        <source>Too few people (%1) for decoding to pass a test over people.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Too few people (%1) for the averages to pass a test over people.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The model&apos;s AUC is %1, and must exceed %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>A reliable moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>No reliable moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The permutation test gives %1, and allows %2 at most: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Masking the salient moment costs %1 AUC, and must exceed %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The time check does not apply: the epoch is too short.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Masking the top electrodes costs %1 AUC, and must exceed %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The electrode check does not apply to one electrode.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>With shuffled weights the map correlates %1, and may reach %2: %3.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The shuffling check does not apply: the model has no weights.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>class %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>most at %1 Hz</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1 to %2 ms, peak at %3 ms%4, at %5; %6.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>There is no reliable moment: nothing passes the permutation test.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1 to %2 (%3)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Power (dB)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Cluster, p ≤ 0.05</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Clusters of the averages over people, corrected over time: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Clusters of the averages over people, corrected over time and electrodes: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Clusters of decoding above chance: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>A linear decoder at each moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Selection accuracy, %1 rounds</source>
+        <translation>选择准确率，%1 轮</translation>
+    </message>
+    <message>
+        <source>The model&apos;s own AUC is %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>In its decision alone, people score %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The separation ratio of all features is %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>For training trials it is %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1
+Classes %2, people %3</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Log-odds of %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Largest other direction</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>%1 of what decides, in fold %2</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>This model was trained by an earlier release, which kept the decision for test trials only.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Classes: the AUC of each test trial&apos;s 15 nearest neighbours in the plot. People: the same for telling people apart, in all features of test and training trials. 0.5 is mixed, and so is a ratio of 1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Time course</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Confusion of each person</source>
+        <translation>各被试的混淆矩阵</translation>
+    </message>
+    <message>
+        <source>Sweeps and rounds</source>
+        <translation>扫描与轮次</translation>
+    </message>
+    <message>
+        <source>Maps by trial</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Log-odds / s</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Eigen-CAM, for comparison: %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Activity</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Signal</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Model&apos;s use</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>All bands</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Reliance by frequency</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Class averages at %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>What %1 relies on: no reliable moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>What %1 relies on</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Salient moments of %1</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Moment</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Moments by Contrast-CAM, corrected over time:</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Bands are 95% confidence intervals.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The signal is %1 − %2, smoothed.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The signal is one class less the others: %1.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Each person&apos;s confusion matrix of %1</source>
+        <translation>%1 在各被试上的混淆矩阵</translation>
+    </message>
+    <message>
+        <source>Rows are true classes and columns predicted ones. Colour is the share of the true class, from 0 to 1.</source>
+        <translation>行是真实类别，列是预测类别。颜色表示占真实类别的比例，从 0 到 1。</translation>
+    </message>
+    <message>
+        <source>The first %1 of %2 people are shown.</source>
+        <translation>显示 %2 名被试中的前 %1 名。</translation>
+    </message>
+    <message>
+        <source>Contrast-CAM&apos;s scalp is that of all this person&apos;s trials.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>One electrode cannot map the scalp, so it shows only its own value.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Spread of the classes</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Generalisation over time</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Test time (s)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Training time (s)</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>When the classes differ</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>The protocol is %1. Bands are 95% confidence intervals.</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>A cluster shows that the classes differ, not exactly when or where.</source>
+        <translation type="unfinished"></translation>
+    </message>
 </context>
 <context>
     <name>evoke::CompareDialog</name>
@@ -793,6 +1126,82 @@
     <message>
         <source>%1 tasks on %2. Without early stopping, about %3 on the CPU.</source>
         <translation>%1 个任务，使用 %2。若不提前停止，在 CPU 上约需 %3。</translation>
+    </message>
+    <message>
+        <source>Earliest</source>
+        <translation>最早的</translation>
+    </message>
+    <message>
+        <source>Random</source>
+        <translation>随机</translation>
+    </message>
+    <message>
+        <source>Segments</source>
+        <translation>分段</translation>
+    </message>
+    <message>
+        <source>Cut each trial into as many whole windows as fit</source>
+        <translation>把每个试次切成尽可能多的完整窗口</translation>
+    </message>
+    <message>
+        <source>All</source>
+        <translation>全部</translation>
+    </message>
+    <message>
+        <source>A name in both sets of files is one person</source>
+        <translation>两组文件中的同名被试是同一个人</translation>
+    </message>
+    <message>
+        <source>Then train all models</source>
+        <translation>随后用于训练所有模型</translation>
+    </message>
+    <message>
+        <source>Train no model</source>
+        <translation>不用于训练任何模型</translation>
+    </message>
+    <message>
+        <source>Train only classical models</source>
+        <translation>只用于训练经典模型</translation>
+    </message>
+    <message>
+        <source>Validation trials decide checkpoints and grids. Models are comparable if all or none learn from them too.</source>
+        <translation>验证试次用于选择检查点和网格参数。只有所有模型都用或都不用它们训练，模型之间才可比。</translation>
+    </message>
+    <message>
+        <source>Differs</source>
+        <translation>有差异</translation>
+    </message>
+    <message>
+        <source>Is better</source>
+        <translation>更好</translation>
+    </message>
+    <message>
+        <source>Is worse</source>
+        <translation>更差</translation>
+    </message>
+    <message>
+        <source>Validation trials</source>
+        <translation>验证试次</translation>
+    </message>
+    <message>
+        <source>Choice of shots</source>
+        <translation>校准试次的选取</translation>
+    </message>
+    <message>
+        <source>Training people</source>
+        <translation>训练被试数</translation>
+    </message>
+    <message>
+        <source>Test whether</source>
+        <translation>检验是否</translation>
+    </message>
+    <message>
+        <source>Reference model</source>
+        <translation>参照模型</translation>
+    </message>
+    <message>
+        <source>Any pair</source>
+        <translation>任意两个模型</translation>
     </message>
 </context>
 <context>
@@ -1011,6 +1420,46 @@
     <message>
         <source>Back to the peak</source>
         <translation>回到峰值</translation>
+    </message>
+    <message>
+        <source>Features</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>What decides</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Kind of task</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>As the study says</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Oddball or speller</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Error feedback</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Response errors</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Language</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Faces</source>
+        <translation type="unfinished"></translation>
+    </message>
+    <message>
+        <source>Other</source>
+        <translation type="unfinished"></translation>
     </message>
 </context>
 <context>
@@ -1724,6 +2173,10 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Trigger channel</source>
         <translation>触发通道</translation>
+    </message>
+    <message>
+        <source>Remove muscle activity by ICA</source>
+        <translation>用 ICA 去除肌电活动</translation>
     </message>
 </context>
 <context>
