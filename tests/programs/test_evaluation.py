@@ -9,7 +9,7 @@ from scipy import signal, stats
 from sklearn import metrics
 from sklearn.cross_decomposition import CCA
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from support import by, epochs_of, evoke, refusal, results_of, rows_of, variant, with_models, write_study
+from support import by, epochs_of, evoke, refusal, results_of, rows_of, variant, write_study
 
 LDA = [{"name": "lda"}]
 
@@ -31,11 +31,17 @@ def test_results_follow_from_the_predictions(planted_run):
             assert scores["confusion"] == metrics.confusion_matrix(truth, [row["predicted"] for row in own]).tolist()
         aucs[model["label"]] = [scores["auc"] for scores in model["subjects"].values()]
         assert model["mean"]["auc"] == pytest.approx(np.mean(aucs[model["label"]]))
-        assert model["mean"]["auc"] > 0.9
         assert model["target_data"] == "none"
     assert results["comparisons"][0]["p_t"] == pytest.approx(stats.ttest_rel(aucs["lda"], aucs["eegnet"]).pvalue)
     for splits in by(rows_of(planted_run / "splits.csv"), "fold").values():
         assert sorted(role for _, role in by(splits, "subject", "role")) == ["test", "train", "train", "validation"]
+
+
+def test_models_learn_a_planted_effect(planted, tmp_path):
+    """In batches of 64, as in `planted_run`, 15 epochs of 200 trials are only 60 steps, and EEGNet stays at 0.88."""
+    models = [*LDA, {"name": "eegnet", "epochs": 15, "batch_size": 16}]
+    evoke("run", variant(planted, "learns.toml", model=models), "--out", tmp_path)
+    assert min(model["mean"]["auc"] for model in results_of(tmp_path)["models"]) > 0.9
 
 
 def test_lda_agrees_with_scikit_learn(planted, planted_run):
@@ -178,12 +184,9 @@ def test_models_are_listed_with_their_parameters():
 @pytest.mark.parametrize("kind", ["errp", "language", "mi"])
 def test_simulations_are_decodable_but_not_trivial(tmp_path, kind):
     evoke("simulate", kind, "--out", tmp_path, "--subjects", 3)
-    evoke(
-        "run",
-        with_models(tmp_path / "study.toml", {"name": "csp-lda" if kind == "mi" else "lda"}),
-        "--out",
-        tmp_path / "run",
-    )
+    models = [{"name": "csp-lda" if kind == "mi" else "lda"}]
+    study = variant(tmp_path / "study.toml", "s.toml", model=models, evaluation={"refit": True})
+    evoke("run", study, "--out", tmp_path / "run")
     assert 0.6 < results_of(tmp_path / "run")["models"][0]["mean"]["auc"] < 0.97
     assert json.loads((tmp_path / "truth.json").read_text())["simulated"]
 
@@ -222,6 +225,17 @@ def test_each_papers_model_learns_from_real_data(real_data, tmp_path, study, mod
     plan = {"protocol": "subject-k-fold", "folds": 2} | changes
     evoke("run", variant(tmp_path / "given.toml", "s.toml", model=[model], evaluation=plan), "--out", tmp_path / "run")
     assert min(entry["mean"][score] for entry in results_of(tmp_path / "run")["models"]) >= least
+
+
+def test_the_speller_template_spells_real_recordings(real_data, tmp_path):
+    (tmp_path / "given.toml").write_text(evoke("template", "bnci-003-2015").stdout)
+    files = {"files": str(real_data / "speller-guger/s{subject}.mat")}
+    evoke("run", variant(tmp_path / "given.toml", "s.toml", data=files, model=LDA), "--out", tmp_path / "run")
+    speller = results_of(tmp_path / "run")["models"][0]["selection"]
+    assert speller["by_rounds"][-1]["accuracy"] >= 20 / 25
+    onsets = np.array(epochs_of(tmp_path / "s.toml")["trials"]["onset"][:900:180])
+    seconds = 15 * speller["seconds_per_round"] + speller["seconds_between_selections"]
+    assert np.diff(onsets) == pytest.approx(seconds, abs=0.01)
 
 
 def test_a_study_can_name_its_people(planted, tmp_path):

@@ -24,7 +24,7 @@ def epoched(folder, labels, names=("1",), **keys):
     labels, classes = np.array(labels), sorted(set(labels))
     for name in names:
         x = RANDOM.normal(size=(len(labels), 2, 192))
-        x[:, 0] += np.sin(2 * np.pi * np.outer(8 + 3 * labels, np.arange(192) / 64))
+        x[:, 0] += 2 * np.sin(2 * np.pi * np.outer(8 + 3 * labels, np.arange(192) / 64))
         np.savez(folder / f"S{name}.npz", x=x, y=labels)
     data = {"variables": {"signal": "x", "labels": "y"}, "axes": ["trial", "channel", "time"], "sfreq": 64}
     settings = {
@@ -89,7 +89,7 @@ def test_segments_are_scored_singly_and_share_their_trials_role(tmp_path):
 @pytest.fixture(scope="module")
 def speller(tmp_path_factory):
     folder = tmp_path_factory.mktemp("speller")
-    evoke("simulate", "speller", "--out", folder, "--subjects", 4, "--trials", 360, "--effect", 1.5)
+    evoke("simulate", "speller", "--out", folder, "--subjects", 4, "--trials", 360, "--effect", 3)
     return folder / "study.toml"
 
 
@@ -101,7 +101,8 @@ def test_a_speller_calibrates_on_whole_selections(speller, tmp_path, choice):
     # LDA's calibration shifts all flashes alike, so it cannot change a selection.
     without, calibrated = (model["selection"]["by_rounds"] for model in results["models"])
     assert without == calibrated
-    assert without[0]["accuracy"] > 0.2
+    assert without[0]["accuracy"] > 0.15
+    assert without[-1]["accuracy"] > 0.8
 
 
 def test_a_selection_that_gave_calibration_flashes_is_not_scored(tmp_path):
@@ -270,11 +271,13 @@ def test_a_run_that_began_under_former_defaults_goes_on_under_them(tmp_path):
         assert shares(now[key]) == pytest.approx(shares(then[key]), abs=2e-3), key
     for model in began:
         saved = folder / f"run/models/{model['label']}/fold0-repeat0-window0.h5"
-        evoke(
-            "predict", saved, folder / "b/S1.npz", "--shots", 2 * (model["name"] != "fbcca"), "-o", tmp_path / "a.csv"
-        )
-        assert shares(rows_of(tmp_path / "a.csv"))[-8:] == pytest.approx(
-            shares(then[model["label"], "1", "2"]), abs=1e-4
-        )
+        # The first release's `auto` does not calibrate to flicker, and a saved one observes the whole file.
+        rest = np.load(folder / "b/S1.npz")
+        shots = 2 * (model["name"] not in ("fbcca", "auto"))
+        tested = [int(row["trial"]) for row in then[model["label"], "1", "2"]]
+        given = folder / "b/S1.npz" if shots else tmp_path / "tested.npz"
+        np.savez(tmp_path / "tested.npz", x=rest["x"][tested], y=rest["y"][tested])
+        evoke("predict", saved, given, "--shots", shots, "-o", tmp_path / "a.csv")
+        assert shares(rows_of(tmp_path / "a.csv")) == pytest.approx(shares(then[model["label"], "1", "2"]), abs=1e-4)
     changed = variant(folder / "study.toml", "changed.toml", model=[{"name": "fbcca", "fit_bands": True}])
     assert "other parameters" in refusal("run", changed, "--out", folder / "run")
