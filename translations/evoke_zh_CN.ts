@@ -765,47 +765,47 @@
     </message>
     <message>
         <source>one-sided, for a better reference</source>
-        <translation type="unfinished"></translation>
+        <translation>单侧，检验参照模型是否更好</translation>
     </message>
     <message>
         <source>one-sided, for a worse reference</source>
-        <translation type="unfinished"></translation>
+        <translation>单侧，检验参照模型是否更差</translation>
     </message>
     <message>
         <source>two-sided</source>
-        <translation type="unfinished"></translation>
+        <translation>双侧</translation>
     </message>
     <message>
         <source>Some models also learnt from the validation trials and others did not. Set evaluation.refit to give all the same.</source>
-        <translation type="unfinished"></translation>
+        <translation>部分模型还用验证试次训练，其他模型则没有。设置 evaluation.refit 可让所有模型使用相同的数据。</translation>
     </message>
     <message>
         <source>Test people are among the training people.</source>
-        <translation type="unfinished"></translation>
+        <translation>测试被试也在训练被试之中。</translation>
     </message>
     <message>
         <source>The test people are not among the training people.</source>
-        <translation type="unfinished"></translation>
+        <translation>测试被试不在训练被试之中。</translation>
     </message>
     <message>
         <source>Training people</source>
-        <translation type="unfinished"></translation>
+        <translation>训练被试数</translation>
     </message>
     <message>
         <source>Mean ± SD over people. Stars mark a difference from %1 (paired t, %2, %3): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
-        <translation type="unfinished"></translation>
+        <translation>被试间的均值 ± 标准差。星号表示与 %1 有差异（配对 t 检验，%2，%3）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
     </message>
     <message>
         <source>Mean ± SD over people. Stars mark a model below the best one (paired t, %1): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
-        <translation type="unfinished"></translation>
+        <translation>被试间的均值 ± 标准差。星号表示低于最佳模型（配对 t 检验，%1）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
     </message>
     <message>
         <source>95% interval of dz</source>
-        <translation type="unfinished"></translation>
+        <translation>dz 的 95% 区间</translation>
     </message>
     <message>
         <source>Paired over people, on %1. The p values are %2, with %3&apos;s correction.</source>
-        <translation type="unfinished"></translation>
+        <translation>按被试配对，指标为 %1。p 值为%2，经 %3 校正。</translation>
     </message>
     <message>
         <source>Score</source>
@@ -813,63 +813,63 @@
     </message>
     <message>
         <source>SD of accuracy</source>
-        <translation type="unfinished"></translation>
+        <translation>准确率的标准差</translation>
     </message>
     <message>
         <source>SD of ITR</source>
-        <translation type="unfinished"></translation>
+        <translation>ITR 的标准差</translation>
     </message>
     <message>
         <source>One selection (s)</source>
-        <translation type="unfinished"></translation>
+        <translation>每次选择（秒）</translation>
     </message>
     <message>
         <source>Training trials</source>
-        <translation type="unfinished"></translation>
+        <translation>训练试次数</translation>
     </message>
     <message>
         <source>Separation in training</source>
-        <translation type="unfinished"></translation>
+        <translation>训练集分离比</translation>
     </message>
     <message>
         <source>Separation in test</source>
-        <translation type="unfinished"></translation>
+        <translation>测试集分离比</translation>
     </message>
     <message>
         <source>Frozen share</source>
-        <translation type="unfinished"></translation>
+        <translation>冻结比例</translation>
     </message>
     <message>
         <source>Means over folds. Separation is the mean distance between the features of different classes over that within a class. The frozen share is of DF-MAML&apos;s tasks.</source>
-        <translation type="unfinished"></translation>
+        <translation>各折的均值。分离比是不同类别特征间的平均距离与同类特征间平均距离之比。冻结比例指 DF-MAML 中被冻结的任务所占比例。</translation>
     </message>
     <message>
         <source>ITR counts the window plus %1 s between trials.</source>
-        <translation type="unfinished"></translation>
+        <translation>ITR 按窗口长度加试次间隔 %1 秒计算。</translation>
     </message>
     <message>
         <source>ITR counts %1 s a round plus %2 s between selections.</source>
-        <translation type="unfinished"></translation>
+        <translation>ITR 按每轮 %1 秒加选择间隔 %2 秒计算。</translation>
     </message>
     <message>
         <source>ITR counts %1 s a round and no pause between selections, so it is an upper limit. Set selection.seconds_between_selections.</source>
-        <translation type="unfinished"></translation>
+        <translation>ITR 按每轮 %1 秒计算，未计选择之间的停顿，因此只是上限。请设置 selection.seconds_between_selections。</translation>
     </message>
     <message>
         <source>, from %1 people</source>
-        <translation type="unfinished"></translation>
+        <translation>，%1 名训练被试</translation>
     </message>
     <message>
         <source>Speller tests</source>
-        <translation type="unfinished"></translation>
+        <translation>拼写器检验</translation>
     </message>
     <message>
         <source>Across shots</source>
-        <translation type="unfinished"></translation>
+        <translation>不同校准试次数的比较</translation>
     </message>
     <message>
         <source>Across people</source>
-        <translation type="unfinished"></translation>
+        <translation>不同训练被试数的比较</translation>
     </message>
     <message>
         <source>Simulated data.</source>
@@ -1145,7 +1145,7 @@
     </message>
     <message>
         <source>Selection accuracy, %1 rounds</source>
-        <translation type="unfinished"></translation>
+        <translation>选择准确率，%1 轮</translation>
     </message>
     <message>
         <source>The model&apos;s own AUC is %1.</source>
@@ -1206,11 +1206,11 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Confusion of each person</source>
-        <translation type="unfinished"></translation>
+        <translation>各被试的混淆矩阵</translation>
     </message>
     <message>
         <source>Sweeps and rounds</source>
-        <translation type="unfinished"></translation>
+        <translation>扫描与轮次</translation>
     </message>
     <message>
         <source>Maps by trial</source>
@@ -1282,15 +1282,15 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Each person&apos;s confusion matrix of %1</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 在各被试上的混淆矩阵</translation>
     </message>
     <message>
         <source>Rows are true classes and columns predicted ones. Colour is the share of the true class, from 0 to 1.</source>
-        <translation type="unfinished"></translation>
+        <translation>行是真实类别，列是预测类别。颜色表示占真实类别的比例，从 0 到 1。</translation>
     </message>
     <message>
         <source>The first %1 of %2 people are shown.</source>
-        <translation type="unfinished"></translation>
+        <translation>显示 %2 名被试中的前 %1 名。</translation>
     </message>
     <message>
         <source>Contrast-CAM&apos;s scalp is that of all this person&apos;s trials.</source>
@@ -1554,7 +1554,7 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Remove muscle activity by ICA</source>
-        <translation type="unfinished"></translation>
+        <translation>用 ICA 去除肌电活动</translation>
     </message>
     <message>
         <source>Your choices of components</source>
@@ -1606,7 +1606,7 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Choice of shots</source>
-        <translation type="unfinished"></translation>
+        <translation>校准试次的选取</translation>
     </message>
     <message>
         <source>Windows (s)</source>
@@ -1614,11 +1614,11 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Segments</source>
-        <translation type="unfinished"></translation>
+        <translation>分段</translation>
     </message>
     <message>
         <source>Validation trials</source>
-        <translation type="unfinished"></translation>
+        <translation>验证试次</translation>
     </message>
     <message>
         <source>Sessions to test</source>
@@ -1626,15 +1626,15 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>A name in both sets of files is one person</source>
-        <translation type="unfinished"></translation>
+        <translation>两组文件中的同名被试是同一个人</translation>
     </message>
     <message>
         <source>Reference model</source>
-        <translation type="unfinished"></translation>
+        <translation>参照模型</translation>
     </message>
     <message>
         <source>Test whether</source>
-        <translation type="unfinished"></translation>
+        <translation>检验是否</translation>
     </message>
     <message>
         <source>Partition</source>
@@ -1867,19 +1867,19 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Earliest</source>
-        <translation type="unfinished"></translation>
+        <translation>最早的</translation>
     </message>
     <message>
         <source>Random</source>
-        <translation type="unfinished"></translation>
+        <translation>随机</translation>
     </message>
     <message>
         <source>Segments</source>
-        <translation type="unfinished"></translation>
+        <translation>分段</translation>
     </message>
     <message>
         <source>Cut each trial into as many whole windows as fit</source>
-        <translation type="unfinished"></translation>
+        <translation>把每个试次切成尽可能多的完整窗口</translation>
     </message>
     <message>
         <source>All</source>
@@ -1887,59 +1887,59 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>A name in both sets of files is one person</source>
-        <translation type="unfinished"></translation>
+        <translation>两组文件中的同名被试是同一个人</translation>
     </message>
     <message>
         <source>Then train all models</source>
-        <translation type="unfinished"></translation>
+        <translation>随后用于训练所有模型</translation>
     </message>
     <message>
         <source>Train no model</source>
-        <translation type="unfinished"></translation>
+        <translation>不用于训练任何模型</translation>
     </message>
     <message>
         <source>Train only classical models</source>
-        <translation type="unfinished"></translation>
+        <translation>只用于训练经典模型</translation>
     </message>
     <message>
         <source>Validation trials decide checkpoints and grids. Models are comparable if all or none learn from them too.</source>
-        <translation type="unfinished"></translation>
+        <translation>验证试次用于选择检查点和网格参数。只有所有模型都用或都不用它们训练，模型之间才可比。</translation>
     </message>
     <message>
         <source>Differs</source>
-        <translation type="unfinished"></translation>
+        <translation>有差异</translation>
     </message>
     <message>
         <source>Is better</source>
-        <translation type="unfinished"></translation>
+        <translation>更好</translation>
     </message>
     <message>
         <source>Is worse</source>
-        <translation type="unfinished"></translation>
+        <translation>更差</translation>
     </message>
     <message>
         <source>Validation trials</source>
-        <translation type="unfinished"></translation>
+        <translation>验证试次</translation>
     </message>
     <message>
         <source>Choice of shots</source>
-        <translation type="unfinished"></translation>
+        <translation>校准试次的选取</translation>
     </message>
     <message>
         <source>Training people</source>
-        <translation type="unfinished"></translation>
+        <translation>训练被试数</translation>
     </message>
     <message>
         <source>Test whether</source>
-        <translation type="unfinished"></translation>
+        <translation>检验是否</translation>
     </message>
     <message>
         <source>Reference model</source>
-        <translation type="unfinished"></translation>
+        <translation>参照模型</translation>
     </message>
     <message>
         <source>Any pair</source>
-        <translation type="unfinished"></translation>
+        <translation>任意两个模型</translation>
     </message>
     <message>
         <source>GPUs: %1</source>
