@@ -47,6 +47,14 @@ ModelContext contextAt(ModelContext context, const ModelSpec& point) {
     return context;
 }
 
+/// Hints concern one task on one machine, and a model that kept them could not be read again.
+ModelSpec withoutHints(ModelSpec spec) {
+    for (const QString& name : spec.parameters.keys()) {
+        if (name.startsWith('@')) spec.parameters.remove(name);
+    }
+    return spec;
+}
+
 /// The first fit's account, followed by the history of the second, whose model is the one that is kept.
 QJsonObject withRefit(const QJsonObject& first, QJsonObject second) {
     QJsonArray history = first["history"].toArray();
@@ -89,7 +97,7 @@ TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& 
         best = fitness;
         account = decoder->account();
         model.decoder = std::move(decoder);
-        model.study = study.withOnly({point});
+        model.study = study.withOnly({withoutHints(point)});
     }
     const ModelSpec& chosen = model.study.models[0];
     Indices learnt = fold.train;
