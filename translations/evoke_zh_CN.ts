@@ -24,26 +24,6 @@
         <translation>不可靠</translation>
     </message>
     <message>
-        <source>The model is not above chance (AUC %1).</source>
-        <translation>模型未高于随机水平（AUC %1）。</translation>
-    </message>
-    <message>
-        <source>Masking the salient moment costs %1 AUC, a random one %2: %3.</source>
-        <translation>遮蔽显著时刻使 AUC 下降 %1，遮蔽随机时刻下降 %2：%3。</translation>
-    </message>
-    <message>
-        <source>Masking the top electrodes costs %1 AUC, random ones %2: %3.</source>
-        <translation>遮蔽最重要的电极使 AUC 下降 %1，遮蔽随机电极下降 %2：%3。</translation>
-    </message>
-    <message>
-        <source>With random weights the map correlates %1 with this one: %2.</source>
-        <translation>权重随机化后的图与本图的相关系数为 %1：%2。</translation>
-    </message>
-    <message>
-        <source>The model has no weights to randomise.</source>
-        <translation>该模型没有可随机化的权重。</translation>
-    </message>
-    <message>
         <source>about %1 left</source>
         <translation>约剩 %1</translation>
     </message>
@@ -58,10 +38,6 @@
     <message>
         <source>(chance)</source>
         <translation>（随机水平）</translation>
-    </message>
-    <message>
-        <source>Mean ± SD over people. Stars mark a model below the best one (paired t, Holm): * p &lt; 0.05, ** p &lt; 0.01, *** p &lt; 0.001.</source>
-        <translation>各被试的均值 ± 标准差。星号表示显著低于最佳模型（配对 t 检验，Holm 校正）：* p &lt; 0.05，** p &lt; 0.01，*** p &lt; 0.001。</translation>
     </message>
     <message>
         <source>Subject</source>
@@ -82,10 +58,6 @@
     <message>
         <source>p (permutation)</source>
         <translation>p（置换）</translation>
-    </message>
-    <message>
-        <source>Paired over people, on %1. Two-sided p values with Holm&apos;s correction.</source>
-        <translation>按被试配对，比较 %1。双侧 p 值，经 Holm 校正。</translation>
     </message>
     <message>
         <source>Rounds</source>
@@ -296,20 +268,12 @@
         <translation>主成分 %1</translation>
     </message>
     <message>
-        <source>%1: separation ratio %2</source>
-        <translation>%1：分离比 %2</translation>
-    </message>
-    <message>
         <source>Raw epochs</source>
         <translation>原始分段</translation>
     </message>
     <message>
         <source>%1 of the features in fold %2</source>
         <translation>第 %2 折特征的 %1</translation>
-    </message>
-    <message>
-        <source>The separation ratio is the mean distance between classes over that within them, in the full feature space; 1 is no separation.</source>
-        <translation>分离比是完整特征空间中类间平均距离与类内平均距离之比；1 表示没有分离。</translation>
     </message>
     <message>
         <source>Recording</source>
@@ -354,10 +318,6 @@
     <message>
         <source>Confusion</source>
         <translation>混淆矩阵</translation>
-    </message>
-    <message>
-        <source>Shots, windows, rounds</source>
-        <translation>样本数、时间窗、轮数</translation>
     </message>
     <message>
         <source>Salient moments</source>
@@ -663,6 +623,284 @@
         <source>Who is who is a guess (files: %1, people: %2). Check it before you compare models: a person who is counted twice is in both training and test, which makes the scores too high.</source>
         <translation>文件与被试的对应关系只是猜测（文件：%1，被试：%2）。比较模型之前请先核对：被重复计数的人会同时出现在训练和测试中，使得分偏高。</translation>
     </message>
+    <message>
+        <source>Score</source>
+        <translation>得分</translation>
+    </message>
+    <message>
+        <source>Too few people (%1) for decoding to pass a test over people.</source>
+        <translation>人数太少（%1），解码无法通过跨被试检验。</translation>
+    </message>
+    <message>
+        <source>Too few people (%1) for the averages to pass a test over people.</source>
+        <translation>人数太少（%1），平均波形无法通过跨被试检验。</translation>
+    </message>
+    <message>
+        <source>The model&apos;s AUC is %1, and must exceed %2: %3.</source>
+        <translation>模型的 AUC 为 %1，须高于 %2：%3。</translation>
+    </message>
+    <message>
+        <source>A reliable moment</source>
+        <translation>有可靠的时刻</translation>
+    </message>
+    <message>
+        <source>No reliable moment</source>
+        <translation>没有可靠的时刻</translation>
+    </message>
+    <message>
+        <source>The permutation test gives %1, and allows %2 at most: %3.</source>
+        <translation>置换检验得到 %1，上限为 %2：%3。</translation>
+    </message>
+    <message>
+        <source>Masking the salient moment costs %1 AUC, and must exceed %2: %3.</source>
+        <translation>遮蔽显著时刻使 AUC 下降 %1，须大于 %2：%3。</translation>
+    </message>
+    <message>
+        <source>The time check does not apply: the epoch is too short.</source>
+        <translation>时间检查不适用：分段太短。</translation>
+    </message>
+    <message>
+        <source>Masking the top electrodes costs %1 AUC, and must exceed %2: %3.</source>
+        <translation>遮蔽最重要的电极使 AUC 下降 %1，须大于 %2：%3。</translation>
+    </message>
+    <message>
+        <source>The electrode check does not apply to one electrode.</source>
+        <translation>只有一个电极，电极检查不适用。</translation>
+    </message>
+    <message>
+        <source>With shuffled weights the map correlates %1, and may reach %2: %3.</source>
+        <translation>打乱权重后图的相关系数为 %1，上限为 %2：%3。</translation>
+    </message>
+    <message>
+        <source>The shuffling check does not apply: the model has no weights.</source>
+        <translation>打乱权重的检查不适用：模型没有权重。</translation>
+    </message>
+    <message>
+        <source>class %1</source>
+        <translation>类别 %1</translation>
+    </message>
+    <message>
+        <source>most at %1 Hz</source>
+        <translation>在 %1 Hz 处最强</translation>
+    </message>
+    <message>
+        <source>%1 to %2 ms, peak at %3 ms%4, at %5; %6.</source>
+        <translation>%1 至 %2 ms，峰值在 %3 ms%4，位于 %5；%6。</translation>
+    </message>
+    <message>
+        <source>There is no reliable moment: nothing passes the permutation test.</source>
+        <translation>没有可靠的时刻：均未通过置换检验。</translation>
+    </message>
+    <message>
+        <source>Each trial&apos;s windows are averaged, so times are those within a window.</source>
+        <translation>每个试次的各窗口已取平均，因此时间为窗口内的时间。</translation>
+    </message>
+    <message>
+        <source>The maps are those of each trial&apos;s first window.</source>
+        <translation>解释图来自每个试次的第一个窗口。</translation>
+    </message>
+    <message>
+        <source>%1 to %2 (%3)</source>
+        <translation>%1 至 %2（%3）</translation>
+    </message>
+    <message>
+        <source>Power (dB)</source>
+        <translation>功率 (dB)</translation>
+    </message>
+    <message>
+        <source>Cluster, p ≤ 0.05</source>
+        <translation>簇，p ≤ 0.05</translation>
+    </message>
+    <message>
+        <source>Clusters of the averages over people, corrected over time: %1.</source>
+        <translation>跨被试平均波形的簇（经时间校正）：%1。</translation>
+    </message>
+    <message>
+        <source>Clusters of the averages over people, corrected over time and electrodes: %1.</source>
+        <translation>跨被试平均波形的簇（经时间和电极校正）：%1。</translation>
+    </message>
+    <message>
+        <source>Clusters of decoding above chance: %1.</source>
+        <translation>解码高于随机水平的簇：%1。</translation>
+    </message>
+    <message>
+        <source>A linear decoder at each moment</source>
+        <translation>各时刻的线性解码器</translation>
+    </message>
+    <message>
+        <source>Selection accuracy, %1 rounds</source>
+        <translation>选择准确率，%1 轮</translation>
+    </message>
+    <message>
+        <source>The model&apos;s own AUC is %1.</source>
+        <translation>模型自身的 AUC 为 %1。</translation>
+    </message>
+    <message>
+        <source>In its decision alone, people score %1.</source>
+        <translation>仅凭其决策区分被试的得分为 %1。</translation>
+    </message>
+    <message>
+        <source>The separation ratio of all features is %1.</source>
+        <translation>全部特征的分离比为 %1。</translation>
+    </message>
+    <message>
+        <source>For training trials it is %1.</source>
+        <translation>训练试次的分离比为 %1。</translation>
+    </message>
+    <message>
+        <source>%1
+Classes %2, people %3</source>
+        <translation>%1
+类别 %2，被试 %3</translation>
+    </message>
+    <message>
+        <source>Log-odds of %1</source>
+        <translation>%1 的对数几率</translation>
+    </message>
+    <message>
+        <source>Largest other direction</source>
+        <translation>其余最大的方向</translation>
+    </message>
+    <message>
+        <source>%1 of what decides, in fold %2</source>
+        <translation>第 %2 折中决策部分的 %1</translation>
+    </message>
+    <message>
+        <source>This model was trained by an earlier release, which kept the decision for test trials only.</source>
+        <translation>此模型由早期版本训练，该版本只保存了测试试次的决策。</translation>
+    </message>
+    <message>
+        <source>Classes: the AUC of each test trial&apos;s 15 nearest neighbours in the plot. People: the same for telling people apart, in all features of test and training trials. 0.5 is mixed, and so is a ratio of 1.</source>
+        <translation>类别：图中每个测试试次的 15 个最近邻的 AUC。被试：在测试和训练试次的全部特征中区分被试的同一指标。0.5 表示混合，分离比为 1 亦然。</translation>
+    </message>
+    <message>
+        <source>Time course</source>
+        <translation>时间进程</translation>
+    </message>
+    <message>
+        <source>Confusion of each person</source>
+        <translation>各被试的混淆矩阵</translation>
+    </message>
+    <message>
+        <source>Sweeps and rounds</source>
+        <translation>扫描与轮数</translation>
+    </message>
+    <message>
+        <source>Maps by trial</source>
+        <translation>逐试次解释图</translation>
+    </message>
+    <message>
+        <source>Log-odds / s</source>
+        <translation>对数几率 / s</translation>
+    </message>
+    <message>
+        <source>Eigen-CAM, for comparison: %1</source>
+        <translation>Eigen-CAM（供比较）：%1</translation>
+    </message>
+    <message>
+        <source>Activity</source>
+        <translation>激活</translation>
+    </message>
+    <message>
+        <source>Signal</source>
+        <translation>信号</translation>
+    </message>
+    <message>
+        <source>Model&apos;s use</source>
+        <translation>模型所用</translation>
+    </message>
+    <message>
+        <source>All bands</source>
+        <translation>所有频带</translation>
+    </message>
+    <message>
+        <source>Reliance by frequency</source>
+        <translation>各频率的依赖度</translation>
+    </message>
+    <message>
+        <source>Class averages at %1</source>
+        <translation>%1 处的类别平均</translation>
+    </message>
+    <message>
+        <source>What %1 relies on: no reliable moment</source>
+        <translation>%1 依赖什么：没有可靠的时刻</translation>
+    </message>
+    <message>
+        <source>What %1 relies on</source>
+        <translation>%1 依赖什么</translation>
+    </message>
+    <message>
+        <source>Salient moments of %1</source>
+        <translation>%1 的显著时刻</translation>
+    </message>
+    <message>
+        <source>Moment</source>
+        <translation>时刻</translation>
+    </message>
+    <message>
+        <source>Moments by Contrast-CAM, corrected over time:</source>
+        <translation>Contrast-CAM 找到的时刻（经时间校正）：</translation>
+    </message>
+    <message>
+        <source>Bands are 95% confidence intervals.</source>
+        <translation>色带为 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>The signal is %1 − %2, smoothed.</source>
+        <translation>信号为 %1 − %2，已平滑。</translation>
+    </message>
+    <message>
+        <source>The signal is one class less the others: %1.</source>
+        <translation>信号为一个类别减去其余类别：%1。</translation>
+    </message>
+    <message>
+        <source>Each person&apos;s confusion matrix of %1</source>
+        <translation>%1 在各被试上的混淆矩阵</translation>
+    </message>
+    <message>
+        <source>Rows are true classes and columns predicted ones. Colour is the share of the true class, from 0 to 1.</source>
+        <translation>行为真实类别，列为预测类别。颜色为占真实类别的比例，从 0 到 1。</translation>
+    </message>
+    <message>
+        <source>The first %1 of %2 people are shown.</source>
+        <translation>显示 %2 名被试中的前 %1 名。</translation>
+    </message>
+    <message>
+        <source>Contrast-CAM&apos;s scalp is that of all this person&apos;s trials.</source>
+        <translation>Contrast-CAM 的头皮图来自该被试的全部试次。</translation>
+    </message>
+    <message>
+        <source>One electrode cannot map the scalp, so it shows only its own value.</source>
+        <translation>一个电极无法绘制头皮图，因此只显示它自身的值。</translation>
+    </message>
+    <message>
+        <source>Spread of the classes</source>
+        <translation>类别间的离散度</translation>
+    </message>
+    <message>
+        <source>Generalisation over time</source>
+        <translation>时间泛化</translation>
+    </message>
+    <message>
+        <source>Test time (s)</source>
+        <translation>测试时间 (s)</translation>
+    </message>
+    <message>
+        <source>Training time (s)</source>
+        <translation>训练时间 (s)</translation>
+    </message>
+    <message>
+        <source>When the classes differ</source>
+        <translation>类别何时不同</translation>
+    </message>
+    <message>
+        <source>The protocol is %1. Bands are 95% confidence intervals.</source>
+        <translation>评估方案为 %1。色带为 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>A cluster shows that the classes differ, not exactly when or where.</source>
+        <translation>簇表明类别存在差异，但不能精确说明在何时何处。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::CompareDialog</name>
@@ -793,6 +1031,10 @@
     <message>
         <source>%1 tasks on %2. Without early stopping, about %3 on the CPU.</source>
         <translation>%1 个任务，使用 %2。若不提前停止，在 CPU 上约需 %3。</translation>
+    </message>
+    <message>
+        <source>All</source>
+        <translation>全部</translation>
     </message>
 </context>
 <context>
@@ -1011,6 +1253,46 @@
     <message>
         <source>Back to the peak</source>
         <translation>回到峰值</translation>
+    </message>
+    <message>
+        <source>Features</source>
+        <translation>特征</translation>
+    </message>
+    <message>
+        <source>What decides</source>
+        <translation>决策部分</translation>
+    </message>
+    <message>
+        <source>Kind of task</source>
+        <translation>任务类型</translation>
+    </message>
+    <message>
+        <source>As the study says</source>
+        <translation>按研究设置</translation>
+    </message>
+    <message>
+        <source>Oddball or speller</source>
+        <translation>Oddball 或拼写器</translation>
+    </message>
+    <message>
+        <source>Error feedback</source>
+        <translation>错误反馈</translation>
+    </message>
+    <message>
+        <source>Response errors</source>
+        <translation>反应错误</translation>
+    </message>
+    <message>
+        <source>Language</source>
+        <translation>语言</translation>
+    </message>
+    <message>
+        <source>Faces</source>
+        <translation>面孔</translation>
+    </message>
+    <message>
+        <source>Other</source>
+        <translation>其他</translation>
     </message>
 </context>
 <context>

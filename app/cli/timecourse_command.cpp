@@ -2,6 +2,7 @@
 #include "core/base/files.h"
 #include "core/run/explanation.h"
 #include "core/run/timecourse.h"
+#include "core/study/catalog.h"
 #include "core/study/study_file.h"
 #include "widgets/figures/figure.h"
 
@@ -46,7 +47,10 @@ void findTimecourse(const QString& studyPath, const QString& folder, bool asJson
     const std::vector<Fold> folds = about(studyPath, [&] { return makeFolds(dataset.epochs, study); });
     // A run folder without models, so that figures and the window open it, and `evoke run` can add to it.
     const RunLock lock(folder);
-    study.models = RunFolder::isOne(folder) ? RunFolder(folder).study().models : std::vector<ModelSpec>();
+    std::vector<ModelSpec> kept;
+    if (RunFolder::isOne(folder)) kept = RunFolder(folder).study().models;
+    for (ModelSpec& spec : kept) spec = ModelCatalog().resolveSaved(spec, study.paradigm);
+    study = study.withOnly(kept);
     const RunFolder run = RunFolder::prepare(folder, study, dataset, folds);
     const QJsonObject found = about(studyPath, [&] { return describeTimecourse(dataset.epochs, study); });
     writeJson(run.file("timecourse.json"), found);

@@ -18,8 +18,8 @@ struct Tested {
 
 class Contraster {
 public:
-    Contraster(const Epochs& epochs, const Cells& cells)
-        : epochs_(epochs), cells_(cells), classes_(epochs.classes.size()) {}
+    Contraster(const Segments& segments, const Cells& cells)
+        : segments_(segments), epochs_(segments.epochs), cells_(cells), classes_(epochs_.classes.size()) {}
 
     /// Classes are set against each other within a session, so that no difference between sessions passes for theirs.
     void addSession(const std::vector<Tested>& parts) {
@@ -27,7 +27,8 @@ public:
         for (const Tested& part : parts) trials.insert(trials.end(), part.trials.begin(), part.trials.end());
         const TrialSet set = trialSet(epochs_, trials);
         if (std::ranges::min(set.labels) == std::ranges::max(set.labels)) return;
-        Tensor values = cells_.measure(set.x);
+        Tensor values =
+            cells_.measure(trialTensor(epochs_, segments_.of(trials))).unflatten(0, {-1, segments_.each}).mean(1);
         values = values - values.mean(0);
         const Tensor members = at::one_hot(set.y(), classes_).t().to(at::kFloat);
         const Tensor counts = members.sum(1).view({-1, 1, 1});
@@ -55,7 +56,7 @@ public:
 
     [[nodiscard]] Explanation result() const {
         if (blocks_.empty())
-            refuse("no session has test trials of two classes, so they cannot be contrasted. Use --method occlusion.");
+            refuse("no session has test trials of two classes, so they cannot be contrasted. Use occlusion.");
         ContrastMaps maps{names_, classes_, epochs_.channels.size(), cells_.hertz, cells_.centres};
         const auto meansOf = [&](Tensor Person::* sums, double unit) {
             Tensors rows;
@@ -91,6 +92,7 @@ private:
         return people_[names_.indexOf(name)];
     }
 
+    const Segments& segments_;
     const Epochs& epochs_;
     const Cells& cells_;
     Index classes_;
@@ -103,8 +105,9 @@ private:
 
 } // namespace
 
-Explanation contrastCam(const RunFolder& run, const Epochs& epochs, const ExplainRequest& request, at::Device device,
-                        const Reporter& report) {
+Explanation contrastCam(const RunFolder& run, const Segments& segments, const ExplainRequest& request,
+                        at::Device device, const Reporter& report) {
+    const Epochs& epochs = segments.epochs;
     const auto cells = Cells::of(run.study(), epochs);
     // By the first trial of the session, so that people keep the study's order.
     std::map<Index, std::vector<Tested>> sessions;
@@ -116,14 +119,16 @@ Explanation contrastCam(const RunFolder& run, const Epochs& epochs, const Explai
     const Index folds = std::ssize(run.folds());
     for (Index f = 0; f < folds; ++f) {
         const auto decoder = readModel(run.taskPath({request.label, f, 0, request.window}), device).decoder;
-        forEachSession(*decoder, epochs, run.folds()[f].test, [&](const Indices& trials) {
+        forEachSession(*decoder, epochs, segments.of(run.folds()[f].test), [&](Indices trials) {
             const TrialSet set = trialSet(epochs, trials);
+            // A trial's index is that of its first window.
+            std::erase_if(trials, [&](Index window) { return window >= epochs.count() / segments.each; });
             scores.add(decoder->predict(set.x), set.labels);
             sessions[firstOfSession[trials[0]]].push_back({trials, sensitivity(*decoder, *cells, set.x)});
         });
         report({{"event", "progress"}, {"fraction", (f + 1.0) / (folds + 1)}});
     }
-    Contraster contraster(epochs, *cells);
+    Contraster contraster(segments, *cells);
     for (const auto& [first, parts] : sessions) contraster.addSession(parts);
     Explanation explanation = contraster.result();
 
@@ -142,6 +147,9 @@ Explanation contrastCam(const RunFolder& run, const Epochs& epochs, const Explai
         own["reliable"] = moment != nullptr;
         checks.append(own);
     }
+    QJsonArray notes;
+    if (segments.each > 1)
+        notes << QT_TRANSLATE_NOOP("Text", "Each trial's windows are averaged, so times are those within a window.");
     explanation.facts = {{"format", 1},
                          {"model", request.label},
                          {"method", request.method},
@@ -149,7 +157,7 @@ Explanation contrastCam(const RunFolder& run, const Epochs& epochs, const Explai
                          {"band_hz", maps.hertz.size() > 1 ? maps.hertz[1] - maps.hertz[0]
                                      : maps.hertz.empty()  ? 0
                                                            : maps.hertz[0]},
-                         {"notes", QJsonArray()},
+                         {"notes", notes},
                          {"checks", checks}};
     return explanation;
 }

@@ -5,7 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/random.h"
 #include "core/stats/scores.h"
-#include "core/study/preprocess.h"
+#include "core/study/segments.h"
 #include "models/evaluation.h"
 #include "models/explain/attribution.h"
 #include "models/explain/checks.h"
@@ -43,9 +43,10 @@ private:
 
 class RunExplainer {
 public:
-    RunExplainer(const RunFolder& run, const Epochs& epochs, const ExplainRequest& request, at::Device device,
+    RunExplainer(const RunFolder& run, const Segments& segments, const ExplainRequest& request, at::Device device,
                  const Reporter& report)
-        : run_(run), request_(request), report_(report), epochs_(epochs) {
+        : run_(run), request_(request), report_(report), segments_(segments), epochs_(segments.epochs) {
+        if (segments.each > 1) notes_ << QT_TRANSLATE_NOOP("Text", "The maps are those of each trial's first window.");
         for (Index f = 0; f < std::ssize(run.folds()); ++f) {
             Decoder& decoder =
                 *decoders_.emplace_back(readModel(run.taskPath({request.label, f, 0, request.window}), device).decoder);
@@ -95,7 +96,9 @@ private:
     /// Calls `work` with a fold's index and those of one session's test trials that are wanted.
     void visit(const std::set<Index>* wanted, const std::function<void(Index, const Indices&)>& work) {
         for (Index f = 0; f < std::ssize(decoders_); ++f) {
-            forEachSession(*decoders_[f], epochs_, run_.folds()[f].test, [&](Indices own) {
+            forEachSession(*decoders_[f], epochs_, segments_.of(run_.folds()[f].test), [&](Indices own) {
+                // The model has observed all windows, as it had when it was scored.
+                std::erase_if(own, [&](Index window) { return window >= epochs_.count() / segments_.each; });
                 if (wanted != nullptr) std::erase_if(own, [&](Index trial) { return !wanted->contains(trial); });
                 if (!own.empty()) work(f, own);
             });
@@ -196,6 +199,7 @@ private:
     const RunFolder& run_;
     const ExplainRequest& request_;
     const Reporter& report_;
+    const Segments& segments_;
     const Epochs& epochs_;
     Random random_{1};
     std::vector<std::unique_ptr<Decoder>> decoders_;
@@ -208,9 +212,9 @@ private:
 } // namespace
 
 Explanation explainRun(const RunFolder& run, const ExplainRequest& request, at::Device device, const Reporter& report) {
-    const Epochs epochs = finishEpochs(run.epochs(), run.study().preprocess, run.windows().at(request.window));
-    if (request.method == "contrast-cam") return contrastCam(run, epochs, request, device, report);
-    return RunExplainer(run, epochs, request, device, report).explain();
+    const Segments segments(run.epochs(), run.study(), run.windows().at(request.window));
+    if (request.method == "contrast-cam") return contrastCam(run, segments, request, device, report);
+    return RunExplainer(run, segments, request, device, report).explain();
 }
 
 } // namespace evoke

@@ -33,15 +33,46 @@ def test_the_planted_effect_is_the_first_moment(planted_run, model):
     assert (present["trials"], present["reliable"]) == (200, True)
 
 
-def test_a_linear_models_map_adds_up_to_its_log_odds(planted_run, tmp_path):
-    contrasted(planted_run, "lda", "--subject", 2, "-o", tmp_path / "maps.csv")
-    rows = [row for row in rows_of(planted_run / "predictions.csv") if (row["model"], row["subject"]) == ("lda", "2")]
+def test_a_model_that_shared_its_pretraining_is_explained(planted, tmp_path):
+    models = [{"name": "eegnet", "epochs": 3}, {"name": "reptile", "network": "eegnet", "epochs": 3, "meta_epochs": 1}]
+    study = variant(planted, "shared.toml", model=models, preprocess={"channels": ["Cz", "Pz"]})
+    evoke("run", study, "--out", tmp_path / "run")
+    assert (tmp_path / "run/pretrained").exists()
+    for model in ("eegnet", "reptile"):
+        assert contrasted(tmp_path / "run", model)["classes"]["present"]["trials"] == 200
+
+
+def assert_map_adds_up(run, tmp_path, tolerance):
+    contrasted(run, "lda", "--subject", 2, "-o", tmp_path / "maps.csv")
+    rows = [row for row in rows_of(run / "predictions.csv") if (row["model"], row["subject"]) == ("lda", "2")]
     absent, present = (
         np.mean([np.log(float(row["p_present"]) / float(row["p_absent"])) for row in rows if row["label"] == name])
         for name in ("absent", "present")
     )
     rates = [float(row["importance"]) for row in rows_of(tmp_path / "maps.csv") if row["class"] == "present"]
-    assert sum(rates) / 128 == pytest.approx(present - absent, rel=0.02)
+    assert sum(rates) / 128 == pytest.approx(present - absent, rel=tolerance)
+
+
+def test_a_linear_models_map_adds_up_to_its_log_odds(planted_run, tmp_path):
+    assert_map_adds_up(planted_run, tmp_path, 0.02)
+
+
+def test_every_segment_of_a_trial_counts(planted, tmp_path):
+    """The deflection at 0.4 s lies in the second window, at 0.1 s. Smoothing loses a little at each end."""
+    evaluation = {"windows": [0.3], "segments": True}
+    evoke(
+        "run", variant(planted, "cut.toml", model=[{"name": "lda"}], evaluation=evaluation), "--out", tmp_path / "run"
+    )
+    found = contrasted(tmp_path / "run", "lda")
+    assert [own["top_channels"][0] for own in found["moments"] if abs(own["peak_s"] - 0.1) < 0.03] == ["Pz"]
+    assert found["classes"]["present"]["trials"] == 200
+    assert_map_adds_up(tmp_path / "run", tmp_path, 0.1)
+    assert "first window" in evoke("explain", tmp_path / "run", "--model", "lda", "--method", "haufe").stdout
+    evoke("figure", tmp_path / "run", "moments", "-o", tmp_path / "a.svg")
+    evoke("figure", tmp_path / "run", "pca", "--colour", "correctness", "-o", tmp_path / "a.csv")
+    rows = [row for row in rows_of(tmp_path / "run/predictions.csv") if row["fold"] == row["segment"] == "0"]
+    right = [row["series"] for row in rows_of(tmp_path / "a.csv")].count("Right")
+    assert right == sum(row["label"] == row["predicted"] for row in rows)
 
 
 def test_errors_give_the_ern_and_the_pe(tmp_path):
@@ -128,12 +159,13 @@ def test_the_embedding_shows_what_the_model_knows(tmp_path):
         rows = [row for row in rows_of(run / "predictions.csv") if row["fold"] == fold]
         odds = [[np.log(float(row["p_present"]) / float(row["p_absent"]))] for row in rows]
         best.append(vote_auc(odds, [row["label"] == "present" for row in rows]))
-    for kind in ("tsne", "pca"):
-        shown = [neighbour_auc(run, kind, "--fold", fold) for fold in range(3)]
-        assert np.mean(shown) == pytest.approx(np.mean(best), abs=0.02)
-    assert neighbour_auc(run, "tsne", "--space", "all") < shown[0] - 0.1
+    shown = {kind: [neighbour_auc(run, kind, "--fold", fold) for fold in range(3)] for kind in ("tsne", "pca")}
+    for own in shown.values():
+        assert np.mean(own) == pytest.approx(np.mean(best), abs=0.02)
+    whole = [neighbour_auc(run, "tsne", "--space", "all", "--fold", fold) for fold in range(3)]
+    assert np.mean(whole) < np.mean(shown["tsne"]) - 0.1
     evoke("figure", run, "pca", "-o", tmp_path / "a.svg")
-    assert f"Classes {shown[0]:.2f}" in (tmp_path / "a.svg").read_text()
+    assert f"Classes {shown['pca'][0]:.2f}" in (tmp_path / "a.svg").read_text()
     with h5py.File(run / "models/lda/fold0-repeat0-window0.h5") as file:
         facts = json.loads(np.ravel(file["meta"][()])[0])
     assert 0.9 < facts["training_separation_ratio"] != facts["separation_ratio"]

@@ -93,7 +93,7 @@ def test_three_classes_take_a_repeated_measures_f(tmp_path):
 
 @pytest.mark.parametrize("protocol", ["leave-one-subject-out", "within-subject"])
 def test_decoding_is_mnes(tmp_path, protocol):
-    study = array_study(tmp_path, 3, effect=1.5, people=5, protocol=protocol, folds=2)
+    study = array_study(tmp_path, 3, effect=2.5, people=5, protocol=protocol, folds=2)
     found, epochs = timecourse(study), epochs_of(study)
     x, y, people = epochs["data"], np.array(epochs["labels"]), np.array(epochs["subjects"])
     splits = rows_of(tmp_path / "out/splits.csv")

@@ -132,7 +132,8 @@ Panel scatter(const FigureSource& source, const FigureRequest& request, const Em
         const Predictions all = source.model(model, request).predictions.of(epochs, {}, 0);
         const Indices classes = predictedClasses(all.probabilities);
         for (std::size_t row = 0; row < classes.size(); ++row) {
-            if (all.folds[row] == request.fold) predicted[all.trials[row]] = classes[row];
+            // The features are those of each trial's first window.
+            if (all.folds[row] == request.fold && all.segments[row] == 0) predicted[all.trials[row]] = classes[row];
         }
     }
     const QStringList subjects = epochs.subjects();

@@ -230,6 +230,7 @@ Figure momentsFigure(const FigureSource& source, const FigureRequest& request) {
     QStringList words = found->words;
     if (!found->moments.empty()) words.prepend(Text::tr("Moments by Contrast-CAM, corrected over time:"));
     tests << Text::tr("Bands are 95% confidence intervals.");
+    for (const QString& note : toStrings(found->explanation->facts["notes"])) words << Text::tr(note.toUtf8());
     if (hasScalps) {
         QStringList labels;
         for (const Shown& own : shown) labels << epochs.classes[own.label];
