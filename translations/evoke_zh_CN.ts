@@ -877,67 +877,67 @@
     </message>
     <message>
         <source>Too few people (%1) for decoding to pass a test over people.</source>
-        <translation type="unfinished"></translation>
+        <translation>人数太少（%1），解码无法通过跨被试检验。</translation>
     </message>
     <message>
         <source>Too few people (%1) for the averages to pass a test over people.</source>
-        <translation type="unfinished"></translation>
+        <translation>人数太少（%1），平均波形无法通过跨被试检验。</translation>
     </message>
     <message>
         <source>The model&apos;s AUC is %1, and must exceed %2: %3.</source>
-        <translation type="unfinished"></translation>
+        <translation>模型的 AUC 为 %1，须高于 %2：%3。</translation>
     </message>
     <message>
         <source>A reliable moment</source>
-        <translation type="unfinished"></translation>
+        <translation>有可靠的时刻</translation>
     </message>
     <message>
         <source>No reliable moment</source>
-        <translation type="unfinished"></translation>
+        <translation>没有可靠的时刻</translation>
     </message>
     <message>
         <source>The permutation test gives %1, and allows %2 at most: %3.</source>
-        <translation type="unfinished"></translation>
+        <translation>置换检验得到 %1，上限为 %2：%3。</translation>
     </message>
     <message>
         <source>Masking the salient moment costs %1 AUC, and must exceed %2: %3.</source>
-        <translation type="unfinished"></translation>
+        <translation>遮蔽显著时刻使 AUC 下降 %1，须大于 %2：%3。</translation>
     </message>
     <message>
         <source>The time check does not apply: the epoch is too short.</source>
-        <translation type="unfinished"></translation>
+        <translation>时间检查不适用：分段太短。</translation>
     </message>
     <message>
         <source>Masking the top electrodes costs %1 AUC, and must exceed %2: %3.</source>
-        <translation type="unfinished"></translation>
+        <translation>遮蔽最重要的电极使 AUC 下降 %1，须大于 %2：%3。</translation>
     </message>
     <message>
         <source>The electrode check does not apply to one electrode.</source>
-        <translation type="unfinished"></translation>
+        <translation>只有一个电极，电极检查不适用。</translation>
     </message>
     <message>
         <source>With shuffled weights the map correlates %1, and may reach %2: %3.</source>
-        <translation type="unfinished"></translation>
+        <translation>打乱权重后图的相关系数为 %1，上限为 %2：%3。</translation>
     </message>
     <message>
         <source>The shuffling check does not apply: the model has no weights.</source>
-        <translation type="unfinished"></translation>
+        <translation>打乱权重的检查不适用：模型没有权重。</translation>
     </message>
     <message>
         <source>class %1</source>
-        <translation type="unfinished"></translation>
+        <translation>类别 %1</translation>
     </message>
     <message>
         <source>most at %1 Hz</source>
-        <translation type="unfinished"></translation>
+        <translation>在 %1 Hz 处最强</translation>
     </message>
     <message>
         <source>%1 to %2 ms, peak at %3 ms%4, at %5; %6.</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 至 %2 ms，峰值在 %3 ms%4，位于 %5；%6。</translation>
     </message>
     <message>
         <source>There is no reliable moment: nothing passes the permutation test.</source>
-        <translation type="unfinished"></translation>
+        <translation>没有可靠的时刻：均未通过置换检验。</translation>
     </message>
     <message>
         <source>%1: &apos;%2&apos; is not a whole number.</source>
@@ -1117,31 +1117,31 @@
     </message>
     <message>
         <source>%1 to %2 (%3)</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 至 %2（%3）</translation>
     </message>
     <message>
         <source>Power (dB)</source>
-        <translation type="unfinished"></translation>
+        <translation>功率 (dB)</translation>
     </message>
     <message>
         <source>Cluster, p ≤ 0.05</source>
-        <translation type="unfinished"></translation>
+        <translation>簇，p ≤ 0.05</translation>
     </message>
     <message>
         <source>Clusters of the averages over people, corrected over time: %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>跨被试平均波形的簇（经时间校正）：%1。</translation>
     </message>
     <message>
         <source>Clusters of the averages over people, corrected over time and electrodes: %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>跨被试平均波形的簇（经时间和电极校正）：%1。</translation>
     </message>
     <message>
         <source>Clusters of decoding above chance: %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>解码高于随机水平的簇：%1。</translation>
     </message>
     <message>
         <source>A linear decoder at each moment</source>
-        <translation type="unfinished"></translation>
+        <translation>各时刻的线性解码器</translation>
     </message>
     <message>
         <source>Selection accuracy, %1 rounds</source>
@@ -1149,44 +1149,45 @@
     </message>
     <message>
         <source>The model&apos;s own AUC is %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>模型自身的 AUC 为 %1。</translation>
     </message>
     <message>
         <source>In its decision alone, people score %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>仅凭其决策区分被试的得分为 %1。</translation>
     </message>
     <message>
         <source>The separation ratio of all features is %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>全部特征的分离比为 %1。</translation>
     </message>
     <message>
         <source>For training trials it is %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>训练试次的分离比为 %1。</translation>
     </message>
     <message>
         <source>%1
 Classes %2, people %3</source>
-        <translation type="unfinished"></translation>
+        <translation>%1
+类别 %2，被试 %3</translation>
     </message>
     <message>
         <source>Log-odds of %1</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 的对数几率</translation>
     </message>
     <message>
         <source>Largest other direction</source>
-        <translation type="unfinished"></translation>
+        <translation>其余最大的方向</translation>
     </message>
     <message>
         <source>%1 of what decides, in fold %2</source>
-        <translation type="unfinished"></translation>
+        <translation>第 %2 折中决策部分的 %1</translation>
     </message>
     <message>
         <source>This model was trained by an earlier release, which kept the decision for test trials only.</source>
-        <translation type="unfinished"></translation>
+        <translation>此模型由早期版本训练，该版本只保存了测试试次的决策。</translation>
     </message>
     <message>
         <source>Classes: the AUC of each test trial&apos;s 15 nearest neighbours in the plot. People: the same for telling people apart, in all features of test and training trials. 0.5 is mixed, and so is a ratio of 1.</source>
-        <translation type="unfinished"></translation>
+        <translation>类别：图中每个测试试次的 15 个最近邻的 AUC。被试：在测试和训练试次的全部特征中区分被试的同一指标。0.5 表示混合，分离比为 1 亦然。</translation>
     </message>
     <message>
         <source>Raw spectrum</source>
@@ -1198,7 +1199,7 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Time course</source>
-        <translation type="unfinished"></translation>
+        <translation>时间进程</translation>
     </message>
     <message>
         <source>Band power</source>
@@ -1214,71 +1215,71 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Maps by trial</source>
-        <translation type="unfinished"></translation>
+        <translation>逐试次解释图</translation>
     </message>
     <message>
         <source>Log-odds / s</source>
-        <translation type="unfinished"></translation>
+        <translation>对数几率 / s</translation>
     </message>
     <message>
         <source>Eigen-CAM, for comparison: %1</source>
-        <translation type="unfinished"></translation>
+        <translation>Eigen-CAM（供比较）：%1</translation>
     </message>
     <message>
         <source>Activity</source>
-        <translation type="unfinished"></translation>
+        <translation>激活</translation>
     </message>
     <message>
         <source>Signal</source>
-        <translation type="unfinished"></translation>
+        <translation>信号</translation>
     </message>
     <message>
         <source>Model&apos;s use</source>
-        <translation type="unfinished"></translation>
+        <translation>模型所用</translation>
     </message>
     <message>
         <source>All bands</source>
-        <translation type="unfinished"></translation>
+        <translation>所有频带</translation>
     </message>
     <message>
         <source>Reliance by frequency</source>
-        <translation type="unfinished"></translation>
+        <translation>各频率的依赖度</translation>
     </message>
     <message>
         <source>Class averages at %1</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 处的类别平均</translation>
     </message>
     <message>
         <source>What %1 relies on: no reliable moment</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 依赖什么：没有可靠的时刻</translation>
     </message>
     <message>
         <source>What %1 relies on</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 依赖什么</translation>
     </message>
     <message>
         <source>Salient moments of %1</source>
-        <translation type="unfinished"></translation>
+        <translation>%1 的显著时刻</translation>
     </message>
     <message>
         <source>Moment</source>
-        <translation type="unfinished"></translation>
+        <translation>时刻</translation>
     </message>
     <message>
         <source>Moments by Contrast-CAM, corrected over time:</source>
-        <translation type="unfinished"></translation>
+        <translation>Contrast-CAM 找到的时刻（经时间校正）：</translation>
     </message>
     <message>
         <source>Bands are 95% confidence intervals.</source>
-        <translation type="unfinished"></translation>
+        <translation>色带为 95% 置信区间。</translation>
     </message>
     <message>
         <source>The signal is %1 − %2, smoothed.</source>
-        <translation type="unfinished"></translation>
+        <translation>信号为 %1 − %2，已平滑。</translation>
     </message>
     <message>
         <source>The signal is one class less the others: %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>信号为一个类别减去其余类别：%1。</translation>
     </message>
     <message>
         <source>Each person&apos;s confusion matrix of %1</source>
@@ -1294,11 +1295,11 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Contrast-CAM&apos;s scalp is that of all this person&apos;s trials.</source>
-        <translation type="unfinished"></translation>
+        <translation>Contrast-CAM 的头皮图来自该被试的全部试次。</translation>
     </message>
     <message>
         <source>One electrode cannot map the scalp, so it shows only its own value.</source>
-        <translation type="unfinished"></translation>
+        <translation>一个电极无法绘制头皮图，因此只显示它自身的值。</translation>
     </message>
     <message>
         <source>Power against the mean of all classes at %1</source>
@@ -1310,31 +1311,31 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Spread of the classes</source>
-        <translation type="unfinished"></translation>
+        <translation>类别间的离散度</translation>
     </message>
     <message>
         <source>Generalisation over time</source>
-        <translation type="unfinished"></translation>
+        <translation>时间泛化</translation>
     </message>
     <message>
         <source>Test time (s)</source>
-        <translation type="unfinished"></translation>
+        <translation>测试时间 (s)</translation>
     </message>
     <message>
         <source>Training time (s)</source>
-        <translation type="unfinished"></translation>
+        <translation>训练时间 (s)</translation>
     </message>
     <message>
         <source>When the classes differ</source>
-        <translation type="unfinished"></translation>
+        <translation>类别何时不同</translation>
     </message>
     <message>
         <source>The protocol is %1. Bands are 95% confidence intervals.</source>
-        <translation type="unfinished"></translation>
+        <translation>评估方案为 %1。色带为 95% 置信区间。</translation>
     </message>
     <message>
         <source>A cluster shows that the classes differ, not exactly when or where.</source>
-        <translation type="unfinished"></translation>
+        <translation>簇表明类别存在差异，但不能精确说明在何时何处。</translation>
     </message>
     <message>
         <source>%1 takes one number.</source>
@@ -1668,6 +1669,14 @@ Classes %2, people %3</source>
         <source>a list of %1</source>
         <translation>列出 %1 个</translation>
     </message>
+    <message>
+        <source>Each trial&apos;s windows are averaged, so times are those within a window.</source>
+        <translation>每个试次的各窗口已取平均，因此时间为窗口内的时间。</translation>
+    </message>
+    <message>
+        <source>The maps are those of each trial&apos;s first window.</source>
+        <translation>解释图来自每个试次的第一个窗口。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::ChannelsTable</name>
@@ -1713,7 +1722,7 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Other</source>
-        <translation type="unfinished"></translation>
+        <translation>其他</translation>
     </message>
     <message>
         <source>You chose it.</source>
@@ -2181,43 +2190,43 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Features</source>
-        <translation type="unfinished"></translation>
+        <translation>特征</translation>
     </message>
     <message>
         <source>What decides</source>
-        <translation type="unfinished"></translation>
+        <translation>决策部分</translation>
     </message>
     <message>
         <source>Kind of task</source>
-        <translation type="unfinished"></translation>
+        <translation>任务类型</translation>
     </message>
     <message>
         <source>As the study says</source>
-        <translation type="unfinished"></translation>
+        <translation>按研究设置</translation>
     </message>
     <message>
         <source>Oddball or speller</source>
-        <translation type="unfinished"></translation>
+        <translation>Oddball 或拼写器</translation>
     </message>
     <message>
         <source>Error feedback</source>
-        <translation type="unfinished"></translation>
+        <translation>错误反馈</translation>
     </message>
     <message>
         <source>Response errors</source>
-        <translation type="unfinished"></translation>
+        <translation>反应错误</translation>
     </message>
     <message>
         <source>Language</source>
-        <translation type="unfinished"></translation>
+        <translation>语言</translation>
     </message>
     <message>
         <source>Faces</source>
-        <translation type="unfinished"></translation>
+        <translation>面孔</translation>
     </message>
     <message>
         <source>Other</source>
-        <translation type="unfinished"></translation>
+        <translation>其他</translation>
     </message>
 </context>
 <context>
