@@ -745,11 +745,11 @@
     </message>
     <message>
         <source>Subject &apos;%1&apos; scores far below chance (AUC %2). Are the labels swapped?</source>
-        <translation type="unfinished"></translation>
+        <translation>被试“%1”的得分远低于随机水平（AUC %2）。标签是否颠倒？</translation>
     </message>
     <message>
         <source>These subjects have no selection accuracy, because calibration took flashes from each of their selections: %1.</source>
-        <translation type="unfinished"></translation>
+        <translation>这些被试没有选择准确率，因为校准占用了其每次选择中的闪烁：%1。</translation>
     </message>
     <message>
         <source>Finished</source>
@@ -873,7 +873,7 @@
     </message>
     <message>
         <source>Simulated data.</source>
-        <translation type="unfinished"></translation>
+        <translation>模拟数据。</translation>
     </message>
     <message>
         <source>Too few people (%1) for decoding to pass a test over people.</source>

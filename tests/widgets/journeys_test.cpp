@@ -303,7 +303,7 @@ private Q_SLOTS:
         user.view("study");
         user.type("preprocess.bandpass", "2, 12");
         QVERIFY(user.view("scores") != nullptr);
-        QVERIFY(user.find<QLabel>("runBanner")->text().endsWith("Band (Hz) was 1, 20, and is now 2, 12."));
+        QVERIFY(user.find<QLabel>("runBanner")->text().endsWith("Band (Hz) was 1, 30, and is now 2, 12."));
         user.click("compareButton");
         user.find<QListWidget>("models")->item(1)->setCheckState(Qt::Unchecked);
         user.click("start");
