@@ -139,7 +139,7 @@ def test_trials_that_are_read_batch_by_batch_give_the_same_predictions(planted, 
     models = [{"name": name} | ({} if name == "lda" else {"epochs": 1}) for name in names]
     for model in models:
         model |= {"network": "eegnet", "expect_sides": False} if model["name"] == "mcl-swt" else {}
-    plan = {"protocol": "subject-k-fold", "folds": 2, "windows": [0.4], "segments": True}
+    plan = {"protocol": "subject-k-fold", "folds": 2} | ({"windows": [0.4], "segments": True} if finishing else {})
     study = variant(planted, "streamed.toml", preprocess=finishing, evaluation=plan, model=models)
     for limit in ("0", "1000"):
         monkeypatch.setenv("EVOKE_HELD_MB", limit)

@@ -31,6 +31,7 @@ def messages_in_the_source():
     files = [
         path for name in ("core", "models", "plugins", "widgets", "app/worker") for path in (ROOT / name).rglob("*")
     ]
+    files.append(ROOT / "app/cli/model_commands.cpp")
     source = "".join(path.read_text() for path in files if path.suffix in (".cpp", ".h"))
     source = re.sub(r'"\s+"', "", source)
     raised = re.findall(r'(?:\brefuse|\bfail|\bMessage(?: \w+)?|arnings\s+<<\s+)\(?\s*"((?:[^"\\]|\\.)*)"', source)

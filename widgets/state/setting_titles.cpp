@@ -43,6 +43,7 @@ QString settingTitle(const QString& key) {
         {"selection.stimuli", QT_TRANSLATE_NOOP("Text", "Speller's symbols")},
         {"selection.targets", QT_TRANSLATE_NOOP("Text", "Table of targets")},
         {"selection.text", QT_TRANSLATE_NOOP("Text", "Text that is spelt")},
+        {"selection.symbols", QT_TRANSLATE_NOOP("Text", "Speller's symbols")},
         {"selection.order", QT_TRANSLATE_NOOP("Text", "Order of flashes")},
         {"selection.seconds_per_round", QT_TRANSLATE_NOOP("Text", "One round (s)")},
         {"selection.seconds_between_selections", QT_TRANSLATE_NOOP("Text", "Pause between symbols (s)")},
