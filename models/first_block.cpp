@@ -2,11 +2,7 @@
 
 namespace evoke {
 
-Tensor filterSpace(const Tensor& x, const Tensor& weights) {
-    if (KernelScope::current() != Kernels::Plain)
-        return weights.view({x.size(1), -1, x.size(2)}).matmul(x).flatten(1, 2);
-    return at::conv2d(x, weights.view({-1, 1, x.size(2), 1}), {}, 1, at::IntArrayRef{0}, 1, x.size(1)).squeeze(2);
-}
+Tensor filterSpace(const Tensor& x, const Tensor& weights) { return mixGroups(x, weights); }
 
 FirstBlock::FirstBlock(FirstBlockShape shape)
     : shape_(std::move(shape)),
@@ -79,11 +75,29 @@ Tensor MergedBlock::operator()(const Tensor& x, Trace* trace, const std::functio
     requireLength(x.size(2), temporal_.size(1));
     const Tensor bias = spatialBias_ != nullptr ? *spatialBias_ : at::zeros_like(temporalBias_);
     if (trace == nullptr && !between && KernelScope::current() != Kernels::Plain) {
-        return at::conv1d(x, spatial_.mT().matmul(temporal_), bias.addmv(spatial_.sum(2), temporalBias_));
+        return convolveMaps(x, spatial_.mT().matmul(temporal_), bias.addmv(spatial_.sum(2), temporalBias_), {});
     }
     const Tensor filtered = filterElectrodes(x, temporal_, {}) + temporalBias_.view({-1, 1, 1});
     const Tensor gated = traced(trace, "temporal", between ? between(filtered) : filtered, axis());
     return mixMaps(gated.flatten(1, 2), spatial_.flatten(1)) + bias.unsqueeze(1);
+}
+
+Tensor MergedBlock::gated(const Tensor& x, Trace* trace, const std::function<Tensor(const Tensor&)>& gatesOf) {
+    if (trace != nullptr || KernelScope::current() == Kernels::Plain) {
+        return (*this)(x, trace, [&](const Tensor& maps) {
+            return maps * gatesOf(maps.mean({2, 3})).view({maps.size(0), -1, 1, 1});
+        });
+    }
+    const Index kernel = temporal_.size(1);
+    requireLength(x.size(2), kernel);
+    const Index length = x.size(2) - kernel + 1;
+    const Tensor gates = gatesOf(at::addmm(temporalBias_, x.mean(1).unfold(1, length, 1).mean(2), temporal_.t()));
+    // [batch, taps, maps] times [maps, out x electrodes].
+    const Tensor own = (gates.unsqueeze(1) * temporal_.t()).matmul(spatial_.transpose(0, 1).flatten(1));
+    const Tensor weights = own.unflatten(2, {spatial_.size(0), x.size(1)}).permute({0, 2, 3, 1});
+    const Tensor offsets =
+        at::linear(gates * temporalBias_, spatial_.sum(2), spatialBias_ != nullptr ? *spatialBias_ : Tensor());
+    return convolveEach(x, weights) + offsets.unsqueeze(2);
 }
 
 } // namespace evoke

@@ -52,6 +52,9 @@ public:
     /// [batch, electrodes, time] to [batch, maps, time - kernel + 1]. `between` takes and gives the
     /// [batch, maps, electrodes, time] tensor, at the price of computing it.
     Tensor operator()(const Tensor& x, Trace* trace, const std::function<Tensor(const Tensor&)>& between = {});
+    /// The same with each trial's maps scaled by gates that follow from their [batch, maps] means. Those means follow
+    /// from the input's, so each trial is convolved once, with merged weights of its own.
+    Tensor gated(const Tensor& x, Trace* trace, const std::function<Tensor(const Tensor&)>& gatesOf);
     [[nodiscard]] TimeAxis axis() const { return TimeAxis{}.after(temporal_.size(1)); }
 
 private:

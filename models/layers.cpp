@@ -27,10 +27,8 @@ Convolution::Convolution(const ConvolutionShape& shape)
 Tensor Convolution::operator()(const Tensor& x) {
     const auto [left, right] = shape_.padding;
     requireLength(x.size(2) + left + right, (shape_.kernel - 1) * shape_.dilation + 1);
-    if (shape_.kernel == 1 && shape_.stride == 1 && KernelScope::current() != Kernels::Plain) {
-        const Tensor mixed = mixMaps(x, weight_.squeeze(2));
-        return bias_ != nullptr ? mixed + bias_->unsqueeze(1) : mixed;
-    }
+    if (shape_.stride == 1 && x.is_cpu() && KernelScope::current() != Kernels::Plain)
+        return convolveMaps(x, weight_, bias_ != nullptr ? *bias_ : Tensor(), shape_.padding, shape_.dilation);
     const Tensor padded = left == right ? x : at::constant_pad_nd(x, {left, right});
     return at::conv1d(padded, weight_, bias_ != nullptr ? *bias_ : Tensor(), shape_.stride, left == right ? left : 0,
                       shape_.dilation);
@@ -56,6 +54,8 @@ Tensor BatchNorm::activate(const Tensor& x, Activation activation, Index pool) {
     if (!canFuse(x)) {
         const Tensor z = (*this)(x);
         if (activation == Activation::EluMax) return maxPool(at::elu(z), pool);
+        if (activation == Activation::SwishVariance)
+            return at::silu(z).narrow(2, 0, z.size(2) / pool * pool).unflatten(2, {-1, pool}).var(3, true);
         return averagePool(activation == Activation::Square  ? z * z
                            : activation == Activation::Swish ? at::silu(z)
                                                              : at::elu(z),
@@ -86,9 +86,7 @@ SelfAttention::SelfAttention(Index width, Index heads, Index depth, double dropo
       output_(add<Linear>("output", heads * depth, width)) {}
 
 Tensor SelfAttention::operator()(const Tensor& x) {
-    const Tensors parts = qkv_(x).unflatten(2, {3, heads_, -1}).permute({2, 0, 3, 1, 4}).contiguous().unbind();
-    const Tensor weights = (parts[0] / std::sqrt(parts[0].size(3))).matmul(parts[1].mT()).softmax(-1);
-    return output_(dropValues(weights, isTraining() ? dropout_ : 0).matmul(parts[2]).transpose(1, 2).flatten(2));
+    return output_(fullAttention(qkv_(x).unflatten(2, {3, heads_, -1}), isTraining() ? dropout_ : 0));
 }
 
 Sequence& Sequence::then(std::function<Tensor(const Tensor&)> step) {
@@ -131,7 +129,7 @@ Tensor Sequence::operator()(const Tensor& x) {
     return y;
 }
 
-Tensor gaussianUnit(const Tensor& x) { return at::gelu(x); }
+Tensor gaussianUnit(const Tensor& x) { return applyGelu(x); }
 
 Tensor logPower(const Tensor& powers) { return averagePool(powers, 5, 1).clamp_min(1e-6).log(); }
 

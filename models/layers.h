@@ -16,7 +16,9 @@ public:
 class Linear final : public Layer {
 public:
     Linear(Index inputs, Index outputs, double maxNorm = 0, bool biased = true);
-    Tensor operator()(const Tensor& x) override { return at::linear(x, weight_, bias_ != nullptr ? *bias_ : Tensor()); }
+    Tensor operator()(const Tensor& x) override {
+        return applyLinear(x, weight_, bias_ != nullptr ? *bias_ : Tensor());
+    }
 
 private:
     Tensor& weight_;
@@ -71,7 +73,7 @@ class LayerNorm final : public Layer {
 public:
     explicit LayerNorm(Index width, double epsilon = 1e-5)
         : epsilon_(epsilon), scale_(weight("scale", at::ones({width}))), shift_(weight("shift", at::zeros({width}))) {}
-    Tensor operator()(const Tensor& x) override { return at::layer_norm(x, scale_.sizes(), scale_, shift_, epsilon_); }
+    Tensor operator()(const Tensor& x) override { return normaliseRows(x, scale_, shift_, epsilon_); }
 
 private:
     double epsilon_;

@@ -1383,7 +1383,7 @@ Classes %2, people %3</source>
     </message>
     <message>
         <source>Runs</source>
-        <translation>记录</translation>
+        <translation>轮次</translation>
     </message>
     <message>
         <source>BIDS folder</source>
@@ -1676,6 +1676,30 @@ Classes %2, people %3</source>
     <message>
         <source>The maps are those of each trial&apos;s first window.</source>
         <translation>解释图来自每个试次的第一个窗口。</translation>
+    </message>
+    <message>
+        <source>It spells %1% of the symbols rightly after the last round, and %2% after the first; chance is %3%.</source>
+        <translation>最后一轮后拼写正确率为 %1%，第一轮后为 %2%；随机水平为 %3%。</translation>
+    </message>
+    <message>
+        <source>%1 and %2</source>
+        <translation>%1 和 %2</translation>
+    </message>
+    <message>
+        <source>Test files&apos; labels</source>
+        <translation>测试文件的标签</translation>
+    </message>
+    <message>
+        <source>not set</source>
+        <translation>未设置</translation>
+    </message>
+    <message>
+        <source>one way</source>
+        <translation>一种归属</translation>
+    </message>
+    <message>
+        <source>another</source>
+        <translation>另一种</translation>
     </message>
 </context>
 <context>
@@ -2228,6 +2252,10 @@ Classes %2, people %3</source>
         <source>Other</source>
         <translation>其他</translation>
     </message>
+    <message>
+        <source>The recordings cannot be found, so the epochs cannot be made again.</source>
+        <translation>找不到记录文件，无法重新生成分段。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::FigurePage</name>
@@ -2292,12 +2320,12 @@ Classes %2, people %3</source>
         <translation>通道或成分</translation>
     </message>
     <message>
-        <source>Scroll to move, with Ctrl to zoom, with Shift for more channels. Click a trace to mark its channel as bad. Drag to mark a bad span, and click it to clear it.</source>
-        <translation>滚动以移动，按住 Ctrl 缩放，按住 Shift 查看更多通道。单击波形可标记坏道。拖动可标记坏段，单击坏段可清除。</translation>
-    </message>
-    <message>
         <source>Click a map to remove or keep its component. Scroll with Shift for more components.</source>
         <translation>单击地形图可去除或保留该成分。按住 Shift 滚动可查看更多成分。</translation>
+    </message>
+    <message>
+        <source>Scroll to move, with Ctrl to zoom, with Shift for more channels. Click a trace to mark its channel as bad for this person. Drag to mark a bad span, and click it to clear it.</source>
+        <translation>滚动以移动，按住 Ctrl 缩放，按住 Shift 查看更多通道。单击波形可把该通道标为此被试的坏道。拖动可标记坏段，单击坏段可清除。</translation>
     </message>
 </context>
 <context>
@@ -2345,6 +2373,18 @@ Classes %2, people %3</source>
     <message>
         <source>Double-click a cell to correct it.</source>
         <translation>双击单元格即可更正。</translation>
+    </message>
+    <message>
+        <source>Used for</source>
+        <translation>用于</translation>
+    </message>
+    <message>
+        <source>Test</source>
+        <translation>测试</translation>
+    </message>
+    <message>
+        <source>Training</source>
+        <translation>训练</translation>
     </message>
 </context>
 <context>
@@ -2701,7 +2741,7 @@ The Chinese text is model-translated.</source>
     </message>
     <message>
         <source>Runs</source>
-        <translation>记录</translation>
+        <translation>运行</translation>
     </message>
     <message>
         <source>Summary and tables</source>
@@ -2774,7 +2814,7 @@ The Chinese text is model-translated.</source>
     <name>evoke::RunsPage</name>
     <message>
         <source>Runs</source>
-        <translation>记录</translation>
+        <translation>运行</translation>
     </message>
     <message>
         <source>Run</source>
@@ -2933,6 +2973,10 @@ The Chinese text is model-translated.</source>
     <message>
         <source>For public data sets: you pick the folder</source>
         <translation>适用于公开数据集：只需选择文件夹</translation>
+    </message>
+    <message>
+        <source>Resume</source>
+        <translation>继续</translation>
     </message>
 </context>
 <context>
@@ -3147,6 +3191,14 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Channels</source>
         <translation>通道</translation>
+    </message>
+    <message>
+        <source>This is a speller of %1 symbols. Its flashes are the ticked events.</source>
+        <translation>这是含 %1 个字符的拼写器，勾选的事件即其闪烁。</translation>
+    </message>
+    <message>
+        <source>No events were found. If a channel holds them, give it the role Trigger on the Channels tab.</source>
+        <translation>未找到事件。若事件在某个通道中，请在“通道”选项卡把它的用途设为“触发”。</translation>
     </message>
 </context>
 <context>

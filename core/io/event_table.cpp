@@ -116,7 +116,17 @@ QStringList readLabels(const QString& path, const QString& column, const QString
             const QStringList cells = table.texts(row);
             if (cells[0].startsWith(rowPrefix)) labels << cells[chosen];
         }
-        return labels;
+        if (table.columnCount() > 1) return labels;
+        const QString first = table.header.value(0);
+        if (!column.isEmpty() || table.find({"label", "labels", "class", "condition", "y"}) == 0) {
+            labels.removeAll(first);
+            return labels;
+        }
+        // Without a header, the first words look like titles or one. A word that comes again is neither.
+        const QStringList leading = table.preamble + table.header;
+        const auto start = std::ranges::find_if(
+            leading, [&](const QString& word) { return leading.count(word) + labels.count(word) > 1; });
+        return QStringList(start, leading.end()) + labels;
     });
 }
 

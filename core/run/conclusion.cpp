@@ -40,6 +40,20 @@ QString againstChance(const QJsonObject& best, const QString& score, Index candi
                      threePlaces(chance), margins.size(), pText(p));
 }
 
+QStringList spelling(const QJsonObject& best) {
+    const QJsonArray rounds = best["selection"]["by_rounds"].toArray();
+    if (rounds.isEmpty()) return {};
+    const auto percent = [](const QJsonValue& share) { return QString::number(100 * share.toDouble(), 'f', 0); };
+    return {formatted(
+        Text::tr("It spells %1% of the symbols rightly after the last round, and %2% after the first; chance is %3%."),
+        percent(rounds.last()["accuracy"]), percent(rounds.first()["accuracy"]), percent(best["selection"]["chance"]))};
+}
+
+QString inWords(const QStringList& names) {
+    return names.size() < 2 ? names.value(0)
+                            : formatted(Text::tr("%1 and %2"), names.first(names.size() - 1), names.last());
+}
+
 QStringList againstOthers(const QJsonObject& results, const QJsonObject& best, const Entries& rivals) {
     QStringList beaten;
     QStringList level;
@@ -66,13 +80,13 @@ QStringList againstOthers(const QJsonObject& results, const QJsonObject& best, c
             Text::tr("%1 (by %2, %3)"), label, threePlaces(sign * test.value("mean_difference").toDouble()), pText(p));
     }
     QStringList lines;
-    if (!beaten.isEmpty()) lines << formatted(Text::tr("It is reliably ahead of %1."), beaten);
+    if (!beaten.isEmpty()) lines << formatted(Text::tr("It is reliably ahead of %1."), inWords(beaten));
     if (!level.isEmpty()) {
         lines << formatted(Text::tr("Its lead over %1 could be luck. That does not show that they are equal: %2 people "
                                     "may be too few to tell."),
-                           level, people);
+                           inWords(level), people);
     }
-    if (!untested.isEmpty()) lines << formatted(Text::tr("Its lead over %1 was not tested."), untested);
+    if (!untested.isEmpty()) lines << formatted(Text::tr("Its lead over %1 was not tested."), inWords(untested));
     return lines;
 }
 
@@ -84,7 +98,8 @@ QStringList whatWasSeen(const Entries& models) {
         {"unlabelled", Text::tr("%1 saw the test person's trials, without their labels.")},
         {"labelled", Text::tr("%1 learnt from labelled trials of the test person.")}};
     QStringList lines;
-    for (const QString& level : byLevel.keys()) lines << formatted(sentences.value(level, "%1"), byLevel[level]);
+    for (const QString& level : byLevel.keys())
+        lines << formatted(sentences.value(level, "%1"), inWords(byLevel[level]));
     if (byLevel.size() > 1) lines << Text::tr("So the models were not given the same information.");
     return {lines.join(' ')};
 }
@@ -135,7 +150,7 @@ QStringList conclusionOf(const QJsonObject& results, const Message::Wording& wor
     lines << formatted(complete.size() > 1 ? Text::tr("%1 scores highest: %2 %3.") : Text::tr("%1 scores %2 %3."),
                        resultName(results, best), scoreTitle(score), threePlaces(scoreOf(best))) +
                  ' ' + againstChance(best, score, std::ssize(complete));
-    lines << againstOthers(results, best, {family.begin() + 1, family.end()}) << whatWasSeen(family)
+    lines << spelling(best) << againstOthers(results, best, {family.begin() + 1, family.end()}) << whatWasSeen(family)
           << bearingWarnings(results, family, wording);
     return lines;
 }

@@ -51,6 +51,23 @@ std::vector<BadSpan> markedSpansOf(const Recording& recording, const Preprocessi
     return spans;
 }
 
+QString trialAddress(const DataFile& file, const std::vector<DataFile>& files, double onsetSeconds) {
+    const auto [name, part] = markAddress(file, files);
+    return name + (part.isEmpty() ? part : '#' + part) + '@' + QString::number(onsetSeconds, 'f', 3);
+}
+
+bool isTrialAddress(const QString& entry) { return entry.contains('@') && !entry.section('@', -1).contains('/'); }
+
+bool addressesTrial(const QString& entry, const DataFile& file, double onsetSeconds, double sfreq) {
+    // Another rate rounds the onset otherwise.
+    if (!isTrialAddress(entry) ||
+        std::abs(entry.section('@', -1).toDouble() - onsetSeconds) > std::max(0.008, 1 / sfreq))
+        return false;
+    const QString place = entry.section('@', 0, -2);
+    return concerns(MarkedSpan{place}, file) ||
+           (place.contains('#') && concerns(MarkedSpan{place.section('#', 0, -2), place.section('#', -1)}, file));
+}
+
 Messages strayMarks(const Preprocessing& steps, const std::vector<DataFile>& files) {
     QStringList stray;
     const auto check = [&](const auto& marks) {
@@ -63,7 +80,7 @@ Messages strayMarks(const Preprocessing& steps, const std::vector<DataFile>& fil
     check(steps.icaChoices);
     const QStringList people = partsOf(files, &DataFile::subject);
     for (const QString& entry : steps.badChannels + steps.exclude) {
-        if (entry.contains('/') && !people.contains(entry.section('/', 0, 0))) stray << entry;
+        if (entry.contains('/') && !isTrialAddress(entry) && !people.contains(entry.section('/', 0, 0))) stray << entry;
     }
     stray.removeDuplicates();
     return stray.isEmpty()

@@ -17,6 +17,11 @@ template <typename Mark>
 
 [[nodiscard]] std::vector<BadSpan> markedSpansOf(const Recording& recording, const Preprocessing& steps,
                                                  const DataFile& file);
+/// An entry of `exclude` that stays with its trial whatever the classes and people become: "FILE@SECONDS", or
+/// "FILE#PART@SECONDS".
+[[nodiscard]] QString trialAddress(const DataFile& file, const std::vector<DataFile>& files, double onsetSeconds);
+[[nodiscard]] bool isTrialAddress(const QString& entry);
+[[nodiscard]] bool addressesTrial(const QString& entry, const DataFile& file, double onsetSeconds, double sfreq);
 /// Warns of marks that name none of these recordings.
 [[nodiscard]] Messages strayMarks(const Preprocessing& steps, const std::vector<DataFile>& files);
 

@@ -56,7 +56,8 @@ public:
             if (study_.preprocess.exclude.contains(formatted("%1/%2/%3", trial.subject, trial.session, trial.number)))
                 faults_[i] = "excluded";
         }
-        dataset_.warnings = warnings_.lines() + renamed;
+        const Messages unmatched = excludeAddressed();
+        dataset_.warnings = warnings_.lines() + renamed + unmatched;
         if (!anyEvent_) dataset_.warnings << strayMarks(study_.preprocess, files_);
         warnOfMisspeltEvents();
         countTrials();
@@ -85,6 +86,22 @@ private:
             lacking_.try_emplace(file.heldOut, Lack{file.path, recording.absentChannels, recording.channelNames()})
                 .first->second;
         lack.absent.removeIf([&](const QString& name) { return !recording.absentChannels.contains(name); });
+    }
+
+    Messages excludeAddressed() {
+        const Epochs& epochs = dataset_.epochs;
+        QStringList unmatched;
+        for (const QString& entry : study_.preprocess.exclude) {
+            if (!isTrialAddress(entry)) continue;
+            const Indices found = epochs.where([&](const Trial& trial) {
+                return addressesTrial(entry, files_[trial.file], trial.onsetSeconds, epochs.sfreq);
+            });
+            for (const Index i : found) faults_[i] = "excluded";
+            if (found.empty()) unmatched << entry;
+        }
+        return unmatched.isEmpty()
+                   ? Messages()
+                   : Messages{Message("These entries of preprocess.exclude match no trial: %1.", unmatched)};
     }
 
     void refuseDuplicate(const Recording& recording, const DataFile& file) {

@@ -165,7 +165,12 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
 void Table::takeHeader() {
     const std::string_view headerLine = rows_.front().text;
     for (const auto cell : split(headerLine, separator_)) header << cellText(cell).simplified();
-    std::erase_if(rows_, [&](const Line& line) { return line.text == headerLine; });
+    // In a single column of words, a line like the first is a value and not the header again.
+    const bool mayRecur = header.size() == 1 && std::ranges::none_of(rows_, [](const Line& line) {
+                              return parseNumber(line.text).has_value();
+                          });
+    rows_.erase(rows_.begin());
+    if (!mayRecur) std::erase_if(rows_, [&](const Line& line) { return line.text == headerLine; });
     columns_ = header.size();
 }
 

@@ -2,11 +2,27 @@
 
 #include "core/base/random.h"
 #include "core/embed/embedding.h"
-#include "core/stats/scores.h"
 #include "models/evaluation.h"
 #include "models/losses.h"
 
 namespace evoke {
+namespace {
+
+/// As `separationRatio`, from a few rows of distances at a time.
+double separationOf(const Tensor& rows, const Tensor& labels) {
+    Tensor sums = at::zeros({2}, at::kDouble);
+    for (Index first = 0; first < rows.size(0); first += 64) {
+        const Tensor distances =
+            squaredDistances(rows.slice(0, first, first + 64), rows).sqrt().tril(first - 1).to(at::kDouble);
+        const Tensor differs = labels.slice(0, first, first + 64).unsqueeze(1) != labels;
+        sums += at::stack({(distances * differs).sum(), (distances * ~differs).sum()});
+    }
+    const Tensor sizes = labels.bincount().to(at::kDouble);
+    const Tensor within = (sizes * (sizes - 1)).sum();
+    return (sums[0] / (rows.size(0) * (rows.size(0) - 1) - within) / (sums[1] / within)).item<double>();
+}
+
+} // namespace
 
 void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const Fold& fold, QJsonObject& facts) {
     Random random(1);
@@ -30,8 +46,7 @@ void writeFeatures(Hdf5File& file, Decoder& decoder, const Epochs& epochs, const
         });
         roles.resize(trials.size(), role);
         const Tensor& rows = features.emplace_back(at::cat(parts));
-        const Tensor centred = rows - rows.mean(0);
-        return separationRatio(toMatrix(squaredDistances(centred, centred).sqrt()), labels);
+        return separationOf(rows - rows.mean(0), indexTensor(labels));
     };
     facts["separation_ratio"] = add(fold.test, 2000, 0);
     facts["training_separation_ratio"] = add(fold.train, 600, 1);

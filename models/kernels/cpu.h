@@ -19,8 +19,31 @@ void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Si
 /// products[d,t] = sum over rows of x[t] x[t+d].
 void lagProducts(const float* x, Size rows, Size length, Size lags, float* products);
 
-/// What follows a batch norm: an activation, and then the mean of each pool, or for EluMax its maximum.
-enum class Activation : std::uint8_t { Elu, EluMax, Square, Swish };
+/// The products below need rows of at least this many values.
+inline constexpr Size widestVector = 16;
+
+/// A [batch, groups, maps, time] array whose times lie side by side.
+struct Strided {
+    float* values;
+    Size trial, group, map;
+};
+
+struct Convolving {
+    Size batch, groups, inputs, outputs, taps, dilation, left, length, outputLength;
+};
+/// y[b,g,o,t] = bias[g,o] + sum over i and k of weights[g,o,i,k] x[b,g,i,t+k dilation-left]. The bias may be null.
+void convolve(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y);
+/// weights[g,o,i,k] = sum over b and t of y[b,g,o,t] x[b,g,i,t+k dilation-left].
+void convolveWeights(const Convolving& job, const Strided& x, const Strided& y, float* weights);
+
+/// y = x weights + bias, for [rows, inputs] and [inputs, outputs]. The bias may be null.
+void multiplyRows(const float* x, Size rows, Size inputs, const float* weights, Size outputs, const float* bias,
+                  float* y);
+/// weights = x' y, and the sums of y's columns.
+void multiplyColumns(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* weights, float* sums);
+
+/// What follows a batch norm: an activation, and then the mean of each pool; or its maximum, or its sample variance.
+enum class Activation : std::uint8_t { Elu, EluMax, Square, Swish, SwishVariance };
 
 /// Batch norm, activation and pooling. `mean` and `variance` are written if `measure` is set, and else read.
 struct NormPool {
@@ -40,6 +63,30 @@ void normPoolBackward(const NormPool& job, const float* x, const float* dy, floa
 /// y = x / (1 - rate) or 0, by a hash of the seed and the position.
 void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y);
 
+void geluForward(const float* x, Size count, float* y);
+void geluBackward(const float* x, const float* dy, Size count, float* dx);
+
+/// Layer norm of rows whose width is a multiple of 8. The forward pass writes two `moments` a row for the backward one.
+struct RowNorm {
+    Size rows, width;
+    const float* scale;
+    float* moments;
+};
+void rowNormForward(const RowNorm& given, const float* x, const float* shift, float epsilon, float* y);
+/// Adds to `dScale` and `dShift`.
+void rowNormBackward(const RowNorm& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift);
+
+/// Attention among all tokens of a [batch, tokens, 3, heads, depth] array, for a depth of 4 or 8. Its weights drop out
+/// as a [batch, head, key, query] array does in `dropout`.
+struct FullAttention {
+    Size batch, tokens, heads, depth;
+    float scale, rate;
+    std::uint32_t seed;
+    const float* qkv;
+};
+void attentionForward(const FullAttention& job, float* y);
+void attentionBackward(const FullAttention& job, const float* dy, float* dQkv);
+
 inline constexpr Size attentionWindow = 8;
 inline constexpr Size attentionHeads = 8;
 
@@ -52,7 +99,7 @@ struct WindowAttention {
     const float* bias;
 };
 void attentionForward(const WindowAttention& job, float* y);
-/// Adds to `dQkv` and `dBias`.
+/// Adds to `dBias`.
 void attentionBackward(const WindowAttention& job, const float* dy, float* dQkv, float* dBias);
 
 } // namespace evoke::cpu

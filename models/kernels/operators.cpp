@@ -1,22 +1,15 @@
 #include "models/kernels/operators.h"
 
-#include <torch/csrc/autograd/custom_function.h>
-
 #include <numeric>
 
 #include "core/base/error.h"
-#include "models/kernels/cpu.h"
+#include "models/kernels/support.h"
 
 namespace evoke {
 namespace {
 
-using torch::autograd::AutogradContext;
-using torch::autograd::Function;
+using namespace kernels;
 
-bool hasKernels(const Tensor& x) {
-    return x.is_cpu() && x.scalar_type() == at::kFloat && KernelScope::current() != Kernels::Plain;
-}
-float* floats(const Tensor& x) { return x.data_ptr<float>(); }
 cpu::Shape shapeOf(const Tensor& x) { return {x.size(0), x.size(1), x.size(2)}; }
 
 // Each of these two has gradients made of the two, so they can be differentiated any number of times.
@@ -119,34 +112,6 @@ struct Dropout : Function<Dropout> {
     }
 };
 
-struct FusedAttention : Function<FusedAttention> {
-    static cpu::WindowAttention job(AutogradContext* context, const Tensor& qkv, const Tensor& bias) {
-        return {qkv.size(0),
-                qkv.size(1),
-                qkv.size(3),
-                context->saved_data["shift"].toInt(),
-                static_cast<float>(context->saved_data["scale"].toDouble()),
-                floats(qkv),
-                floats(bias)};
-    }
-
-    static Tensor forward(AutogradContext* context, const Tensor& qkv, const Tensor& bias, Index shift, double scale) {
-        context->saved_data = {{"shift", shift}, {"scale", scale}};
-        context->save_for_backward({qkv, bias});
-        Tensor y = at::empty({qkv.size(0), qkv.size(1), qkv.size(3) * qkv.size(4)}, qkv.options());
-        cpu::attentionForward(job(context, qkv, bias), floats(y));
-        return y;
-    }
-
-    static Tensors backward(AutogradContext* context, const Tensors& dy) {
-        const Tensors saved = context->get_saved_variables();
-        Tensors found{at::zeros_like(saved[0]), at::zeros_like(saved[1]), {}, {}};
-        cpu::attentionBackward(job(context, saved[0], saved[1]), floats(dy[0].contiguous()), floats(found[0]),
-                               floats(found[1]));
-        return found;
-    }
-};
-
 } // namespace
 
 void requireLength(Index length, Index needed) {
@@ -173,11 +138,10 @@ Tensor filterElectrodes(const Tensor& x, const Tensor& taps, Padding padding) {
     if (!hasKernels(x))
         return at::conv2d(at::constant_pad_nd(x, {padding.left, padding.right}).unsqueeze(1),
                           taps.view({filters, 1, 1, -1}));
-    return filterMaps(x.repeat({1, filters, 1}), taps.repeat_interleave(x.size(1), 0), padding)
-        .unflatten(1, {filters, x.size(1)});
+    return convolveMaps(x.flatten(0, 1).unsqueeze(1), taps.unsqueeze(1), {}, padding)
+        .unflatten(0, {x.size(0), x.size(1)})
+        .transpose(1, 2);
 }
-
-Tensor mixMaps(const Tensor& x, const Tensor& weights) { return at::bmm(weights.expand({x.size(0), -1, -1}), x); }
 
 Tensor lagProducts(const Tensor& rows, Index lags) {
     const Index length = rows.size(1);
@@ -215,26 +179,7 @@ Tensor maxPool(const Tensor& x, Index size) {
 
 Tensor dropValues(const Tensor& x, double rate) {
     if (rate <= 0) return x;
-    return hasKernels(x) ? Dropout::apply(x, rate, at::randint(Index{1} << 32, {}, at::kLong).item<Index>())
-                         : at::dropout(x, rate, true);
-}
-
-Tensor windowAttention(const Tensor& qkv, const Tensor& bias, Index shift, double scale) {
-    if (canFuse(qkv) && qkv.size(4) == cpu::attentionHeads)
-        return FusedAttention::apply(qkv.contiguous(), bias.contiguous(), shift, scale);
-    constexpr Index window = cpu::attentionWindow;
-    const Index tokens = qkv.size(1);
-    const Index before = (window - shift) % window;
-    const Index after = (window - (before + tokens) % window) % window;
-    const Tensor absent =
-        at::constant_pad_nd(at::zeros({tokens}, qkv.options()), {before, after}, -1e9).view({-1, 1, 1, window});
-    // Each is [batch, window, head, token, depth].
-    const Tensors parts = at::constant_pad_nd(qkv, {0, 0, 0, 0, 0, 0, before, after})
-                              .unflatten(1, {-1, window})
-                              .permute({3, 0, 1, 5, 2, 4})
-                              .unbind();
-    const Tensor weights = (parts[0].matmul(parts[1].mT()) * scale + bias.permute({2, 0, 1}) + absent).softmax(-1);
-    return weights.matmul(parts[2]).permute({0, 1, 3, 4, 2}).flatten(3).flatten(1, 2).narrow(1, before, tokens);
+    return hasKernels(x) ? Dropout::apply(x, rate, dropoutSeed()) : at::dropout(x, rate, true);
 }
 
 Tensor reverseGradient(const Tensor& x, double strength) { return x.detach() + (x.detach() - x) * strength; }

@@ -25,6 +25,13 @@ void requireLength(Index length, Index needed);
 [[nodiscard]] Tensor filterMaps(const Tensor& x, const Tensor& taps, Padding padding);
 /// Filters every electrode of [batch, electrodes, time] with every row of taps: [batch, filters, electrodes, time].
 [[nodiscard]] Tensor filterElectrodes(const Tensor& x, const Tensor& taps, Padding padding);
+/// Convolves [batch, in, time] with [out, in, taps]. The bias may be undefined, here and below.
+[[nodiscard]] Tensor convolveMaps(const Tensor& x, const Tensor& weights, const Tensor& bias, Padding padding,
+                                  Index dilation = 1);
+/// Convolves each trial with its own weights, [batch, out, in, taps].
+[[nodiscard]] Tensor convolveEach(const Tensor& x, const Tensor& weights);
+/// Mixes each group of [batch, groups, in, time] with its own rows of [groups x out, in]: [batch, groups x out, time].
+[[nodiscard]] Tensor mixGroups(const Tensor& x, const Tensor& weights, const Tensor& bias = {});
 /// [out, in] weights times each trial of [batch, in, time].
 [[nodiscard]] Tensor mixMaps(const Tensor& x, const Tensor& weights);
 /// [lags, time]: the sum over the rows of [rows, time] of x[t] x[t + lag].
@@ -40,6 +47,15 @@ using cpu::Activation;
 [[nodiscard]] Tensor averagePool(const Tensor& x, Index size, Index stride);
 [[nodiscard]] Tensor maxPool(const Tensor& x, Index size);
 [[nodiscard]] Tensor dropValues(const Tensor& x, double rate);
+
+// As libtorch's linear, gelu and layer_norm.
+[[nodiscard]] Tensor applyLinear(const Tensor& x, const Tensor& weights, const Tensor& bias);
+[[nodiscard]] Tensor applyGelu(const Tensor& x);
+[[nodiscard]] Tensor normaliseRows(const Tensor& x, const Tensor& scale, const Tensor& shift, double epsilon);
+
+/// qkv is [batch, tokens, 3, heads, depth], and the result [batch, tokens, heads x depth]. The weights drop out at
+/// `rate`.
+[[nodiscard]] Tensor fullAttention(const Tensor& qkv, double rate);
 
 /// Attention within windows of 8 tokens that start at `shift`, in time linear in the tokens.
 /// qkv is [batch, tokens, 3, depth, 8 heads] and bias [query, key, head]; the result is [batch, tokens, depth x heads].

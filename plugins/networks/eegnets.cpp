@@ -57,8 +57,10 @@ public:
     Tensor operator()(const Tensor& x, Trace* trace) {
         const Padding padding = Padding::same(temporal_.size(1));
         const TimeAxis axis = TimeAxis{}.after(temporal_.size(1), 1, padding.left);
-        const Tensor filtered = filterElectrodes(x, temporal_, padding) + bias_.view({-1, 1, 1});
-        const Tensor active = traced(trace, "temporal", activate_(filtered.flatten(2)).view_as(filtered), axis);
+        // Each electrode passes as a trial of its own, which leaves the batch statistics as they are.
+        const Tensor filtered = convolveMaps(x.flatten(0, 1).unsqueeze(1), temporal_.unsqueeze(1), bias_, padding);
+        const Tensor active =
+            traced(trace, "temporal", activate_(filtered).unflatten(0, {x.size(0), x.size(1)}).transpose(1, 2), axis);
         return traced(trace, "spatial", filterSpace(active, spatial_), axis);
     }
 

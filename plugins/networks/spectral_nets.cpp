@@ -33,10 +33,12 @@ public:
         const Index size = (x.size(2) + taps / 2 + 127) / 128 * 128 + (x.size(2) < taps ? 128 * (taps / 128 + 1) : 0);
         const Tensor spectra = at::fft_rfft(x, size).unsqueeze(1) * at::fft_rfft(bank_, size).unsqueeze(1);
         const Tensor bands = traced(trace, "temporal", at::fft_irfft(spectra, size).narrow(3, taps / 2, x.size(2)), {});
-        const Tensor active = norm_.activate(
-            traced(trace, "spatial", filterSpace(bands, spatial_) + bias_.unsqueeze(1), {}), Activation::Swish);
-        const Tensor whole = x.size(2) % 4 == 0 ? active : active.narrow(2, 0, x.size(2) / 4 * 4);
-        return whole.unflatten(2, {4, -1}).var(3, true).clamp(1e-6, 1e6).log().flatten(1);
+        const Tensor spatial = traced(trace, "spatial", mixGroups(bands, spatial_, bias_), {});
+        return norm_.activate(spatial, Activation::SwishVariance, x.size(2) / 4)
+            .narrow(2, 0, 4)
+            .clamp(1e-6, 1e6)
+            .log()
+            .flatten(1);
     }
 
 private:

@@ -16,12 +16,11 @@ public:
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {
-        const auto attend = [&](const Tensor& maps) {
-            const Tensor gates = filterMaps(maps.mean({2, 3}).unsqueeze(1), *attention_, {1, 1}).sigmoid();
-            return maps * gates.view({maps.size(0), -1, 1, 1});
+        const auto gatesOf = [&](const Tensor& means) {
+            return filterMaps(means.unsqueeze(1), *attention_, {1, 1}).sigmoid().squeeze(1);
         };
-        return rest_(traced(trace, "spatial", attention_ != nullptr ? first_(x, trace, attend) : first_(x, trace),
-                            first_.axis()))
+        return rest_(traced(trace, "spatial",
+                            attention_ != nullptr ? first_.gated(x, trace, gatesOf) : first_(x, trace), first_.axis()))
             .flatten(1);
     }
 

@@ -152,7 +152,9 @@ def memory(folder):
         plan = {"protocol": "subject-k-fold", "folds": 3}
         study = variant(own / "study.toml", "s.toml", evaluation=plan, model=[{"name": "eegnet", "epochs": 1}])
         command = subprocess.Popen(
-            [EVOKE, "run", study, "--out", own / "run", "--jobs", "1"], stdout=subprocess.DEVNULL
+            [EVOKE, "run", study, "--out", own / "run", "--jobs", "1"],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
         )
         # GNU time would give the workers' peak where that is the higher.
         peak = 0.0

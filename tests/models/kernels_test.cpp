@@ -81,7 +81,7 @@ private Q_SLOTS:
     }
 
     void trainingStepsEqualThePlainForm() {
-        for (const char* name : {"eegnet", "mvcldg", "deep-convnet"}) {
+        for (const char* name : {"eegnet", "mvcldg", "deep-convnet", "eeg-inception", "oadann"}) {
             const auto network =
                 makeNetwork(contextFor({.name = name, .parameters = {{"dropout", 0}}}, 6, 100, 2, 125));
             perturb(*network);
@@ -96,11 +96,62 @@ private Q_SLOTS:
             BatchNorm norm(3);
             perturb(norm);
             norm.setTraining(true);
-            const Tensor x = (at::randn({5, 3, 45}) * 3 + 20).requires_grad_();
+            const Tensor x = (at::randn({29, 3, 45}) * 3 + 20).requires_grad_();
             norm.weights()[0].detach()[1].neg_();
-            for (const auto activation : {Activation::Elu, Activation::EluMax, Activation::Square, Activation::Swish}) {
+            for (const auto activation : {Activation::Elu, Activation::EluMax, Activation::Square, Activation::Swish,
+                                          Activation::SwishVariance}) {
+                if (activation == Activation::SwishVariance && pool == 1) continue;
                 compareWithPlain(norm, [&] { return norm.activate(x, activation, pool); }, {x}, false, 1e-4);
             }
+        }
+    }
+
+    void convolutionsEqualLibtorchs() {
+        for (const auto& shape : {ConvolutionShape{3, 7, 10, {}, 1, 1, true},
+                                  {5, 13, 4, {6, 0}, 1, 2, true},
+                                  {9, 2, 1, {}},
+                                  {1, 6, 3, {4, 5}}}) {
+            for (const Index length : {12, 16, 33, 47, 900}) {
+                Convolution layer(shape);
+                perturb(layer);
+                const Tensor x = at::randn({3, shape.inputs, length}).requires_grad_();
+                for (const bool second : {false, true})
+                    compareWithPlain(layer, [&] { return layer(x); }, {x}, second, 1e-4);
+            }
+        }
+    }
+
+    void longFiltersAndLagProductsEqualLibtorchs() {
+        LayerNorm unused(8);
+        for (const auto& [length, count] : {std::pair(400, 130), {77, 64}, {9, 5}}) {
+            const Tensor x = at::randn({26, 2, length}).requires_grad_();
+            const Tensor taps = at::randn({2, count}).requires_grad_();
+            compareWithPlain(unused, [&] { return filterMaps(x, taps, Padding::same(count)); }, {x, taps}, false, 1e-4);
+            EVOKE_CLOSE(lagProducts(x.detach().flatten(0, 1), count), lagProducts(x.flatten(0, 1), count), 1e-5);
+        }
+    }
+
+    void transformerLayersEqualLibtorchs() {
+        Sequence layers;
+        layers.then<LayerNorm>(40).then<Linear>(40, 53).then(gaussianUnit).then<Linear>(53, 17);
+        perturb(layers);
+        const Tensor x = (at::randn({3, 61, 40}) * 2 + 5).requires_grad_();
+        compareWithPlain(layers, [&] { return layers(x); }, {x}, false, 1e-4);
+        const Tensor wide = at::linspace(-30, 30, 1001);
+        QVERIFY((applyGelu(wide) - at::gelu(wide)).abs().max().item<double>() < 2e-6);
+    }
+
+    void fullAttentionEqualsItsStepsUnderOneMask() {
+        for (const auto& [depth, rate] : {std::pair(4, 0.0), {4, 0.5}, {8, 0.25}}) {
+            const Tensor qkv = at::randn({2, 21, 3, 3, depth}).requires_grad_();
+            const auto attend = [&] {
+                at::manual_seed(2);
+                return fullAttention(qkv, rate);
+            };
+            const Tensors expected =
+                derivatives(rate > 0 ? Kernels::TwiceDifferentiable : Kernels::Plain, attend, {qkv}, false);
+            const Tensors found = derivatives(Kernels::Fast, attend, {qkv}, false);
+            for (const int i : {0, 1}) EVOKE_CLOSE(found[i], expected[i], 1e-5);
         }
     }
 

@@ -49,3 +49,11 @@ def test_a_choice_overrules_the_component_that_has_its_map(tmp_path):
     unchanged, said = sizes((True, [1, -1, 1, 1]))
     assert list(unchanged) == list(usual)
     assert "is not found" in said
+
+
+def test_a_trial_that_is_excluded_by_its_onset_stays_so_under_other_classes_and_rates(tmp_path):
+    path = mixed(tmp_path / "a_raw.fif")
+    for classes, rate in [({"a": [1], "b": [2]}, 100), ({"b": [2], "a": [1]}, 64)]:
+        epochs = epochs_of(study_of(path, classes, exclude=["a_raw.fif@3.000", "a_raw.fif@3.500"], resample=rate))
+        assert epochs["trials"]["onset"][:3] == [1, 2, 4]
+        assert "match no trial: a_raw.fif@3.500." in epochs["said"]

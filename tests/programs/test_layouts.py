@@ -86,6 +86,15 @@ def test_numbered_channels_are_no_times(tmp_path):
         assert_cut_from(epochs_of(study_of(path, data={"sfreq": 100})), waves(10))
 
 
+@pytest.mark.parametrize("above", ["", "label\n", "hand\n"])
+@pytest.mark.parametrize("words", [("L", "R"), ("left hand", "right hand")])
+def test_a_label_file_of_words_needs_no_header(tmp_path, above, words):
+    (tmp_path / "key.txt").write_text(above + "".join(f"{words[i]}\n" for i in (0, 1, 0)))
+    path = write_edf(tmp_path / "a.edf", waves(), 100, events=EVENTS)
+    study = study_of(path, {"a": [words[0]], "b": [words[1]]}, {"labels": {"file": "key.txt"}})
+    assert_cut_from(epochs_of(study), waves())
+
+
 TRIALS = waves(18, 20).reshape(6, 3, 20)
 LABELS = ["win", "loss", "loss", "win", "loss", "win"]
 TIMES = list(range(-40, 160, 10))

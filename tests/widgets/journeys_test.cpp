@@ -94,6 +94,14 @@ private Q_SLOTS:
         user.click("confirmPeople");
         user.settle();
         QCOMPARE(user.window.workspace().source().epochs().subjects(), QStringList({"1", "2"}));
+        user.type("data.sessions", "2");
+        user.settle();
+        user.clickTab("importTabs", 0);
+        user.find<QTableWidget>("files")->item(0, 1)->setText("Anna");
+        QVERIFY(user.waitFor([&] { return user.window.workspace().study().data.recordings[1].subject == "Anna"; }));
+        QCOMPARE(user.window.workspace().study().data.recordings.size(), 6);
+        QCOMPARE(user.window.workspace().study().data.sessions, QStringList{"2"});
+        user.settle();
 
         const Index channels = user.window.workspace().source().epochs().channels.size();
         user.clickTab("importTabs", 1);
@@ -122,6 +130,21 @@ private Q_SLOTS:
         QCOMPARE(studyToToml(workspace.study()), before);
         user.settle();
         QCOMPARE(user.find<QLineEdit>("preprocess.epoch")->pos(), place);
+
+        user.click("compareButton");
+        auto* refusal = user.find<QMessageBox>();
+        QVERIFY(refusal->text().startsWith("“Band (Hz)”"));
+        refusal->accept();
+        user.window.activateWindow();
+        auto* band = user.find<QLineEdit>("preprocess.bandpass");
+        band->selectAll();
+        QTest::keyClicks(band, "2 to 9");
+        user.trigger("saveStudy");
+        QCOMPARE(readStudy(workspace.path()).preprocess.bandpass.value().to, 9);
+        user.click("compareButton");
+        user.find<QListWidget>("models")->window()->close();
+        user.window.activateWindow();
+        QVERIFY(QTest::qWaitForWindowActive(&user.window));
 
         for (const char* list : {"1-2", "1 2", "1; 2"}) {
             user.type("data.subjects", "3");
@@ -158,10 +181,14 @@ private Q_SLOTS:
         user.window.workspace().history().undo();
         user.type("data.subjects", "1-2");
         pick("test_data.files", "sides/S3.edf");
+        QCOMPARE(user.find<QTableWidget>("files")->item(2, 1)->text(), "3");
+        user.click("confirmPeople");
         QCOMPARE(workspace.source().epochs().where([](const Trial& trial) { return trial.heldOut; }).size(), 80);
 
         user.click("compareButton");
         QCOMPARE(user.find<QComboBox>("protocol")->currentData(), "train-test");
+        // This changes the epochs as the run starts.
+        user.click("samePeople");
         auto* models = user.find<QListWidget>("models");
         models->findItems("eegnet", Qt::MatchExactly).first()->setCheckState(Qt::Checked);
         models->setCurrentItem(models->findItems("eegnet", Qt::MatchExactly).first());
@@ -291,7 +318,8 @@ private Q_SLOTS:
         auto* recent = user.find<QListWidget>("recent");
         QVERIFY(user.waitFor(
             [&] { return recent->count() > 1 && recent->item(1)->text().endsWith("Interrupted: 3 of 6 tasks"); }));
-        QTest::mouseClick(recent->viewport(), Qt::LeftButton, {}, recent->visualItemRect(recent->item(1)).center());
+        QTest::mouseClick(recent->viewport(), Qt::LeftButton, {},
+                          recent->visualItemRect(recent->item(1)).topLeft() + QPoint(2, 2));
         QVERIFY(user.find<QLabel>("runBanner")->text().contains("incomplete"));
         user.click("resumeShown");
         QVERIFY(user.waitFor([&] { return !user.window.jobs().isBusy(); }));

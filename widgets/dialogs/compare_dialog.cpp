@@ -56,6 +56,7 @@ private:
 CompareDialog::CompareDialog(Workspace& workspace, QWidget* parent)
     : QDialog(parent),
       workspace_(workspace),
+      dataset_(workspace.source().dataset),
       picker_(new ModelPicker(workspace.study())),
       picture_(new FoldPicture),
       start_(button(tr("Start"), "start", this, [this] { accept(); }, true)) {
@@ -134,7 +135,7 @@ QLayout* CompareDialog::protocolForm() {
     people_->setText(numbersText({plan.trainingPeople.begin(), plan.trainingPeople.end()}));
     people_->setPlaceholderText(tr("All"));
     samePeople_->setText(tr("A name in both sets of files is one person"));
-    samePeople_->setChecked(sharesPeople(workspace_.source().epochs()));
+    samePeople_->setChecked(hasSamePeople());
     setChoices(refit_,
                {{tr("Then train all models"), "true"},
                 {tr("Train no model"), "false"},
@@ -181,8 +182,7 @@ Study CompareDialog::edited() const {
     plan.trainingPeople = parseCounts(trainsOnOthers() ? people_->text() : QString(), tr("Training people"));
     if (plan.protocol != "cross-session") plan.testSessions.clear();
     std::ranges::sort(plan.trainingPeople);
-    if (samePeople_->isChecked() != sharesPeople(workspace_.source().epochs()))
-        plan.samePeople = samePeople_->isChecked();
+    if (samePeople_->isChecked() != hasSamePeople()) plan.samePeople = samePeople_->isChecked();
     const QString refit = refit_->currentData().toString();
     plan.refit = refit.isEmpty() ? std::nullopt : std::optional(refit == "true");
     plan.reference = reference_->currentData().toString();
@@ -219,6 +219,10 @@ void CompareDialog::showVerdict(const QString& text, bool isProblem) {
     verdict_->setProperty("role", isProblem ? "problem" : "hint");
     style()->polish(verdict_);
     start_->setEnabled(!isProblem);
+}
+
+bool CompareDialog::hasSamePeople() const {
+    return workspace_.study().evaluation.samePeople.value_or(sharesPeople(dataset_->epochs));
 }
 
 bool CompareDialog::trainsOnOthers() const { return protocol_->currentIndex() != 2 && protocol_->currentIndex() != 3; }
@@ -265,7 +269,7 @@ void CompareDialog::refresh() {
 }
 
 void CompareDialog::estimate() {
-    const auto dataset = workspace_.source().dataset;
+    const auto dataset = dataset_;
     estimator_.start(
         [study = edited(), dataset](const Reporter&) {
             for (const double window : study.evaluation.windows)

@@ -27,6 +27,7 @@ private:
     [[nodiscard]] Study edited() const;
     /// The study's own file if it says just this, and else a new file beside the run folder.
     [[nodiscard]] QString studyPath() const;
+    [[nodiscard]] bool hasSamePeople() const;
     [[nodiscard]] bool trainsOnOthers() const;
     /// Offers the ticked models as the reference, and only the fields that the other choices leave a meaning.
     void refreshFields(const QVariant& reference);
@@ -35,6 +36,8 @@ private:
     void showVerdict(const QString& text, bool isProblem);
 
     Workspace& workspace_;
+    /// Accepting edits the study, which may then have no epochs for a while.
+    std::shared_ptr<const Dataset> dataset_;
     ModelPicker* picker_;
     QComboBox* protocol_ = new QComboBox;
     QLabel* meaning_ = plainLabel({}, "hint");

@@ -127,7 +127,6 @@ void SpellerDialog::accept() {
         study.paradigm = "erp";
         study.classes.clear();
         study.frequencies.clear();
-        validate(study);
         workspace_.edit(tr("Speller"), study);
         QDialog::accept();
     } catch (const InputError& error) {

@@ -131,7 +131,8 @@ void FigureControls::addDataControls() {
     };
     addChoice("file", tr("File"), &FigureRequest::file, [&source] {
         QStringList names;
-        for (const DataFile& file : source.files) names << file.subject + " · " + QFileInfo(file.path).fileName();
+        for (const DataFile& file : source.files)
+            names << QStringList{file.subject, file.session, QFileInfo(file.path).fileName()}.join(" · ");
         return numbered(names);
     });
     addChoice("subject", tr("Person"), &FigureRequest::subject,
@@ -142,12 +143,12 @@ void FigureControls::addDataControls() {
               listed(tr("All"), [](const Epochs& epochs) { return epochs.classes; }));
     auto* trial = new QSpinBox;
     connect(trial, &QSpinBox::valueChanged, this,
-            [this](int value) { workspace_.choose([&](FigureRequest& request) { request.trial = value; }); });
+            [this](int value) { workspace_.choose([&](FigureRequest& request) { request.trial = value - 1; }); });
     add("trial", tr("Epoch"), trial, [=, this, &source] {
         const QSignalBlocker quiet(trial);
         if (!source.dataset) return false;
-        trial->setMaximum(static_cast<int>(source.epochs().count()) - 1);
-        trial->setValue(static_cast<int>(workspace_.request().trial));
+        trial->setRange(1, static_cast<int>(source.epochs().count()));
+        trial->setValue(static_cast<int>(workspace_.request().trial) + 1);
         return true;
     });
     addNumber("span", tr("Seconds shown"), &FigureRequest::spanSeconds, {0.2, 120}, 1);
@@ -168,7 +169,10 @@ void FigureControls::rejectTrial() {
     const Epochs& epochs = workspace_.shown().epochs();
     const Trial& trial = epochs.trials[std::clamp<Index>(workspace_.request().trial, 0, epochs.count() - 1)];
     Study study = workspace_.study();
-    study.preprocess.exclude << formatted("%1/%2/%3", trial.subject, trial.session, trial.number);
+    const std::vector<DataFile>& files = workspace_.shown().files;
+    if (trial.file >= std::ssize(files))
+        return showProblem(this, Message(tr("The recordings cannot be found, so the epochs cannot be made again.")));
+    study.preprocess.exclude << trialAddress(files[trial.file], files, trial.onsetSeconds);
     workspace_.edit(tr("Reject this epoch"), study);
 }
 

@@ -109,7 +109,7 @@ void FigurePage::refresh() {
     if (!pages) rows_->hide();
     const QMap<QString, QString> hints{
         {"recording", tr("Scroll to move, with Ctrl to zoom, with Shift for more channels. Click a trace to mark its "
-                         "channel as bad. Drag to mark a bad span, and click it to clear it.")},
+                         "channel as bad for this person. Drag to mark a bad span, and click it to clear it.")},
         {"ica", tr("Click a map to remove or keep its component. Scroll with Shift for more components.")},
         {"epoch", tr("Scroll to page through the epochs.")},
         {"head", tr("Drag the head to turn it.")},

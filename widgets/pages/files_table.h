@@ -13,11 +13,14 @@ public:
     explicit FilesTable(Workspace& workspace);
 
 private:
-    enum Column : std::uint8_t { PathColumn, PersonColumn, SessionColumn, RunColumn };
+    enum Column : std::uint8_t { PathColumn, PersonColumn, SessionColumn, RunColumn, UseColumn };
 
     void refresh();
     void joinChosen();
     void commit();
+    /// The training or the test files as a list, with the names that the table shows.
+    [[nodiscard]] DataSource corrected(DataSource data, bool heldOut) const;
+    [[nodiscard]] QString cellText(Index row, int column) const;
 
     Workspace& workspace_;
     std::vector<DataFile> files_;

@@ -69,8 +69,15 @@ void StartPage::showEvent(QShowEvent* /*event*/) { library_.refresh(); }
 
 void StartPage::listRecent() {
     recent_->clear();
-    for (const auto& [path, run] : library_.entries())
-        addEntry(recent_, run ? "    " + shortPath(path) + "  ·  " + run->text() : shortPath(path), path);
+    for (const auto& [path, run] : library_.entries()) {
+        addEntry(recent_, run ? shortPath(path) + '\n' + run->text() : shortPath(path), path);
+        if (!run || !run->isInterrupted()) continue;
+        auto* holder = new QWidget;
+        holder->setLayout(inLine(
+            {nullptr, button(tr("Resume"), "resumeRecent", this, [this, own = *run] { Q_EMIT resumeWanted(own); })}));
+        holder->layout()->setContentsMargins({});
+        recent_->setItemWidget(recent_->item(recent_->count() - 1), holder);
+    }
 }
 
 } // namespace evoke

@@ -14,6 +14,7 @@ public:
 
 Q_SIGNALS:
     void pathWanted(const QString& path);
+    void resumeWanted(const evoke::RunState& run);
     void exampleWanted(const QString& kind);
     void templateWanted(const QString& name);
     void filesWanted();

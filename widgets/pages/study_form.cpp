@@ -1,6 +1,7 @@
 #include "widgets/pages/study_form.h"
 
 #include "core/study/proposal.h"
+#include "core/study/study_file.h"
 #include "widgets/pages/field_text.h"
 #include "widgets/state/setting_titles.h"
 
@@ -41,6 +42,43 @@ void setTestFiles(Study& study, DataSource files) {
         test = {};
         if (study.evaluation.protocol == "train-test") study.evaluation.protocol = Evaluation().protocol;
     }
+}
+
+/// Names picked test files as the study's own patterns would in their folder, or else together with its files.
+DataSource testFilesAmong(const QStringList& paths, const FigureSource& source) {
+    Study probe{.folder = QFileInfo(paths[0]).path(), .data = {.read = source.study.data.read}};
+    for (const QString& pattern : source.study.data.files)
+        probe.data.files << source.study.resolve(pattern) << pattern.section('/', -1);
+    const auto listed = [&](const std::vector<DataFile>& files) {
+        DataSource data;
+        for (const QString& path : paths) {
+            const auto own = std::ranges::find(files, QDir::cleanPath(path), &DataFile::path);
+            if (own == files.end()) return DataSource();
+            // A file that holds several recordings names them itself.
+            data.recordings.push_back(std::ranges::count(files, own->path, &DataFile::path) > 1
+                                          ? ListedRecording{path}
+                                          : ListedRecording{path, own->subject, own->session, own->run});
+        }
+        return data;
+    };
+    for (const QString& pattern : std::exchange(probe.data.files, {})) {
+        probe.data.files = {pattern};
+        try {
+            if (DataSource data = listed(findDataFiles(probe)); !data.isEmpty()) return data;
+        } catch (const InputError&) {
+            continue;
+        }
+    }
+    return listed(propose(partsOf(source.files, &DataFile::path) + paths).recordings);
+}
+
+/// Roles that were given under the channels' former names follow them to the new ones.
+void keepRoles(const QStringList& listedBefore, const QStringList& names, ReadOptions& read) {
+    if (read.channelNames == listedBefore || read.channelNames.size() != names.size()) return;
+    const auto renamed = [&](const QString& name) { return read.channelNames.value(names.indexOf(name), name); };
+    for (const auto& [name, role] : std::exchange(read.channelTypes, {}).toStdMap())
+        read.channelTypes[renamed(name)] = role;
+    read.triggerChannel = renamed(read.triggerChannel);
 }
 
 QString filesText(const DataSource& data) {
@@ -100,6 +138,12 @@ bool StudyForm::showProblem(const Message& problem) {
     return refused_.isEmpty() && wrong != nullptr;
 }
 
+void StudyForm::finishTyping() {
+    if (auto* edit = qobject_cast<QLineEdit*>(focusWidget()); edit != nullptr && edit->isModified())
+        Q_EMIT edit->editingFinished();
+    if (!refused_.isEmpty()) throw Worded<InputError>(refused_);
+}
+
 void StudyForm::add(const QString& key, QWidget* editor, std::function<void()> refresh) {
     named(editor, key, settingTitle(key));
     qobject_cast<QCheckBox*>(editor) != nullptr ? form_->addRow(editor) : form_->addRow(settingTitle(key), editor);
@@ -110,7 +154,11 @@ void StudyForm::commit(const QString& key, const std::function<void(Study&)>& ch
     refused_ = {};
     try {
         Study study = workspace_.study();
+        const auto readingOf = [](const DataSource& data) { return studyToToml({.data = {.read = data.read}}); };
+        const bool areReadAlike = !study.testData.isEmpty() && readingOf(study.data) == readingOf(study.testData);
         change(study);
+        keepRoles(workspace_.study().data.read.channelNames, channels_, study.data.read);
+        if (areReadAlike && !study.testData.isEmpty()) study.testData.read = study.data.read;
         workspace_.edit(settingTitle(key), study);
     } catch (const InputError& error) {
         refused_ = messageOf(error);
@@ -143,7 +191,9 @@ QLineEdit* StudyForm::addField(const QString& key, const QString& hint, Place pl
 template <typename Place>
 void StudyForm::addSideFile(const QString& key, const QString& hint, Place place) {
     addFileChooser(addField(key, hint, place), [=, this](const QStringList& paths) {
-        commit(key, [&](Study& study) { *place(study) = sideFilePattern(paths[0], workspace_.source()); });
+        FigureSource own = workspace_.source();
+        std::erase_if(own.files, [&](const DataFile& file) { return file.heldOut != key.startsWith("test_data"); });
+        commit(key, [&](Study& study) { *place(study) = sideFilePattern(paths[0], own); });
     });
 }
 
@@ -231,8 +281,9 @@ void StudyForm::addRecordingFields() {
         [](Study& study) { return filesText(study.testData); },
         [](Study& study, const QString& text) { setTestFiles(study, {.files = parseNames(text)}); });
     const auto take = [this](const QStringList& paths) {
-        const DataSource files = proposeStudy(paths).withAbsolutePaths().data;
+        const DataSource files = testFilesAmong(paths, workspace_.source());
         commit("test_data.files", [&](Study& study) { setTestFiles(study, files); });
+        workspace_.setGuessed(true);
     };
     addFileChooser(test, take, true);
 }
@@ -292,6 +343,8 @@ void StudyForm::addSideFileFields() {
     addField("data.labels.column", tr("The only one"), [](Study& study) { return &study.data.labels.column; });
     addField("data.labels.rows", tr("All"), [](Study& study) { return &study.data.labels.rows; });
     addField("data.labels.events", tr("All"), [](Study& study) { return &study.data.labels.events; });
+    addSideFile("test_data.labels.file", tr("For example {name}.tsv"),
+                [](Study& study) { return &study.testData.labels.file; });
     addSideFile("data.montage", tr("Standard positions"), [](Study& study) { return &study.data.montage; });
 }
 

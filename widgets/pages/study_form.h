@@ -13,6 +13,8 @@ public:
     explicit StudyForm(Workspace& workspace);
     /// Marks the field that a problem concerns, and scrolls to it. Returns whether there is such a field.
     bool showProblem(const Message& problem);
+    /// Takes what is being typed into the study. Refuses while a field holds what it could not take.
+    void finishTyping();
     /// The recording's channels, so that a name with a space is not taken for two.
     void setChannels(const QStringList& names) { channels_ = names; }
 

@@ -114,9 +114,9 @@ void StudyPage::refresh() {
                            : source.files.empty()
                                ? tr("Choose recordings on the Start page, or type a pattern in Files.")
                                : QString());
+    if (source.files.empty()) preview_->setFigure({});
     if (workspace_.isLoading()) return;
     if (source.files.empty()) {
-        preview_->setFigure({});
         channels_->setRoles({});
         fillTable(decisions_, {});
         return showEvents({});
@@ -133,6 +133,7 @@ void StudyPage::refresh() {
             account_->setPlainText(preview.lines.join('\n'));
             if (!preview.problem.isEmpty()) show(preview.problem);
             preview_->setFigure(preview.figure);
+            preview_->setVisible(!preview.figure.rows.empty());
             showEvents(preview.counts);
             // After a refusal the roles stay, so that the choice which caused it can be taken back.
             if (!preview.roles.empty()) channels_->setRoles(preview.roles);
@@ -157,6 +158,13 @@ void StudyPage::showEvents(const QMap<QString, int>& counts) {
     }
     std::ranges::sort(labels, naturalLess);
     labels = labels.mid(0, 500);
+    eventHint_->setText(
+        study.isSpeller() ? formatted(tr("This is a speller of %1 symbols. Its flashes are the ticked events."),
+                                      study.selection.items().size())
+        : labels.isEmpty()
+            ? tr("No events were found. If a channel holds them, give it the role Trigger on the Channels tab.")
+            : tr("Tick the events to decode. Events with the same class name form one class; of two classes, the "
+                 "second is the positive one."));
     const QSignalBlocker quiet(events_);
     events_->setRowCount(static_cast<int>(labels.size()));
     events_->setEnabled(!study.isSpeller());
@@ -167,6 +175,8 @@ void StudyPage::showEvents(const QMap<QString, int>& counts) {
                                     [&](const QString& code) { return eventMatches(labels[row], code); }))
                 name = known.name;
         }
+        if (!study.selection.itemsShownBy(labels[row]).isEmpty())
+            name = study.selection.itemsShownBy(labels[row]).join(' ');
         const QStringList cells{labels[row], toText(counts[labels[row]]), name,
                                 study.frequencies.contains(name) ? toText(study.frequencies[name]) : QString()};
         for (int column = 0; column < cells.size(); ++column) {

@@ -13,6 +13,7 @@ class StudyPage final : public QWidget {
 public:
     explicit StudyPage(Workspace& workspace);
     [[nodiscard]] const Figure& figure() const { return preview_->figure(); }
+    void finishTyping() { form_->finishTyping(); }
 
 private:
     void refresh();
@@ -26,6 +27,7 @@ private:
     QTableWidget* events_;
     ChannelsTable* channels_;
     QTableWidget* decisions_;
+    QLabel* eventHint_ = plainLabel({}, "hint");
     FigureView* preview_ = new FigureView;
     QLabel* problem_ = plainLabel({}, "problem");
     QPlainTextEdit* account_;

@@ -58,6 +58,10 @@ void TablesPage::refresh() {
                                     : QJsonObject{{"trials", source.dataset ? source.dataset->counts : QJsonArray()}};
     conclusion_->setText(conclusionOf(summary, windowWording).mid(0, 9).join('\n'));
     for (QLabel* label : {heading_, conclusion_}) label->setVisible(!conclusion_->text().isEmpty());
+    for (int tab = 1; tab < tabs_->count(); ++tab) {
+        const QSignalBlocker quiet(tabs_);
+        tabs_->setTabVisible(tab, !resultTable(summary, tableKinds()[tab]).rows.isEmpty());
+    }
     shown_ = resultTable(summary, tableKinds()[tabs_->currentIndex()]);
     table_->setSortingEnabled(false);
     table_->setRowCount(static_cast<int>(shown_.rows.size()));
@@ -79,7 +83,7 @@ void TablesPage::refresh() {
     table_->setSortingEnabled(true);
     table_->resizeColumnsToContents();
     for (int column = 0; column + 1 < table_->columnCount(); ++column)
-        table_->setColumnWidth(column, table_->columnWidth(column) + 18);
+        table_->setColumnWidth(column, table_->columnWidth(column) + 8);
     QStringList notes =
         !shown_.rows.isEmpty() ? shown_.notes
         : source.run

@@ -39,6 +39,7 @@ QString settingTitle(const QString& key) {
         {"data.labels.column", QT_TRANSLATE_NOOP("Text", "Label column")},
         {"data.labels.rows", QT_TRANSLATE_NOOP("Text", "Label rows start with")},
         {"data.labels.events", QT_TRANSLATE_NOOP("Text", "Events to label")},
+        {"test_data.labels.file", QT_TRANSLATE_NOOP("Text", "Test files' labels")},
         {"test_data.files", QT_TRANSLATE_NOOP("Text", "Test files")},
         {"selection.stimuli", QT_TRANSLATE_NOOP("Text", "Speller's symbols")},
         {"selection.targets", QT_TRANSLATE_NOOP("Text", "Table of targets")},
@@ -109,13 +110,21 @@ QString withSettingTitles(const QString& text) {
 
 QList<QStringList> describeChanges(const Study& before, const Study& after) {
     const auto plain = [](QString value) {
-        static const QRegularExpression syntax(R"([\[\]{}"])");
+        static const QRegularExpression syntax(R"(^[\[{]|[\]}]$|")");
         value = value.remove(syntax).simplified();
         if (value == "true" || value == "false") return value == "true" ? Text::tr("on") : Text::tr("off");
-        return value.isEmpty() ? Text::tr("none") : value.size() > 60 ? "…" + value.right(59) : value;
+        return value.isEmpty() ? Text::tr("not set") : value.size() > 60 ? "…" + value.right(59) : value;
     };
     QList<QStringList> rows;
-    for (const auto& [key, was, is] : changedSettings(before, after)) {
+    const std::vector<SettingChange> changes = changedSettings(before, after);
+    for (const auto& [key, was, is] : changes) {
+        // Correcting who is who turns a pattern into a list, which is one change.
+        const bool isListed = std::ranges::count(changes, "data.recordings", &SettingChange::key) > 0;
+        if (isListed && (key == "data.files" || key == "data.bids")) continue;
+        if (key.endsWith("data.recordings")) {
+            rows.append({settingTitle(key), Text::tr("one way"), Text::tr("another")});
+            continue;
+        }
         const QString words = key.section('.', -1).replace('_', ' ');
         const QString title = settingTitle(key).isEmpty() ? words.left(1).toUpper() + words.mid(1) : settingTitle(key);
         const auto shown = [&](const QString& value) {

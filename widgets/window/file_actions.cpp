@@ -77,7 +77,10 @@ bool MainWindow::mayLeaveStudy() {
 
 bool MainWindow::saveStudy(bool askForPath) {
     QString path = workspace_.path();
-    const bool valid = attempt(this, [this] { validate(workspace_.study()); });
+    const bool valid = attempt(this, [this] {
+        studyPage_->finishTyping();
+        validate(workspace_.study());
+    });
     if (valid && (askForPath || path.isEmpty())) {
         // A run's own study.toml is its record, and is never written from here.
         const QString folder = RunFolder::isOne(workspace_.study().folder) ? QFileInfo(workspace_.study().folder).path()

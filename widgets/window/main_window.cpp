@@ -91,6 +91,7 @@ void MainWindow::buildPages() {
         pages_->setCurrentWidget(pages.value(name, figurePage_));
     });
     connect(start, &StartPage::pathWanted, this, [this](const QString& path) { openPaths({path}); });
+    connect(start, &StartPage::resumeWanted, this, &MainWindow::resumeRun);
     connect(start, &StartPage::exampleWanted, this, &MainWindow::openExample);
     connect(start, &StartPage::templateWanted, this, &MainWindow::openTemplate);
     connect(start, &StartPage::filesWanted, this, &MainWindow::chooseFiles);
@@ -144,7 +145,8 @@ void MainWindow::buildMenus() {
 
     menu = menuBar()->addMenu(tr("&Models"));
     QAction* compare = add(tr("&Compare models…"), "compare", QKeySequence("Ctrl+R"), [this] { compareModels(); });
-    needEpochs_ << compare << add(tr("&Train and save a model…"), "train", {}, [this] { trainModel(); });
+    compare_ = compare;
+    needEpochs_ << add(tr("&Train and save a model…"), "train", {}, [this] { trainModel(); });
     add(tr("&Apply a saved model…"), "predict", {}, [this] { applyModel(); });
 
     menu = menuBar()->addMenu(tr("&View"));
@@ -198,6 +200,9 @@ void MainWindow::showPage(const QString& name) {
 void MainWindow::refreshState() {
     const FigureSource& source = workspace_.source();
     for (QAction* action : needEpochs_) action->setEnabled(source.dataset != nullptr);
+    compare_->setEnabled(source.dataset != nullptr || workspace_.isLoading());
+    if (!workspace_.isLoading() && std::exchange(comparesOnceLoaded_, false))
+        QTimer::singleShot(0, compare_, &QAction::trigger);
     const auto& run = workspace_.results().run;
     for (QAction* action : needResults_) action->setEnabled(run && !run->models.empty());
     setWindowTitle(

@@ -67,6 +67,8 @@ private:
     TablesPage* tablesPage_ = nullptr;
     QLabel* summary_ = plainLabel({}, "hint");
     QLabel* activity_ = plainLabel({}, "hint");
+    QAction* compare_ = nullptr;
+    bool comparesOnceLoaded_ = false;
     QList<QAction*> needEpochs_;
     QList<QAction*> needResults_;
 };

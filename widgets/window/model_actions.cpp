@@ -1,4 +1,5 @@
 #include "widgets/dialogs/compare_dialog.h"
+#include "widgets/pages/study_page.h"
 #include "widgets/window/main_window.h"
 
 namespace evoke {
@@ -10,10 +11,15 @@ void MainWindow::resumeRun(const RunState& run) {
 }
 
 void MainWindow::compareModels() {
+    studyPage_->finishTyping();
+    // The click that ends an edit also starts making the epochs again.
+    comparesOnceLoaded_ = workspace_.isLoading();
+    if (comparesOnceLoaded_) return;
     if (workspace_.isGuessed()) {
         showPage("study");
         refuse(tr("First check who is who on the Files tab, and confirm it there."));
     }
+    if (!workspace_.source().dataset) throw Worded<InputError>(workspace_.problem());
     auto* dialog = new CompareDialog(workspace_, this);
     dialog->setAttribute(Qt::WA_DeleteOnClose);
     connect(dialog, &QDialog::accepted, this, [this, dialog] {

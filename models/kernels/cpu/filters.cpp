@@ -1,0 +1,144 @@
+#include "models/kernels/cpu/vectors.h"
+
+namespace evoke::cpu {
+namespace {
+
+/// Taps that lie a vector apart meet the same vectors of the signal, so `Group` of them share each load.
+template <Size W, Size Vectors, Size Group>
+EVOKE_INLINE void slideTaps(const float* signal, const float* weights, std::array<Floats<W>, Vectors>& sums) {
+    EVOKE_UNROLLED
+    for (Size place = 0; place < Vectors + Group - 1; ++place) {
+        const Floats<W> values = load<W>(signal + place * W);
+        EVOKE_UNROLLED
+        for (Size g = 0; g < Group; ++g) {
+            if (place >= g && place - g < Vectors) sums[place - g] += weights[g * W] * values;
+        }
+    }
+}
+
+/// sums[t] += sum over k of weights[k] signal[t+k], for a whole number of vectors.
+template <Size W>
+EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, float* sums, Size outputs) {
+    constexpr Size most = 10;
+    for (Size left = outputs / W; left > 0;) {
+        // Equal blocks, as a small last one would wait for its own sums.
+        const Size vectors = left / ((left + most - 1) / most);
+        withConstant<most>(vectors, [&](auto block) EVOKE_INLINED {
+            std::array<Floats<W>, block> own;
+            EVOKE_UNROLLED
+            for (Size v = 0; v < block; ++v) own[v] = load<W>(sums + v * W);
+            Size k = 0;
+            for (; k + 4 * W <= count; k += 4 * W) {
+#pragma GCC unroll 1
+                for (Size r = k; r < k + W; ++r) slideTaps<W, block, 4>(signal + r, weights + r, own);
+            }
+            for (; k + 2 * W <= count; k += 2 * W) {
+#pragma GCC unroll 1
+                for (Size r = k; r < k + W; ++r) slideTaps<W, block, 2>(signal + r, weights + r, own);
+            }
+#pragma GCC unroll 1
+            for (; k < count; ++k) slideTaps<W, block, 1>(signal + k, weights + k, own);
+            EVOKE_UNROLLED
+            for (Size v = 0; v < block; ++v) store(sums + v * W, own[v]);
+        });
+        signal += vectors * W;
+        sums += vectors * W;
+        left -= vectors;
+    }
+}
+
+template <Size W>
+EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y,
+                                Size outputs) {
+    std::vector<float> padded(std::max(left + shape.length, roundedUp(outputs, W) + tapCount));
+    std::vector<float> sums(roundedUp(outputs, W));
+    for (Size row = 0; row < shape.batch * shape.maps; ++row) {
+        // Short kernels are stacked with long ones by padding them with zeros.
+        const float* own = taps + row % shape.maps * tapCount;
+        Size first = 0;
+        Size end = tapCount;
+        while (first < end && own[first] == 0) ++first;
+        while (first < end && own[end - 1] == 0) --end;
+        copyRow(x + row * shape.length, shape.length, padded.data() + left);
+        std::ranges::fill(sums, 0.0F);
+        slide<W>(padded.data() + first, own + first, end - first, sums.data(), roundedUp(outputs, W));
+        copyRow(sums.data(), outputs, y + row * outputs);
+    }
+}
+
+template <Size W>
+EVOKE_INLINE void correlateTapRows(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps,
+                                   Size tapCount) {
+    const Size width = roundedUp(tapCount, W);
+    std::vector<float> padded(std::max(left + shape.length, outputs + width));
+    std::vector<float> sums(shape.maps * width);
+    for (Size row = 0; row < shape.batch * shape.maps; ++row) {
+        copyRow(x + row * shape.length, shape.length, padded.data() + left);
+        slide<W>(padded.data(), y + row * outputs, outputs, sums.data() + row % shape.maps * width, width);
+    }
+    for (Size m = 0; m < shape.maps; ++m) copyRow(sums.data() + m * width, tapCount, taps + m * tapCount);
+}
+
+/// Three vectors of times at `Lags` lags a vector apart, over some rows. They share loads as a filter's taps do.
+template <Size W, Size Lags>
+EVOKE_INLINE void addLagBlock(const float* rows, Size count, Size stride, Size lag, float* sums, Size width) {
+    std::array<Floats<W>, 3 * Lags> block;
+    EVOKE_UNROLLED
+    for (Size i = 0; i < 3 * Lags; ++i) block[i] = load<W>(sums + i / 3 * W * width + i % 3 * W);
+#pragma GCC unroll 1
+    for (const float* row = rows; row < rows + count * stride; row += stride) {
+        const std::array<Floats<W>, 3> early{load<W>(row), load<W>(row + W), load<W>(row + 2 * W)};
+        EVOKE_UNROLLED
+        for (Size place = 0; place < Lags + 2; ++place) {
+            const Floats<W> late = load<W>(row + lag + place * W);
+            EVOKE_UNROLLED
+            for (Size v = 0; v < 3; ++v) {
+                if (place >= v && place - v < Lags) block[(place - v) * 3 + v] += early[v] * late;
+            }
+        }
+    }
+    EVOKE_UNROLLED
+    for (Size i = 0; i < 3 * Lags; ++i) store(sums + i / 3 * W * width + i % 3 * W, block[i]);
+}
+
+template <Size W>
+EVOKE_INLINE void lagProductRows(const float* x, Size rows, Size length, Size lags, float* products) {
+    constexpr Size rowBlock = 48;
+    const Size width = roundedUp(length, 3 * W);
+    // An odd number of cache lines, so that the rows do not compete for the same ones.
+    const Size stride = roundedUp(width + lags + 2 * W, 32) + 16;
+    std::vector<float> padded(rowBlock * stride);
+    std::vector<float> sums(roundedUp(lags, W) * width);
+    for (Size start = 0; start < rows; start += rowBlock) {
+        const Size count = std::min(rowBlock, rows - start);
+        for (Size r = 0; r < count; ++r) copyRow(x + (start + r) * length, length, padded.data() + r * stride);
+        for (Size t = 0; t < length; t += 3 * W) {
+            const Size reach = std::min(lags, length - t);
+            for (Size first = 0; first < reach; first += 4 * W) {
+                for (Size lag = first; lag < std::min(reach, first + W); ++lag) {
+                    withConstant<4>(std::min<Size>(4, (reach - lag + W - 1) / W), [&](auto own) EVOKE_INLINED {
+                        addLagBlock<W, own>(padded.data() + t, count, stride, lag, sums.data() + lag * width + t,
+                                            width);
+                    });
+                }
+            }
+        }
+    }
+    for (Size d = 0; d < lags; ++d) copyRow(sums.data() + d * width, length, products + d * length);
+}
+
+} // namespace
+
+void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs) {
+    dispatch([&](auto width) EVOKE_INLINED { correlateRows<width>(x, shape, taps, tapCount, left, y, outputs); });
+}
+
+void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount) {
+    dispatch([&](auto width) EVOKE_INLINED { correlateTapRows<width>(x, shape, y, outputs, left, taps, tapCount); });
+}
+
+void lagProducts(const float* x, Size rows, Size length, Size lags, float* products) {
+    dispatch([&](auto width) EVOKE_INLINED { lagProductRows<width>(x, rows, length, lags, products); });
+}
+
+} // namespace evoke::cpu

@@ -1,0 +1,110 @@
+#include "models/kernels/cpu/vectors.h"
+
+namespace evoke::cpu {
+namespace {
+
+/// y = work(place, x, z) for each vector of values. The last few are padded to one.
+template <Size W, typename Work>
+EVOKE_INLINE void mapValues(const float* x, const float* z, Size count, float* y, const Work& work) {
+    Size i = 0;
+    for (; i + W <= count; i += W) store(y + i, work(i, load<W>(x + i), load<W>(z + i)));
+    std::array<float, 2 * W> rest{};
+    std::copy(x + i, x + count, rest.data());
+    std::copy(z + i, z + count, rest.data() + W);
+    store(rest.data(), work(i, load<W>(rest.data()), load<W>(rest.data() + W)));
+    std::copy_n(rest.data(), count - i, y + i);
+}
+
+/// The normal distribution and its density. Abramowitz and Stegun's 7.1.26 gives erf within 1.5e-7.
+template <Size W>
+EVOKE_INLINE std::array<Floats<W>, 2> normalAt(Floats<W> x) {
+    const Floats<W> bell = expNegative<W>(-0.5F * x * x);
+    const Floats<W> t = 1 / (1 + 0.3275911F / std::numbers::sqrt2_v<float> * (x < 0 ? -x : x));
+    const Floats<W> tail =
+        0.5F * bell * t *
+        (0.254829592F + t * (-0.284496736F + t * (1.421413741F + t * (-1.453152027F + t * 1.061405429F))));
+    return {x < 0 ? tail : 1 - tail, bell * (std::numbers::inv_sqrtpi_v<float> / std::numbers::sqrt2_v<float>)};
+}
+
+/// Layer norm works on eight values at a time whatever the processor, as its rows are short.
+using Eight = Floats<8>;
+
+/// A row's mean, and the inverse of its deviation.
+EVOKE_INLINE std::array<float, 2> rowMoments(const float* row, Size width, float epsilon) {
+    Eight sums{};
+    for (Size i = 0; i < width; i += 8) sums += load<8>(row + i);
+    const float mean = total<8>(sums) / width;
+    Eight squares{};
+    for (Size i = 0; i < width; i += 8) squares += (load<8>(row + i) - mean) * (load<8>(row + i) - mean);
+    return {mean, 1 / std::sqrt(total<8>(squares) / width + epsilon)};
+}
+
+EVOKE_INLINE void normRowGradients(const RowNorm job, const float* x, const float* dy, float* dx, float* dScale,
+                                   float* dShift) {
+    for (Size row = 0; row < job.rows; ++row, x += job.width, dy += job.width, dx += job.width) {
+        const float mean = job.moments[2 * row];
+        const float inverse = job.moments[2 * row + 1];
+        Eight slopes{};
+        Eight products{};
+        for (Size i = 0; i < job.width; i += 8) {
+            const Eight unit = (load<8>(x + i) - mean) * inverse;
+            const Eight slope = load<8>(dy + i);
+            store(dScale + i, load<8>(dScale + i) + slope * unit);
+            store(dShift + i, load<8>(dShift + i) + slope);
+            slopes += slope * load<8>(job.scale + i);
+            products += slope * load<8>(job.scale + i) * unit;
+        }
+        const float meanSlope = total<8>(slopes) / job.width;
+        const float meanProduct = total<8>(products) * inverse / job.width;
+        for (Size i = 0; i < job.width; i += 8)
+            store(dx + i, inverse * (load<8>(dy + i) * load<8>(job.scale + i) - meanSlope -
+                                     (load<8>(x + i) - mean) * meanProduct));
+    }
+}
+
+} // namespace
+
+void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y) {
+    dispatch([&](auto width) EVOKE_INLINED {
+        mapValues<width>(x, x, count, y, [=](Size place, auto values, auto) EVOKE_INLINED {
+            return values * dropoutFactors<decltype(width)::value>(place, rate, seed);
+        });
+    });
+}
+
+void geluForward(const float* x, Size count, float* y) {
+    dispatch([&](auto width) EVOKE_INLINED {
+        mapValues<width>(x, x, count, y, [](Size, auto values, auto) EVOKE_INLINED {
+            return values * normalAt<decltype(width)::value>(values)[0];
+        });
+    });
+}
+
+void geluBackward(const float* x, const float* dy, Size count, float* dx) {
+    dispatch([&](auto width) EVOKE_INLINED {
+        mapValues<width>(x, dy, count, dx, [](Size, auto values, auto slopes) EVOKE_INLINED {
+            const auto [below, density] = normalAt<decltype(width)::value>(values);
+            return slopes * (below + values * density);
+        });
+    });
+}
+
+void rowNormForward(const RowNorm& given, const float* x, const float* shift, float epsilon, float* y) {
+    dispatch([=, job = given](auto) EVOKE_INLINED {
+        for (Size row = 0; row < job.rows; ++row) {
+            const float* own = x + row * job.width;
+            const auto [mean, inverse] = rowMoments(own, job.width, epsilon);
+            job.moments[2 * row] = mean;
+            job.moments[2 * row + 1] = inverse;
+            for (Size i = 0; i < job.width; i += 8)
+                store(y + row * job.width + i,
+                      (load<8>(own + i) - mean) * inverse * load<8>(job.scale + i) + load<8>(shift + i));
+        }
+    });
+}
+
+void rowNormBackward(const RowNorm& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift) {
+    dispatch([&](auto) EVOKE_INLINED { normRowGradients(job, x, dy, dx, dScale, dShift); });
+}
+
+} // namespace evoke::cpu

@@ -1,0 +1,237 @@
+#include "models/kernels/cpu/vectors.h"
+
+namespace evoke::cpu {
+namespace {
+
+/// c[r,t] = sum over i and j of a[r,i,j] b[i,j,t], plus any bias. Nothing is packed: the strides say where each lies.
+struct Product {
+    Size rows, columns, outer, inner;
+    const float* a;
+    Size aRow, aOuter, aInner;
+    const float* b;
+    Size bOuter, bInner;
+    float* c;
+    Size cRow;
+    const float* rowBias = nullptr;
+    const float* columnBias = nullptr;
+};
+
+template <Size W, Size Rows, Size Vectors>
+EVOKE_INLINE void multiplyTile(const Product& job, Size row, Size column) {
+    std::array<std::array<Floats<W>, Vectors>, Rows> sums;
+    // The last vector overlaps the one before, where the columns do not fill it.
+    const Size last = std::min((Vectors - 1) * W, job.columns - W - column);
+    const auto place = [&](Size v) EVOKE_INLINED { return v + 1 < Vectors ? v * W : last; };
+    EVOKE_UNROLLED
+    for (Size i = 0; i < Rows * Vectors; ++i) {
+        sums[i / Vectors][i % Vectors] = job.columnBias != nullptr
+                                             ? load<W>(job.columnBias + column + place(i % Vectors))
+                                         : job.rowBias != nullptr ? Floats<W>{} + job.rowBias[row + i / Vectors]
+                                                                  : Floats<W>{};
+    }
+    for (Size i = 0; i < job.outer; ++i) {
+        const float* a = job.a + row * job.aRow + i * job.aOuter;
+        const float* b = job.b + i * job.bOuter + column;
+#pragma GCC unroll 1
+        for (Size j = 0; j < job.inner; ++j, a += job.aInner, b += job.bInner) {
+            std::array<Floats<W>, Vectors> values;
+            EVOKE_UNROLLED
+            for (Size v = 0; v < Vectors; ++v) values[v] = load<W>(b + place(v));
+            EVOKE_UNROLLED
+            for (Size n = 0; n < Rows * Vectors; ++n)
+                sums[n / Vectors][n % Vectors] += a[n / Vectors * job.aRow] * values[n % Vectors];
+        }
+    }
+    EVOKE_UNROLLED
+    for (Size n = 0; n < Rows * Vectors; ++n)
+        store(job.c + (row + n / Vectors) * job.cRow + column + place(n % Vectors), sums[n / Vectors][n % Vectors]);
+}
+
+template <Size W>
+EVOKE_INLINE void multiplyTiles(const Product& job) {
+    Size column = 0;
+    for (Size left = (job.columns + W - 1) / W; left > 0;) {
+        const Size vectors = left % 2 == 0 ? 2 : std::min<Size>(3, left);
+        withConstant<3>(vectors, [&](auto wide) EVOKE_INLINED {
+            // Sixteen registers must hold the sums and their factors. AVX-512 has twice as many.
+            constexpr Size tall = wide == 3 && W < 16 ? 3 : 6;
+            const Size whole = job.rows / tall * tall;
+            apart<W>([&]() EVOKE_INLINED {
+                const Product own = job;
+                for (Size row = 0, first = column; row < whole; row += tall)
+                    multiplyTile<W, tall, decltype(wide)::value>(own, row, first);
+            });
+            withConstant<tall - 1>(job.rows - whole, [&](auto rows) EVOKE_INLINED {
+                apart<W>([&]() EVOKE_INLINED {
+                    multiplyTile<W, decltype(rows)::value, decltype(wide)::value>(job, whole, column);
+                });
+            });
+        });
+        column += vectors * W;
+        left -= vectors;
+    }
+}
+
+void multiply(const Product& job) {
+    dispatch([&](auto width) EVOKE_INLINED { multiplyTiles<width>(job); });
+}
+
+/// The rows of one side of `addDots`: where each begins, and how far apart its pieces in successive trials lie.
+struct DotRows {
+    std::vector<const float*> rows;
+    Size trialStride;
+};
+
+template <Size W, Size Left, Size Right>
+EVOKE_INLINE void addDotTile(const DotRows& left, Size l, const DotRows& right, Size r, Size trials, Size length,
+                             float* dots) {
+    std::array<Floats<W>, Left * Right> sums{};
+    Floats<W> fresh{};
+    for (Size lane = 0; lane < W; ++lane) fresh[lane] = lane >= W - length % W ? 1 : 0;
+    for (Size b = 0; b < trials; ++b) {
+        std::array<const float*, Left> p;
+        std::array<const float*, Right> q;
+        for (Size i = 0; i < Left; ++i) p[i] = left.rows[l + i] + b * left.trialStride;
+        for (Size i = 0; i < Right; ++i) q[i] = right.rows[r + i] + b * right.trialStride;
+        const auto addAt = [&](Size t, bool overlaps) EVOKE_INLINED {
+            std::array<Floats<W>, Right> values;
+            EVOKE_UNROLLED
+            for (Size i = 0; i < Right; ++i) values[i] = overlaps ? load<W>(q[i] + t) * fresh : load<W>(q[i] + t);
+            EVOKE_UNROLLED
+            for (Size n = 0; n < Left * Right; ++n) sums[n] += load<W>(p[n / Right] + t) * values[n % Right];
+        };
+#pragma GCC unroll 1
+        for (Size t = 0; t + W <= length; t += W) addAt(t, false);
+        if (length % W != 0) addAt(length - W, true);
+    }
+    EVOKE_UNROLLED
+    for (Size n = 0; n < Left * Right; ++n)
+        dots[(l + n / Right) * std::ssize(right.rows) + r + n % Right] += total<W>(sums[n]);
+}
+
+/// dots[l,r] += sum over trials and times of left[l] right[r].
+void addDots(const DotRows& left, const DotRows& right, Size trials, Size length, float* dots) {
+    dispatch([&](auto width) EVOKE_INLINED {
+        for (Size l = 0; l < std::ssize(left.rows); l += 3) {
+            withConstant<3>(std::min<Size>(3, std::ssize(left.rows) - l), [&](auto tall) EVOKE_INLINED {
+                for (Size r = 0; r < std::ssize(right.rows); r += 3) {
+                    withConstant<3>(std::min<Size>(3, std::ssize(right.rows) - r), [&](auto wide) EVOKE_INLINED {
+                        apart<decltype(width)::value>([&]() EVOKE_INLINED {
+                            addDotTile<decltype(width)::value, decltype(tall)::value, decltype(wide)::value>(
+                                left, l, right, r, trials, length, dots);
+                        });
+                    });
+                }
+            });
+        }
+    });
+}
+
+/// Some trials of one group's inputs, between their zeros if they need any.
+class PaddedInputs {
+public:
+    PaddedInputs(const Convolving& job, Size trials)
+        : job_(job),
+          padded_(job.outputLength + (job.taps - 1) * job.dilation),
+          copies_(job.left > 0 || padded_ > job.length + job.left ? trials * job.inputs * padded_ : 0) {}
+
+    Strided take(const Strided& x, Size group, Size first, Size trials) {
+        float* from = x.values + first * x.trial + group * x.group;
+        if (copies_.empty()) return {from - job_.left, x.trial, 0, x.map};
+        const Size skipped = std::max<Size>(0, -job_.left);
+        const Size count = std::min(job_.length, padded_ - job_.left) - skipped;
+        for (Size row = 0; row < trials * job_.inputs; ++row)
+            std::copy_n(from + row / job_.inputs * x.trial + row % job_.inputs * x.map + skipped, count,
+                        copies_.data() + row * padded_ + job_.left + skipped);
+        return {copies_.data(), job_.inputs * padded_, 0, padded_};
+    }
+
+private:
+    Convolving job_;
+    Size padded_;
+    std::vector<float> copies_;
+};
+
+} // namespace
+
+void convolve(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y) {
+    PaddedInputs inputs(job, 1);
+    const Size each = job.inputs * job.taps;
+    for (Size b = 0; b < job.batch; ++b) {
+        for (Size g = 0; g < job.groups; ++g) {
+            const Strided own = inputs.take(x, g, b, 1);
+            Product product{job.outputs,
+                            job.outputLength,
+                            job.inputs,
+                            job.taps,
+                            weights + g * job.outputs * each,
+                            each,
+                            job.taps,
+                            1,
+                            own.values,
+                            own.map,
+                            job.dilation,
+                            y.values + b * y.trial + g * y.group,
+                            y.map,
+                            bias != nullptr ? bias + g * job.outputs : nullptr};
+            // The longer loop goes inside.
+            if (job.inputs > job.taps) {
+                std::swap(product.outer, product.inner);
+                std::swap(product.aOuter, product.aInner);
+                std::swap(product.bOuter, product.bInner);
+            }
+            multiply(product);
+        }
+    }
+}
+
+void convolveWeights(const Convolving& job, const Strided& x, const Strided& y, float* weights) {
+    // Enough times for each tile to pay for adding up its lanes, and few enough to stay in the cache.
+    const Size step = std::clamp<Size>(800 / job.outputLength, 1, job.batch);
+    const Size each = job.outputs * job.inputs * job.taps;
+    PaddedInputs inputs(job, step);
+    DotRows left{std::vector<const float*>(job.outputs), y.trial};
+    DotRows right{std::vector<const float*>(job.inputs * job.taps), 0};
+    std::fill_n(weights, job.groups * each, 0.0F);
+    for (Size b = 0; b < job.batch; b += step) {
+        const Size trials = std::min(step, job.batch - b);
+        for (Size g = 0; g < job.groups; ++g) {
+            const Strided own = inputs.take(x, g, b, trials);
+            right.trialStride = own.trial;
+            for (Size o = 0; o < job.outputs; ++o) left.rows[o] = y.values + b * y.trial + g * y.group + o * y.map;
+            for (Size i = 0; i < job.inputs; ++i) {
+                for (Size k = 0; k < job.taps; ++k)
+                    right.rows[i * job.taps + k] = own.values + i * own.map + k * job.dilation;
+            }
+            addDots(left, right, trials, job.outputLength, weights + g * each);
+        }
+    }
+}
+
+void multiplyRows(const float* x, Size rows, Size inputs, const float* weights, Size outputs, const float* bias,
+                  float* y) {
+    // A block's rows stay in the cache while the columns pass.
+    constexpr Size block = 48;
+    for (Size row = 0; row < rows; row += block)
+        multiply({std::min(block, rows - row), outputs, 1, inputs, x + row * inputs, inputs, 0, 1, weights, 0, outputs,
+                  y + row * outputs, outputs, nullptr, bias});
+}
+
+void multiplyColumns(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* weights,
+                     float* sums) {
+    constexpr Size block = 128;
+    std::vector<float> part(inputs * outputs);
+    std::fill_n(weights, part.size(), 0.0F);
+    std::fill_n(sums, outputs, 0.0F);
+    for (Size row = 0; row < rows; row += block) {
+        const Size count = std::min(block, rows - row);
+        multiply({inputs, outputs, 1, count, x + row * inputs, 1, 0, inputs, y + row * outputs, 0, outputs, part.data(),
+                  outputs});
+        for (std::size_t i = 0; i < part.size(); ++i) weights[i] += part[i];
+        constexpr float one = 1;
+        multiply({1, outputs, 1, count, &one, 0, 0, 0, y + row * outputs, 0, outputs, part.data(), outputs});
+        for (Size o = 0; o < outputs; ++o) sums[o] += part[o];
+    }
+}
+
+} // namespace evoke::cpu
