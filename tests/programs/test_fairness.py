@@ -274,9 +274,8 @@ def test_a_run_that_began_under_former_defaults_goes_on_under_them(tmp_path):
         # The first release's `auto` does not calibrate to flicker, and a saved one observes the whole file.
         rest = np.load(folder / "b/S1.npz")
         shots = 2 * (model["name"] not in ("fbcca", "auto"))
-        tested = [int(row["trial"]) for row in then[model["label"], "1", "2"]]
         given = folder / "b/S1.npz" if shots else tmp_path / "tested.npz"
-        np.savez(tmp_path / "tested.npz", x=rest["x"][tested], y=rest["y"][tested])
+        np.savez(tmp_path / "tested.npz", x=rest["x"][-8:], y=rest["y"][-8:])
         evoke("predict", saved, given, "--shots", shots, "-o", tmp_path / "a.csv")
         assert shares(rows_of(tmp_path / "a.csv")) == pytest.approx(shares(then[model["label"], "1", "2"]), abs=1e-4)
     changed = variant(folder / "study.toml", "changed.toml", model=[{"name": "fbcca", "fit_bands": True}])
