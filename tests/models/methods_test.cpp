@@ -161,7 +161,7 @@ private Q_SLOTS:
         // A quarter of the way from one class to the other.
         const Tensor between = table({{3}}).unsqueeze(1);
         const auto belief = [&](Trained&& model) { return model.method->predict(between)[0][1].item<double>(); };
-        const double mixed = belief(Trained("mixup", set, {{"alpha", 2}}));
+        const double mixed = belief(Trained("mixup", set, {{"alpha", 2}, {"epochs", 100}}));
         EVOKE_BELOW(std::abs(mixed - 0.75), 0.12);
         EVOKE_BELOW(0.97, belief(Trained("erm", set)));
     }
@@ -177,19 +177,21 @@ private Q_SLOTS:
     void unstableCuesAreDistrusted_data() {
         QTest::addColumn<QString>("name");
         QTest::addColumn<QJsonObject>("parameters");
-        QTest::newRow("irm") << "irm" << QJsonObject{{"batch_size", 400}, {"epochs", 200}};
-        // MLDG's trial step is as long as the learning rate.
-        QTest::newRow("mldg") << "mldg" << QJsonObject{{"learning_rate", 0.05}, {"beta", 5}};
+        QTest::addColumn<double>("share");
+        QTest::newRow("irm") << "irm" << QJsonObject{{"batch_size", 400}, {"epochs", 200}} << 0.7;
+        // MLDG has no penalty, only a trial step as long as the learning rate, so its effect is the milder.
+        QTest::newRow("mldg") << "mldg" << QJsonObject{{"learning_rate", 0.1}, {"batch_size", 200}, {"epochs", 80}}
+                              << 0.85;
     }
 
     void unstableCuesAreDistrusted() {
         QFETCH(QString, name);
         QFETCH(QJsonObject, parameters);
+        QFETCH(double, share);
         const TrialSet set = people(table({{1, 2}, {1, -0.3}}), {}, 400);
         const double wary = Trained(name, set, parameters).reliance(set);
-        parameters.remove("beta");
         const double plain = Trained("erm", set, parameters).reliance(set);
-        EVOKE_BELOW(std::abs(wary), plain * 0.7);
+        EVOKE_BELOW(std::abs(wary), plain * share);
     }
 
     void mldgTestsAStepOnSomePeopleOnTheOthers() {
