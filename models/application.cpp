@@ -7,6 +7,7 @@
 #include "core/base/files.h"
 #include "core/interpret/vocabulary.h"
 #include "core/io/trial_table.h"
+#include "core/run/adaptation.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
@@ -67,6 +68,20 @@ std::vector<DataFile> recordingsIn(const QString& path, const QString& events, S
     return findDataFiles(study);
 }
 
+/// For a model that assumes balanced sessions: a warning, unless the labels show that they are.
+QStringList balanceDoubts(const Epochs& epochs, const Indices& trials) {
+    QStringList warnings;
+    for (const Indices& own : epochs.groups(trials, true)) {
+        Indices labels;
+        for (const Index trial : own) labels.push_back(epochs.trials[trial].label);
+        if (std::ranges::min(labels) >= 0 && !isUnbalanced(labels, epochs.classes.size())) continue;
+        warnings << "The model assumes that the classes are about equally frequent in each file. If they are "
+                    "unbalanced, train it with use_unlabelled = false.";
+        break;
+    }
+    return warnings;
+}
+
 QByteArray predictFile(const TrainedModel& model, const QString& path, const PredictionRequest& request,
                        WarningDigest& warnings) {
     Study study = studyFor(model, request.model);
@@ -85,9 +100,12 @@ QByteArray predictFile(const TrainedModel& model, const QString& path, const Pre
     Indices test = sequence(epochs.count());
     std::erase_if(test, [&](Index trial) { return std::ranges::binary_search(calibration, trial); });
     if (test.empty()) refuse("calibration takes all of its trials. Lower --shots.");
-    const Prediction prediction = predictPeople(*model.decoder, epochs, test, calibration);
+    const Prediction prediction = predictPeople(*model.decoder, epochs, test, calibration, isOnline(study.models[0]));
     if (request.shots > 0 && !prediction.calibrated)
         refuse("'%1' cannot be calibrated. Leave out --shots.", study.models[0].name);
+    if (Hdf5File(request.model, Hdf5File::Mode::ReadForeign).readMeta()["assumes_balance"].toBool()) {
+        for (const QString& warning : balanceDoubts(epochs, test)) warnings.add(name, warning);
+    }
     const Matrix probabilities = toMatrix(prediction.probabilities);
     const Indices predicted = predictedClasses(probabilities);
     QByteArray table;

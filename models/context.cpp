@@ -1,6 +1,8 @@
 #include "models/context.h"
 
 #include "core/base/error.h"
+#include "core/run/adaptation.h"
+#include "core/study/preprocess.h"
 
 namespace evoke {
 
@@ -11,6 +13,11 @@ QJsonValue ModelContext::parameter(const QString& name) const {
 }
 
 ModelContext makeContext(const Study& study, const ModelSpec& spec, const EpochLayout& layout) {
+    if (isOnline(spec) && fitsToEachPerson(study.preprocess)) {
+        refuse(
+            "online = true cannot hold while preprocess.align, ica, ica_muscle or detect_bad_channels uses the whole "
+            "recording. Turn those off.");
+    }
     ModelContext context{.layout = layout, .paradigm = study.paradigm, .spec = spec, .seed = study.seed};
     for (const QString& name : layout.classes) {
         if (study.frequencies.contains(name)) context.frequencies.push_back(study.frequencies[name]);

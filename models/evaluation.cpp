@@ -6,6 +6,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/run/adaptation.h"
 #include "core/stats/scores.h"
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
@@ -39,6 +40,16 @@ void fitOn(Decoder& decoder, const Epochs& epochs, const Fold& fold) {
                                               : !fold.validation.empty() ? fold.validation
                                                                          : fold.train);
     decoder.fit(data);
+}
+
+/// The decoder observes the session so far whenever that has grown by an eighth, which keeps the cost linear.
+Tensor predictOnline(Decoder& decoder, const Tensor& x) {
+    Tensors parts;
+    for (Index start = 0; start < x.size(0); start += parts.back().size(0)) {
+        decoder.observe(x.slice(0, 0, start + 1));
+        parts.push_back(decoder.predict(x.slice(0, start, start + 1 + start / 8)));
+    }
+    return at::cat(parts);
 }
 
 /// The context for one point of its grid, with its hints.
@@ -83,7 +94,9 @@ TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& 
         if (points.size() > 1) {
             Indices labels;
             for (const Index trial : fold.validation) labels.push_back(epochs.trials[trial].label);
-            fitness = Fitness(predictPeople(*decoder, epochs, fold.validation, {}).probabilities, labels).value();
+            fitness =
+                Fitness(predictPeople(*decoder, epochs, fold.validation, {}, isOnline(point)).probabilities, labels)
+                    .value();
         }
         if (model.decoder && fitness <= best) continue;
         best = fitness;
@@ -121,7 +134,9 @@ void forEachSession(Decoder& decoder, const Epochs& epochs, const Indices& trial
     }
 }
 
-Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& test, const Indices& calibration) {
+Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& test, const Indices& calibration,
+                         bool online) {
+    const bool followsSession = online && decoder.usesUnlabelled();
     Prediction prediction{at::empty({std::ssize(test), epochs.classes.size()}, at::kDouble)};
     const State before = decoder.state();
     const auto people = epochs.groups(test, false);
@@ -132,15 +147,19 @@ Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& 
         std::erase_if(shots,
                       [&](Index trial) { return epochs.trials[trial].subject != epochs.trials[person[0]].subject; });
         if (!shots.empty()) {
-            if (decoder.usesUnlabelled()) decoder.observe(trialTensor(epochs, epochs.groups(person, true)[0]));
+            const Tensor first = trialTensor(epochs, followsSession ? shots : epochs.groups(person, true)[0]);
+            if (decoder.usesUnlabelled()) decoder.observe(first);
             prediction.calibrationSeconds +=
                 secondsOf([&] { prediction.calibrated = decoder.calibrate(trialSet(epochs, shots)); }) / people.size();
         }
-        forEachSession(decoder, epochs, person, [&](const Indices& own) {
+        for (const Indices& own : epochs.groups(person, true)) {
             Indices rows;
             for (const Index trial : own) rows.push_back(rowOfTrial.at(trial));
-            prediction.probabilities.index_copy_(0, indexTensor(rows), decoder.predict(trialTensor(epochs, own)));
-        });
+            const Tensor x = trialTensor(epochs, own);
+            if (decoder.usesUnlabelled() && !online) decoder.observe(x);
+            prediction.probabilities.index_copy_(0, indexTensor(rows),
+                                                 followsSession ? predictOnline(decoder, x) : decoder.predict(x));
+        }
         decoder.restore(before);
     }
     if (!prediction.probabilities.isfinite().all().item<bool>())
@@ -174,7 +193,8 @@ void runTask(const RunFolder& run, const TaskId& task, at::Device device, const 
         Indices calibration;
         for (const Indices& own : epochs.groups(fold.calibration, false))
             std::ranges::copy(firstOfEachClass(epochs, own, shots), std::back_inserter(calibration));
-        const Prediction prediction = predictPeople(decoder, epochs, segments.of(fold.test), segments.of(calibration));
+        const Prediction prediction = predictPeople(decoder, epochs, segments.of(fold.test), segments.of(calibration),
+                                                    isOnline(model.study.models[0]));
         file.writeMatrix(formatted("probabilities/%1", shots), toMatrix(prediction.probabilities));
         const bool labelled = prediction.calibrated || (decoder.learns() && sharesSubjects(epochs, fold));
         targetData[toText(shots)] = labelled                                                         ? "labelled"

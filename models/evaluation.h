@@ -24,9 +24,9 @@ struct Prediction {
 };
 
 /// Predicts each person's `test` trials after calibrating on that person's `calibration` trials, if any.
-/// The decoder ends as it began.
+/// `online`, a trial's prediction uses no later one of its session. The decoder ends as it began.
 [[nodiscard]] Prediction predictPeople(Decoder& decoder, const Epochs& epochs, const Indices& test,
-                                       const Indices& calibration);
+                                       const Indices& calibration, bool online = false);
 
 /// Trains and tests one task, and writes its file.
 void runTask(const RunFolder& run, const TaskId& task, at::Device device, const Reporter& report);

@@ -996,6 +996,14 @@ Classes %2, people %3</source>
         <source>A cluster shows that the classes differ, not exactly when or where.</source>
         <translation type="unfinished"></translation>
     </message>
+    <message>
+        <source>%1, online</source>
+        <translation>%1，在线</translation>
+    </message>
+    <message>
+        <source>First trials of each session</source>
+        <translation>每个会话的前若干试次</translation>
+    </message>
 </context>
 <context>
     <name>evoke::CompareDialog</name>

@@ -19,7 +19,7 @@ void report(const QJsonObject& event) { std::cout << compactJson(event).toStdStr
 
 /// Seconds that each training trial costs, at most, from a short fit on noise.
 double secondsPerTrial(ModelContext context) {
-    const double epochs = context.spec.parameters.value("epochs").toDouble(1);
+    double epochs = context.spec.parameters.value("epochs").toDouble(1);
     for (const QString& name : context.spec.parameters.keys()) {
         if (name.endsWith("epochs")) context.spec.parameters[name] = 1;
     }
@@ -38,6 +38,7 @@ double secondsPerTrial(ModelContext context) {
         const auto decoder = makeDecoder(context);
         timer.start();
         decoder->fit({noise, noise.rows({}), noise.x});
+        if (decoder->account().value("history").toArray().isEmpty()) epochs = 1;
     }
     return timer.nsecsElapsed() * 1e-9 / count * epochs;
 }

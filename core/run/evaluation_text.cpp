@@ -3,6 +3,7 @@
 #include <QJsonArray>
 
 #include "core/base/error.h"
+#include "core/run/adaptation.h"
 #include "core/run/tables.h"
 
 namespace evoke {
@@ -30,6 +31,10 @@ QStringList evaluationSentences(const Study& study, const QJsonObject& results) 
             "scores%3.",
             plan.shots.back(), plan.shotChoice == "random" ? "drawn at random for each seed" : "the earliest",
             study.isSpeller() ? "; the selections that they came from were not scored" : "");
+    }
+    for (const ModelSpec& spec : study.models) {
+        if (isOnline(spec))
+            sentences << formatted("%1 ran online: no prediction used a later test trial of its session.", spec.label);
     }
     sentences << itrNotes(results, false) << itrNotes(results, true);
     if (!results["comparisons"].toArray().isEmpty()) {

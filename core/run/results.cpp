@@ -5,6 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
+#include "core/run/adaptation.h"
 #include "core/run/comparisons.h"
 #include "core/stats/scores.h"
 #include "core/study/people.h"
@@ -158,8 +159,10 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
             "selections: %1.",
             unscored);
     }
+    warnings << balanceWarnings(run, result);
     QJsonObject json{
         {"label", result.label},
+        {"online", isOnline(study.model(result.label))},
         {"shots", static_cast<qint64>(result.shots)},
         {"window", result.windowSeconds},
         {"training_people", result.trainingPeople > 0 ? static_cast<qint64>(result.trainingPeople) : QJsonValue()},
@@ -173,6 +176,7 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
         {"warnings", QJsonArray::fromStringList(warnings)}};
     addConfusion(result.predictions, json);
     addTaskFacts(result, json);
+    if (std::ranges::any_of(study.models, isOnline)) json["by_trials"] = scoreByTrials(run, result);
     if (study.isSpeller()) json["selection"] = selection;
     return json;
 }

@@ -87,9 +87,11 @@ QStringList fairnessNotes(const QJsonObject& results) {
     return notes;
 }
 
-QString targetDataTitle(const QString& level) {
+QString targetDataTitle(const QJsonValue& model) {
+    const QString level = model["target_data"].toString();
     if (level == "none") return Text::tr("none");
-    return level == "unlabelled" ? Text::tr("unlabelled") : Text::tr("labelled");
+    const QString title = level == "unlabelled" ? Text::tr("unlabelled") : Text::tr("labelled");
+    return model["online"].toBool() ? formatted(Text::tr("%1, online"), title) : title;
 }
 
 TextTable scoreTable(const QJsonObject& results) {
@@ -107,7 +109,7 @@ TextTable scoreTable(const QJsonObject& results) {
                        (name == results["main_score"].toString() ? significanceMark(results, model) : "");
             if (table.rows.size() == 1) chance << fixed(model["chance"][name].toDouble(), digits);
         }
-        row << targetDataTitle(model["target_data"].toString()) << roughCount(model["trained_on"]["people"]);
+        row << targetDataTitle(model) << roughCount(model["trained_on"]["people"]);
         for (const QString& warning : toStrings(model["warnings"])) table.notes << row[0] + ": " + warning;
     }
     if (!table.rows.isEmpty()) table.rows << (chance << "" << "");

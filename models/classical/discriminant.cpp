@@ -11,6 +11,20 @@ double ledoitWolf(const Tensor& centred) {
     return spread > 0 ? std::clamp(noise / spread, 0.0, 1.0) : 1;
 }
 
+Tensor binMeans(const Tensor& x, Index size) { return at::avg_pool1d(x, std::min(size, x.size(-1)), {}, 0, true); }
+
+Tensor blockToeplitz(const Tensor& centred) {
+    const Index electrodes = centred.size(1);
+    const Index length = centred.size(2);
+    const Tensor rows = centred.flatten(1);
+    const Tensor pairs =
+        (rows.t().mm(rows) / rows.size(0)).view({electrodes, length, electrodes, length}).permute({1, 3, 0, 2});
+    const Tensor lags = (at::arange(length) - at::arange(length).unsqueeze(1) + length - 1).flatten();
+    const Tensor byLag =
+        at::zeros({2 * length - 1, electrodes, electrodes}, centred.options()).index_add(0, lags, pairs.flatten(0, 1));
+    return (byLag / length).index_select(0, lags).view_as(pairs).permute({2, 0, 3, 1}).reshape({rows.size(1), -1});
+}
+
 Tensor Discriminant::features(const Tensor& x) {
     return inChunks(x, [&](const Tensor& chunk) { return extract(chunk.to(at::kDouble)); });
 }

@@ -8,6 +8,13 @@ namespace evoke {
 /// The Ledoit-Wolf shrinkage intensity for the covariance of rows with zero mean.
 [[nodiscard]] double ledoitWolf(const Tensor& centred);
 
+/// The means of [..., time] in consecutive bins of `size` samples; the last may be shorter.
+[[nodiscard]] Tensor binMeans(const Tensor& x, Index size);
+
+/// The covariance of flattened [trials, electrodes, time] with zero mean, if it depends on time by the lag alone.
+/// Each lag's mean is tapered linearly, which keeps the matrix positive (Sosulski and Tangermann 2022).
+[[nodiscard]] Tensor blockToeplitz(const Tensor& centred);
+
 /// A decoder without early stopping. It trains on the validation trials too, unless they are reserved.
 class ClassicalDecoder : public Decoder {
 public:

@@ -4,19 +4,49 @@
 namespace evoke {
 namespace {
 
-/// The mean amplitude in consecutive windows.
+/// [trials, electrodes, bins]: the mean amplitude in consecutive windows.
+Tensor amplitudes(const Tensor& x, const ModelContext& context) {
+    constexpr Index mostFeatures = 4000;
+    return binMeans(
+        x, std::max(context.samplesIn(context.number("bin_seconds")), x.size(1) * x.size(2) / mostFeatures + 1));
+}
+
 class AmplitudeLda final : public Discriminant {
 public:
     using Discriminant::Discriminant;
     [[nodiscard]] bool isLinear() const override { return true; }
 
 private:
-    Tensor extract(const Tensor& x) override {
-        constexpr Index mostFeatures = 4000;
-        const Index step =
-            std::max(context.samplesIn(context.number("bin_seconds")), x.size(1) * x.size(2) / mostFeatures + 1);
-        return at::avg_pool1d(x, std::min(step, x.size(2)), {}, 0, true).flatten(1);
+    Tensor extract(const Tensor& x) override { return amplitudes(x, context).flatten(1); }
+};
+
+/// LDA on amplitudes whose noise is taken to be stationary, so that few trials suffice to learn it.
+class ToeplitzLda final : public ClassicalDecoder {
+public:
+    using ClassicalDecoder::ClassicalDecoder;
+    [[nodiscard]] bool isLinear() const override { return true; }
+
+    Tensor features(const Tensor& x) override { return amplitudes(x.to(at::kDouble), context).flatten(1); }
+    Tensor predict(const Tensor& x) override { return at::linear(features(x), weights_, bias_).softmax(1); }
+
+private:
+    void learn(const TrialSet& trials) override {
+        const Tensor bins = amplitudes(trials.x, context).to(at::kDouble);
+        const Tensor means = classMeans(bins, trials.labels, context.classes());
+        const Tensor residuals = bins - means.index_select(0, trials.y());
+        const Tensor sizes = (bins - bins.mean(0)).square().mean({0, 2}, true).sqrt();
+        const Tensor scales = sizes.clamp_min(sizes.max().item<double>() * 1e-6 + 1e-30);
+        const Tensor standard = residuals / scales;
+        const Tensor covariance = shrunk(blockToeplitz(standard), std::max(1e-6, ledoitWolf(standard.flatten(1))));
+        const Tensor centre = means.mean(0);
+        const Tensor solved =
+            at::cholesky_solve(((means - centre) / scales).flatten(1).t(), at::linalg_cholesky(covariance));
+        weights_ = (solved.t().reshape_as(means) / scales).flatten(1);
+        bias_ = -(weights_ * (means + centre).flatten(1)).sum(1) / 2;
     }
+
+    Tensor& weights_ = fitted("weights");
+    Tensor& bias_ = fitted("bias");
 };
 
 /// Covariances in the tangent space at their Riemannian mean.
@@ -110,6 +140,7 @@ private:
 
 void registerDiscriminants(Registry& registry) {
     registry.decoder<AmplitudeLda>("lda");
+    registry.decoder<ToeplitzLda>("toeplitz-lda");
     registry.decoder<TangentSpace>("riemann");
     registry.decoder<XdawnRiemann>("xdawn-riemann");
     registry.decoder<CspLda>("csp-lda");

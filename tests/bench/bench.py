@@ -183,6 +183,13 @@ def timecourse(folder):
         row(*cells)
 
 
+def decoding(folder):
+    from decoding import decoding_rows
+
+    for cells in decoding_rows(folder):
+        row(*cells)
+
+
 def window(folder):
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24"]
     said = subprocess.check_output(
@@ -196,7 +203,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     parts = {
         part.__name__: part
-        for part in (networks, papers, workers, reading, tsne, timecourse, explanations, alarms, window)
+        for part in (networks, papers, workers, reading, tsne, timecourse, explanations, alarms, decoding, window)
     }
     for name in sys.argv[1:] or parts:
         print(f"\n## {name}", flush=True)

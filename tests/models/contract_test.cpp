@@ -53,7 +53,7 @@ private Q_SLOTS:
         prepareRuntime();
         completeMetaDevice();
         QVERIFY(installedModels().problems().isEmpty());
-        QCOMPARE(installedModels().names().size(), 39);
+        QCOMPARE(installedModels().names().size(), 40);
     }
 
     void learnsRepeatsAndReloads_data() { addModels(installedModels().names()); }

@@ -199,6 +199,7 @@ def test_simulations_are_decodable_but_not_trivial(tmp_path, kind):
         ("mi", "csp-lda", "accuracy", 0.64),
         ("ssvep", "fbcca", "accuracy", 0.666),
         ("ssvep-jfpm", "fbcca", "accuracy", 0.46),
+        ("ssvep-jfpm", "auto", "accuracy", 0.95),
     ],
 )
 def test_real_studies_reach_their_references(real_data, tmp_path, study, model, score, least):

@@ -116,6 +116,20 @@ Panel roundPanel(const RunResults& run, const QString& score, const QString& tit
     return panel;
 }
 
+Panel onlinePanel(const RunResults& run) {
+    const QString score = run.folder.study().mainScore();
+    Panel panel{.xLabel = Text::tr("First trials of each session"), .yLabel = scoreTitle(score), .countsOnX = true};
+    for (const QJsonValue model : run.summary["models"].toArray()) {
+        Series& line = panel.series.emplace_back(
+            Series{.name = resultName(run.summary, model.toObject()), .style = Series::Style::Marked});
+        for (const QJsonValue row : model["by_trials"].toArray()) {
+            line.x.push_back(row["trials"].toDouble());
+            line.y.push_back(row[score].toDouble(NAN));
+        }
+    }
+    return panel;
+}
+
 } // namespace
 
 Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
@@ -132,6 +146,7 @@ Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
     if (addsItr) panels.push_back(sweepPanel(run, "window", Text::tr("Window (s)"), "itr"));
     if (study.evaluation.trainingPeople.size() > 1)
         panels.push_back(sweepPanel(run, "training_people", Text::tr("Training people"), score));
+    if (run.summary["models"][0]["by_trials"].isArray()) panels.push_back(onlinePanel(run));
     if (spells) panels.push_back(roundPanel(run, "accuracy", Text::tr("Selection accuracy")));
     if (spells && study.selection.secondsPerRound) panels.push_back(roundPanel(run, "itr", scoreTitle("itr")));
     std::ranges::copy(parameterPanels(run, score), std::back_inserter(panels));

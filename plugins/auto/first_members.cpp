@@ -1,4 +1,4 @@
-#include "plugins/auto/members.h"
+#include "plugins/auto/first_members.h"
 
 #include "models/classical/discriminant.h"
 #include "models/classical/filter_bank.h"

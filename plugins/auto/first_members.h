@@ -2,7 +2,7 @@
 
 #include "models/decoder.h"
 
-// The decoders that only `auto` uses.
+// The decoders that only the first recipe of `auto` uses.
 namespace evoke {
 
 /// LDA on amplitudes and on slow changes of power.
