@@ -1701,6 +1701,14 @@ Classes %2, people %3</source>
         <source>another</source>
         <translation>另一种</translation>
     </message>
+    <message>
+        <source>%1, online</source>
+        <translation>%1，在线</translation>
+    </message>
+    <message>
+        <source>First trials of each session</source>
+        <translation>每个会话的前若干试次</translation>
+    </message>
 </context>
 <context>
     <name>evoke::ChannelsTable</name>

@@ -6,6 +6,7 @@
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
 #include "core/base/translation.h"
+#include "core/run/adaptation.h"
 #include "core/run/comparisons.h"
 #include "core/stats/scores.h"
 #include "core/study/people.h"
@@ -159,8 +160,10 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
                      "selections: %1."),
             unscored);
     }
+    warnings << balanceWarnings(run, result);
     QJsonObject json{
         {"label", result.label},
+        {"online", isOnline(study.model(result.label))},
         {"shots", static_cast<qint64>(result.shots)},
         {"window", result.windowSeconds},
         {"training_people", result.trainingPeople > 0 ? static_cast<qint64>(result.trainingPeople) : QJsonValue()},
@@ -174,6 +177,7 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
         {"warnings", QJsonArray::fromStringList(warnings)}};
     addConfusion(result.predictions, json);
     addTaskFacts(result, json);
+    if (std::ranges::any_of(study.models, isOnline)) json["by_trials"] = scoreByTrials(run, result);
     if (study.isSpeller()) json["selection"] = selection;
     return json;
 }
