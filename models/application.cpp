@@ -8,6 +8,7 @@
 #include "core/interpret/vocabulary.h"
 #include "core/io/trial_table.h"
 #include "core/stats/scores.h"
+#include "core/study/portable_paths.h"
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
 #include "core/study/warning_digest.h"
@@ -125,9 +126,10 @@ void trainAndSave(const Study& given, const QString& label, const QString& path,
     context.device = device;
     context.report = report;
     QJsonObject facts;
-    const TrainedModel model = about(formatted("model '%1'", label),
-                                     [&] { return trainModel(study, context, epochs, segments.of(fold), facts); });
-    facts["inputs_sha256"] = dataset.inputs;
+    TrainedModel model = about(formatted("model '%1'", label),
+                               [&] { return trainModel(study, context, epochs, segments.of(fold), facts); });
+    model.study = withPortablePaths(model.study, QFileInfo(path).absolutePath());
+    facts["inputs_sha256"] = withPortableKeys(dataset.inputs, model.study.folder);
     writeModel(file, model, facts);
     file.commit();
 }

@@ -2,6 +2,8 @@
 
 #include <torch/headeronly/version.h>
 
+#include <QDir>
+
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/interpret/interpret.h"
@@ -47,7 +49,9 @@ TrainedModel readModel(const QString& path, at::Device device) {
         const QJsonObject meta = file.names().contains("meta") ? file.readMeta() : QJsonObject();
         if (meta.contains("format")) requireFormat(meta["format"].toInt(), TrainedModel::format);
         if (!meta.contains("study")) refuse("it is not a saved model. Make one with 'evoke train'.");
-        TrainedModel model{parseStudy(meta["study"].toString().toUtf8(), "."),
+        // A task's paths start at its run folder, and a saved model's where it lies.
+        const QDir folder(QFileInfo(path).canonicalPath() + (meta.contains("fold") ? "/../.." : ""));
+        TrainedModel model{parseStudy(meta["study"].toString().toUtf8(), folder.canonicalPath()),
                            layoutFromJson(meta["layout"].toObject()), nullptr};
         if (model.study.models.size() != 1) refuse("it does not describe exactly one model. Restore it from a copy.");
         model.study.models[0] = installedModels().resolveSaved(model.study.models[0], model.study.paradigm);

@@ -15,6 +15,7 @@
 #include "core/io/epochs_file.h"
 #include "core/run/tables.h"
 #include "core/study/catalog.h"
+#include "core/study/portable_paths.h"
 #include "core/study/study_file.h"
 
 namespace evoke {
@@ -134,6 +135,7 @@ RunFolder::RunFolder(const QString& path) : path_(QDir(path).absolutePath()) {
         refuse("%1: is not a run folder: it has no run.json. Make one with 'evoke run STUDY --out DIR'.", path);
     about(path_, [&] { requireFormat(readJson(file("run.json")).value("format").toInt(), format); });
     study_ = readStudy(file("study.toml"));
+    study_.folder = QDir(path_).canonicalPath();
     outline_ = readDataset(file("epochs.h5"), false);
     const Hdf5File stored(file("folds.h5"));
     folds_.resize(stored.names().size() / roles.size());
@@ -150,10 +152,12 @@ RunFolder::RunFolder(const QString& path) : path_(QDir(path).absolutePath()) {
 
 RunFolder RunFolder::prepare(const QString& path, Study study, const Dataset& dataset, const std::vector<Fold>& folds) {
     const QDir folder(path);
-    study = study.withAbsolutePaths();
+    study = withPortablePaths(study, path);
+    const QJsonObject inputs = withPortableKeys(dataset.inputs, path);
     const bool isNew = !isOne(path);
     if (isNew) {
-        writeEpochs(folder.filePath("epochs.h5"), dataset.epochs, dataset.notes());
+        writeEpochs(folder.filePath("epochs.h5"), dataset.epochs,
+                    Dataset{{}, dataset.counts, dataset.warnings, inputs}.notes());
         writeFolds(folder, dataset.epochs, folds);
         writeFile(folder.filePath("trials.csv"),
                   formatTable(resultTable({{"trials", dataset.counts}}, "trials"), "csv"));
@@ -169,7 +173,7 @@ RunFolder RunFolder::prepare(const QString& path, Study study, const Dataset& da
                                                 {"qt", qVersion()},
                                                 {"started", QDateTime::currentDateTimeUtc().toString(Qt::ISODate)},
                                                 {"seed", static_cast<qint64>(study.seed)},
-                                                {"inputs_sha256", dataset.inputs}});
+                                                {"inputs_sha256", inputs}});
     }
     return RunFolder(path);
 }
@@ -232,7 +236,7 @@ void RunFolder::recordFailure(const TaskId& task, const QString& reason) const {
     if (reason.isEmpty()) {
         note.remove();
     } else if (note.open(QIODevice::WriteOnly)) {
-        note.write(reason.toUtf8());
+        note.write(QString(reason).remove(path_ + '/').toUtf8());
     }
 }
 

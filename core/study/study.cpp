@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/study/portable_paths.h"
 #include "core/study/task_kinds.h"
 
 namespace evoke {
@@ -178,7 +179,7 @@ Study Study::withOnly(std::vector<ModelSpec> kept) const {
 
 QString Study::resolve(const QString& path) const {
     if (path.startsWith("~/")) return QDir::homePath() + path.mid(1);
-    return path.isEmpty() ? path : QDir::cleanPath(QDir(folder).absoluteFilePath(QString(path).replace('\\', '/')));
+    return path.isEmpty() ? path : QDir::cleanPath(QDir(folder).absoluteFilePath(knownPlace(path).replace('\\', '/')));
 }
 
 Study Study::withAbsolutePaths() const {
