@@ -512,10 +512,6 @@
         <translation>该时间窗没有结果。</translation>
     </message>
     <message>
-        <source>The first %1 of %2 classes are shown; choose a class to see another.</source>
-        <translation>仅显示 %2 个类别中的前 %1 个；选择类别可查看其他。</translation>
-    </message>
-    <message>
         <source>Single trials at %1</source>
         <translation>%1 处的单试次</translation>
     </message>
@@ -842,10 +838,6 @@ Classes %2, people %3</source>
         <translation>Contrast-CAM 找到的时刻（经时间校正）：</translation>
     </message>
     <message>
-        <source>Bands are 95% confidence intervals.</source>
-        <translation>色带为 95% 置信区间。</translation>
-    </message>
-    <message>
         <source>The signal is %1 − %2, smoothed.</source>
         <translation>信号为 %1 − %2，已平滑。</translation>
     </message>
@@ -900,6 +892,170 @@ Classes %2, people %3</source>
     <message>
         <source>A cluster shows that the classes differ, not exactly when or where.</source>
         <translation>簇表明类别存在差异，但不能精确说明在何时何处。</translation>
+    </message>
+    <message>
+        <source>two-sided</source>
+        <translation>双侧</translation>
+    </message>
+    <message>
+        <source>%1: an animation&apos;s name must end in .png.</source>
+        <translation>%1：动画的文件名须以 .png 结尾。</translation>
+    </message>
+    <message>
+        <source>The animation runs from %1 to %2.</source>
+        <translation>动画从 %1 播放到 %2。</translation>
+    </message>
+    <message>
+        <source>This figure has no time cursor, so it cannot be animated.</source>
+        <translation>此图没有时间光标，因此无法制成动画。</translation>
+    </message>
+    <message>
+        <source>An axis range is two numbers, the lower first, as in 0:0.6.</source>
+        <translation>坐标轴范围为两个数，较小者在前，如 0:0.6。</translation>
+    </message>
+    <message>
+        <source>Only a run can keep a figure&apos;s style.</source>
+        <translation>只有运行才能保存图的样式。</translation>
+    </message>
+    <message>
+        <source>The curves are the root mean square of each class&apos;s average over all channels.</source>
+        <translation>曲线为各类别平均波形在所有通道上的均方根。</translation>
+    </message>
+    <message>
+        <source>The curves are the class averages at the white electrode, with 95% confidence intervals.</source>
+        <translation>曲线为白色电极处的类别平均，附 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>White electrodes lie in a cluster in which the class averages differ over people (p ≤ 0.05, corrected over time and electrodes).</source>
+        <translation>白色电极位于跨被试类别平均存在差异的簇中（p ≤ 0.05，经时间和电极校正）。</translation>
+    </message>
+    <message>
+        <source>Selection accuracy, %1 round</source>
+        <translation>选择准确率，%1 轮</translation>
+    </message>
+    <message>
+        <source>%1: %2 are shown.</source>
+        <translation>%1：显示 %2。</translation>
+    </message>
+    <message>
+        <source>%1 trial</source>
+        <translation>%1 个试次</translation>
+    </message>
+    <message>
+        <source>%1 trials</source>
+        <translation>%1 个试次</translation>
+    </message>
+    <message>
+        <source>The run has no such fold.</source>
+        <translation>该运行没有这一折。</translation>
+    </message>
+    <message>
+        <source>%1.</source>
+        <translation>%1。</translation>
+    </message>
+    <message>
+        <source>%1 person</source>
+        <translation>%1 名被试</translation>
+    </message>
+    <message>
+        <source>%1 people</source>
+        <translation>%1 名被试</translation>
+    </message>
+    <message>
+        <source>The evaluation (%1) tested %2 of %3.</source>
+        <translation>评估（%1）测试了 %3的 %2。</translation>
+    </message>
+    <message>
+        <source>The data are %1 of %2.</source>
+        <translation>数据为 %2的 %1。</translation>
+    </message>
+    <message>
+        <source>simulated data</source>
+        <translation>模拟数据</translation>
+    </message>
+    <message>
+        <source>Eigen-CAM of each class, which shows where a layer is most active.</source>
+        <translation>各类别的 Eigen-CAM，显示某一层在何处最活跃。</translation>
+    </message>
+    <message>
+        <source>Where the signal is, and what the model uses, each with its strongest electrode.</source>
+        <translation>信号所在之处与模型所用之处，各附其最强的电极。</translation>
+    </message>
+    <message>
+        <source>paired t test over people, %1, with %2&apos;s correction</source>
+        <translation>跨被试配对 t 检验，%1，%2 校正</translation>
+    </message>
+    <message>
+        <source>one-sided</source>
+        <translation>单侧</translation>
+    </message>
+    <message>
+        <source>No difference between models is significant (%1).</source>
+        <translation>模型之间没有显著差异（%1）。</translation>
+    </message>
+    <message>
+        <source>Brackets join models that differ (%1): %2.</source>
+        <translation>括号连接存在差异的模型（%1）：%2。</translation>
+    </message>
+    <message>
+        <source>Stars mark a difference from %1 (%2): %3.</source>
+        <translation>星号表示与 %1 存在差异（%2）：%3。</translation>
+    </message>
+    <message>
+        <source>The classes are: %1.</source>
+        <translation>类别为：%1。</translation>
+    </message>
+    <message>
+        <source>Each window of a trial counts once.</source>
+        <translation>试次的每个窗口各计一次。</translation>
+    </message>
+    <message>
+        <source>Counts are summed over %1 seeds.</source>
+        <translation>计数为 %1 个随机种子之和。</translation>
+    </message>
+    <message>
+        <source>Each point is one person, and lines join that person&apos;s scores. The mean, also given at the right, has its 95% confidence interval over people.</source>
+        <translation>每个点为一名被试，连线连接同一被试的得分。均值（亦列于右侧）附跨被试的 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>The mean of each class against the rest</source>
+        <translation>各类别对其余类别的平均</translation>
+    </message>
+    <message>
+        <source>The band is the 95% confidence interval of %1 over people.</source>
+        <translation>色带为 %1 的跨被试 95% 置信区间。</translation>
+    </message>
+    <message>
+        <source>Cells give the count of test trials, and its share of the true class.</source>
+        <translation>单元格给出测试试次数及其占真实类别的比例。</translation>
+    </message>
+    <message>
+        <source>Cells give the count of test trials where there is room. At the right are each class&apos;s right predictions, and all its trials.</source>
+        <translation>空间足够时，单元格给出测试试次数。右侧为各类别预测正确的试次数及其试次总数。</translation>
+    </message>
+    <message>
+        <source>From the top: each explained trial&apos;s importance over time, their mean, the mean signal of those trials, and each electrode&apos;s importance.</source>
+        <translation>自上而下：各被解释试次随时间的重要性、其均值、这些试次的平均信号，以及各电极的重要性。</translation>
+    </message>
+    <message>
+        <source>Scalp maps are spherical splines between %1 electrodes, with dashed contour lines below zero.</source>
+        <translation>头皮图为 %1 个电极之间的球面样条插值，零以下的等值线为虚线。</translation>
+    </message>
+    <message>
+        <source>The first %1 of %2 classes are shown.</source>
+        <translation>显示 %2 个类别中的前 %1 个。</translation>
+    </message>
+    <message>
+        <source>How the class averages differ at each electrode, with significant clusters outlined.</source>
+        <translation>各电极处类别平均的差异，显著的簇以轮廓标出。</translation>
+    </message>
+    <message>
+        <source>The decoder trained at one time and tested at another.</source>
+        <translation>在一个时刻训练、在另一时刻测试的解码器。</translation>
+    </message>
+    <message>
+        <source>The positive class is %1.</source>
+        <translation>正类为 %1。</translation>
     </message>
 </context>
 <context>
@@ -1092,8 +1248,64 @@ Classes %2, people %3</source>
         <translation>保存…</translation>
     </message>
     <message>
-        <source>Title and notes</source>
-        <translation>标题与注释</translation>
+        <source>Animation over time, as PNG</source>
+        <translation>随时间变化的动画（PNG）</translation>
+    </message>
+    <message>
+        <source>Caption</source>
+        <translation>图注</translation>
+    </message>
+    <message>
+        <source>Font</source>
+        <translation>字体</translation>
+    </message>
+    <message>
+        <source>Views in a row</source>
+        <translation>每行视图数</translation>
+    </message>
+    <message>
+        <source>Title</source>
+        <translation>标题</translation>
+    </message>
+    <message>
+        <source>None</source>
+        <translation>无</translation>
+    </message>
+    <message>
+        <source>Horizontal range</source>
+        <translation>横轴范围</translation>
+    </message>
+    <message>
+        <source>As in 0:0.6</source>
+        <translation>如 0:0.6</translation>
+    </message>
+    <message>
+        <source>Vertical range</source>
+        <translation>纵轴范围</translation>
+    </message>
+    <message>
+        <source>As in -5:5</source>
+        <translation>如 -5:5</translation>
+    </message>
+    <message>
+        <source>Show</source>
+        <translation>显示</translation>
+    </message>
+    <message>
+        <source>Add views</source>
+        <translation>添加视图</translation>
+    </message>
+    <message>
+        <source>Working…</source>
+        <translation>正在处理…</translation>
+    </message>
+    <message>
+        <source>Drawing the frames…</source>
+        <translation>正在绘制各帧…</translation>
+    </message>
+    <message>
+        <source>Title and caption in the picture</source>
+        <translation>在图中包含标题和图注</translation>
     </message>
 </context>
 <context>
@@ -1223,10 +1435,6 @@ Classes %2, people %3</source>
         <translation>原始分段</translation>
     </message>
     <message>
-        <source>Colour by recall</source>
-        <translation>按召回率着色</translation>
-    </message>
-    <message>
         <source>Least confidence</source>
         <translation>最低置信度</translation>
     </message>
@@ -1294,6 +1502,50 @@ Classes %2, people %3</source>
         <source>Other</source>
         <translation>其他</translation>
     </message>
+    <message>
+        <source>Colour by share</source>
+        <translation>按比例着色</translation>
+    </message>
+    <message>
+        <source>Oblique</source>
+        <translation>斜视</translation>
+    </message>
+    <message>
+        <source>From above</source>
+        <translation>俯视</translation>
+    </message>
+    <message>
+        <source>From the front</source>
+        <translation>前视</translation>
+    </message>
+    <message>
+        <source>From behind</source>
+        <translation>后视</translation>
+    </message>
+    <message>
+        <source>From the left</source>
+        <translation>左视</translation>
+    </message>
+    <message>
+        <source>From the right</source>
+        <translation>右视</translation>
+    </message>
+    <message>
+        <source>Turned by hand</source>
+        <translation>手动旋转</translation>
+    </message>
+    <message>
+        <source>View</source>
+        <translation>视角</translation>
+    </message>
+    <message>
+        <source>Play</source>
+        <translation>播放</translation>
+    </message>
+    <message>
+        <source>Pause</source>
+        <translation>暂停</translation>
+    </message>
 </context>
 <context>
     <name>evoke::FigurePage</name>
@@ -1320,10 +1572,6 @@ Classes %2, people %3</source>
     <message>
         <source>Scroll to page through the epochs.</source>
         <translation>滚动以逐个浏览分段。</translation>
-    </message>
-    <message>
-        <source>Drag the head to turn it.</source>
-        <translation>拖动头部以旋转。</translation>
     </message>
     <message>
         <source>Click a cell to list its trials.</source>
@@ -1360,6 +1608,10 @@ Classes %2, people %3</source>
     <message>
         <source>Click a trial to see its epoch.</source>
         <translation>单击试次以查看其分段。</translation>
+    </message>
+    <message>
+        <source>Drag the head to turn it. Click an electrode to see its averages.</source>
+        <translation>拖动头部以旋转。点击电极可查看其平均波形。</translation>
     </message>
 </context>
 <context>
@@ -1717,6 +1969,18 @@ The Chinese text is model-translated.</source>
     <message>
         <source>Warnings on the Study page: %1</source>
         <translation>“研究”页有 %1 条警告</translation>
+    </message>
+    <message>
+        <source>The folder for all figures and tables</source>
+        <translation>存放所有图表的文件夹</translation>
+    </message>
+    <message>
+        <source>Export all</source>
+        <translation>全部导出</translation>
+    </message>
+    <message>
+        <source>Export a&amp;ll…</source>
+        <translation>全部导出(&amp;L)…</translation>
     </message>
 </context>
 <context>

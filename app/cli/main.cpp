@@ -62,7 +62,7 @@ void openWorkbench(const QString& path) {
 
 int run(int argc, char** argv) {
     // Figures need Qt's widgets but no display; the other commands start faster without them.
-    const bool draws = argc > 1 && QStringList{"figure", "report"}.contains(argv[1]);
+    const bool draws = argc > 1 && QStringList{"figure", "report", "export"}.contains(argv[1]);
     int one = 1;
     if (draws) qputenv("QT_QPA_PLATFORM", "offscreen");
     if (draws) qputenv("QT_LOGGING_RULES", "*.warning=false");

@@ -1,9 +1,10 @@
 #include <QFileInfo>
+#include <QFontDatabase>
 
 #include "app/cli/commands.h"
 #include "core/base/files.h"
 #include "core/run/tables.h"
-#include "widgets/drawing/export.h"
+#include "widgets/drawing/publication.h"
 #include "widgets/drawing/report.h"
 #include "widgets/figures/kinds.h"
 
@@ -14,7 +15,13 @@ struct ViewArguments {
     QString folder;
     QString output;
     FigureRequest request{.method = "eigen-cam"};
-    ExportSettings size;
+    /// The keys of a FigureStyle that were given.
+    QJsonObject style;
+    QString format = "pdf";
+    QString view;
+    bool keep = false;
+    bool plain = false;
+    bool animate = false;
     std::optional<double> window;
     std::optional<Index> shots;
     QString components;
@@ -107,28 +114,114 @@ void addExplain(CLI::App& app) {
     addText(command, "-o,--output", given->output, "Also export the maps, as .csv or .h5");
 }
 
+/// Each sets the style's key of its own name.
+void addSizeOptions(CLI::App* command, QJsonObject& style) {
+    const auto addNumber = [&](const QString& key, const std::string& help, double lowest, double highest) {
+        command
+            ->add_option_function<double>(
+                "--" + QString(key).replace('_', '-').toStdString(),
+                [&style, key](double value) { style[key] = value; }, help)
+            ->check(CLI::Range(lowest, highest));
+    };
+    addNumber("width", "In millimetres; by default 183", 40, 1000);
+    addNumber("height", "In millimetres; by default what the figure needs", 30, 1000);
+    addNumber("font_size", "In points; by default 8", 4, 36);
+    addNumber("dpi", "Of PNG and TIFF files, and of maps within the others; by default 300", 50, 2400);
+    const auto setFont = [&style](const std::string& name) {
+        const QStringList known = QFontDatabase::families();
+        if (!known.contains(toText(name), Qt::CaseInsensitive))
+            refuse("the font '%1' is not installed. %2", name, suggestion(toText(name), known));
+        style["font"] = toText(name);
+    };
+    command->add_option_function<std::string>("--font", setFont, "An installed family; by default Liberation Sans");
+    command->add_flag_callback(
+        "--prose", [&style] { style["prose"] = true; }, "Put the title and caption into the picture");
+}
+
+void addStyleOptions(CLI::App* command, ViewArguments& given) {
+    QJsonObject& style = given.style;
+    addSizeOptions(command, style);
+    command->add_option_function<std::string>(
+        "--title", [&style](const std::string& text) { style["title"] = toText(text); }, "Drawn above the figure");
+    for (const QString axis : {"x", "y"}) {
+        const QString option = "--" + axis + "-range";
+        const auto set = [&style, axis, option](const std::string& text) {
+            const auto range = about(option, [&] { return parseRange(toText(text)); });
+            style[axis + "_range"] = range ? toJson({range->from, range->to}) : QJsonArray();
+        };
+        command->add_option_function<std::string>(option.toStdString(), set,
+                                                  "As in 0:0.6, for the first axes and those labelled like them");
+    }
+    const auto hide = [&style](const std::vector<std::string>& names) {
+        QJsonArray hidden;
+        for (const std::string& name : names) hidden << toText(name);
+        style["hide"] = hidden;
+    };
+    command->add_option_function<std::vector<std::string>>("--hide", hide, "A series to leave out; may be repeated")
+        ->allow_extra_args(false);
+    command
+        ->add_option_function<int>(
+            "--columns", [&style](int count) { style["columns"] = count; }, "Views in a row of a composed figure")
+        ->check(CLI::Range(1, 8));
+    command->add_flag("--keep", given.keep, "Keep this style with the run, for later figures, exports and reports");
+    command->add_flag("--plain", given.plain, "Start from the usual style, not from the kept one");
+}
+
+void requireWithinRun(const FigureRequest& view, const FigureSource& source) {
+    const Epochs& epochs = source.epochs();
+    if (view.seconds && !(*view.seconds >= epochs.tminSeconds && *view.seconds <= epochs.secondsAt(epochs.length))) {
+        refuse("--time %1 lies outside the epoch, %2 to %3 s.", *view.seconds, epochs.tminSeconds,
+               epochs.secondsAt(epochs.length));
+    }
+    if (view.trial >= epochs.count()) refuse("--trial must be below %1.", epochs.count());
+    if (source.run && !view.raw && view.fold >= std::ssize(source.run->folder.folds()))
+        refuse("the run has no fold %1. Folds count from 0.", view.fold);
+}
+
+void drawFigure(ViewArguments& given) {
+    FigureRequest& request = given.request;
+    const QString name = request.kind;
+    std::ignore = figureFormat(given.output);
+    std::ignore = viewsIn(name, request);
+    const FigureSource source = FigureSource::open(given.folder);
+    given.settle(source.run ? &source.run->folder : nullptr);
+    for (const FigureRequest& view : viewsIn(name, request)) requireWithinRun(view, source);
+    if (const QMap<QString, QPointF> views = standardViews(); !given.view.isEmpty()) {
+        if (!views.contains(given.view))
+            refuse("--view cannot be '%1'. %2", given.view, suggestion(given.view, views.keys()));
+        request.turn = views[given.view].x();
+        request.tilt = views[given.view].y();
+    }
+    QJsonObject keys = given.plain ? QJsonObject() : keptStyle(source, name).toJson();
+    for (const QString& key : given.style.keys()) keys[key] = given.style.value(key);
+    const FigureStyle style = FigureStyle::fromJson(keys);
+    const Figure figure = namedFigure(source, name, request, given.plain);
+    for (const QString& series : toStrings(given.style.value("hide"))) {
+        if (const QStringList known = seriesNames(figure); !known.contains(series))
+            refuse("the figure has no series '%1' to hide. %2", series, suggestion(series, known));
+    }
+    if (given.keep) keepStyle(source, name, style);
+    if (!given.animate) return writeFigure(given.output, styled(figure, style), style.size);
+    const auto figureAt = [&](double seconds) {
+        request.seconds = seconds;
+        return styled(namedFigure(source, name, request, given.plain), style);
+    };
+    writeAnimation(given.output, animationTimes(source, name), figureAt, style.size);
+}
+
 void addFigure(CLI::App& app) {
     const auto given = std::make_shared<ViewArguments>();
-    auto* command = app.add_subcommand("figure", "Draw a figure, with no display")->callback([given] {
-        const QString format = figureFormat(given->output);
-        std::ignore = figureKind(given->request.kind);
-        const FigureSource source = FigureSource::open(given->folder);
-        given->settle(source.run ? &source.run->folder : nullptr);
-        const Epochs& epochs = source.epochs();
-        if (const auto seconds = given->request.seconds;
-            seconds && !(*seconds >= epochs.tminSeconds && *seconds <= epochs.secondsAt(epochs.length))) {
-            refuse("--time %1 lies outside the epoch, %2 to %3 s.", *seconds, epochs.tminSeconds,
-                   epochs.secondsAt(epochs.length));
-        }
-        if (given->request.trial >= epochs.count()) refuse("--trial must be below %1.", epochs.count());
-        writeFile(given->output, figureBytes(makeFigure(source, given->request), format, given->size));
-    });
+    auto* command =
+        app.add_subcommand("figure", "Draw a figure, with no display")->callback([given] { drawFigure(*given); });
     FigureRequest& request = given->request;
     QStringList kinds;
     for (const FigureKind& kind : figureKinds()) kinds << kind.name;
     addText(command, "dir", given->folder, "A run folder or, for views of the data, a study file")->required();
-    addText(command, "kind", request.kind, kinds.join(", ").toStdString())->required();
-    addText(command, "-o,--output", given->output, "A .pdf, .svg, .png or .tif file, or .csv for the numbers")
+    addText(command, "kind", request.kind,
+            kinds.join(", ").toStdString() + "; or several as lettered panels, as in erp+confusion:model=lda")
+        ->required();
+    addText(command, "-o,--output", given->output,
+            "A .pdf, .svg, .png or .tif file, with the caption beside it, or .csv for the numbers")
         ->required();
     addText(command, "--model", request.model, "The model's label; by default the last network");
     addText(command, "--beside", request.secondModel, "A second model, to show beside the first");
@@ -138,7 +231,8 @@ void addFigure(CLI::App& app) {
     addText(command, "--score", request.score, "auc, accuracy, balanced_accuracy, macro_f1, kappa or itr");
     command->add_option("--time", request.seconds, "The cursor, in seconds");
     command->add_option("--trial", request.trial, "An index among all trials")->check(CLI::NonNegativeNumber);
-    command->add_option("--fold", request.fold, "The fold whose features are embedded")->check(CLI::NonNegativeNumber);
+    command->add_option("--fold", request.fold, "The fold whose features are embedded, from 0; captions count from 1")
+        ->check(CLI::NonNegativeNumber);
     command->add_option("--shots", given->shots, "One of the study's shot counts");
     addText(command, "--colour", request.colourBy, "What an embedding is coloured by")
         ->check(CLI::IsMember({"class", "subject", "correctness"}));
@@ -147,18 +241,30 @@ void addFigure(CLI::App& app) {
     addText(command, "--space", request.space, "What is embedded: the part that the decision uses, or all features")
         ->check(CLI::IsMember({"decision", "all"}));
     command->add_flag("--raw", request.raw, "Embed the epochs, not a model's features");
-    command->add_flag("--recall", request.recall, "Colour a confusion matrix by the share of each true class");
+    command->add_flag("--recall,!--counts", request.recall,
+                      "Colour a confusion matrix by the share of each true class (the default), or by counts");
     command->add_flag("--importance", request.importance, "Show an explanation on the 3-D head");
-    command->add_option("--width", given->size.widthMillimetres, "In millimetres")
-        ->check(CLI::Range(40.0, 1000.0))
-        ->capture_default_str();
-    command->add_option("--height", given->size.heightMillimetres, "In millimetres")->check(CLI::Range(30.0, 1000.0));
-    command->add_option("--font-size", given->size.fontPoints, "In points")
-        ->check(CLI::Range(4.0, 36.0))
-        ->capture_default_str();
-    command->add_option("--dpi", given->size.dpi, "For PNG and TIFF")
-        ->check(CLI::Range(50, 2400))
-        ->capture_default_str();
+    addText(command, "--view", given->view, "Of the 3-D head: " + standardViews().keys().join(", ").toStdString());
+    command->add_flag("--animate", given->animate, "Move the time cursor through the epoch, in an animated .png");
+    addStyleOptions(command, *given);
+}
+
+void addExport(CLI::App& app) {
+    const auto given = std::make_shared<ViewArguments>();
+    auto* command = app.add_subcommand("export", "Write every figure, caption and table of a run")->callback([given] {
+        if (QFileInfo(given->output).isFile()) refuse("%1: is a file. Name a folder.", given->output);
+        exportAll(FigureSource::open(given->folder), given->output, given->format, given->style,
+                  [](const QJsonObject& event) {
+                      if (event["event"] == "written") print(event["file"].toString());
+                      if (event["event"] == "skipped")
+                          print(formatted("Left out %1: %2", event["file"].toString(), event["message"].toString()));
+                  });
+    });
+    addText(command, "dir", given->folder, "The run folder")->required();
+    addText(command, "-o,--output", given->output, "The folder to write into")->required();
+    addText(command, "--format", given->format, "Of the figures; by default pdf")
+        ->check(CLI::IsMember({"pdf", "svg", "png", "tif"}));
+    addSizeOptions(command, given->style);
 }
 
 void addReportAndTable(CLI::App& app) {
@@ -167,7 +273,7 @@ void addReportAndTable(CLI::App& app) {
         requireWritable(given->output);
         const FigureSource source = FigureSource::open(given->folder);
         std::ignore = source.results();
-        writeFile(given->output, reportPage(source, reportFigures(source, [](const QJsonObject&) {})));
+        writeFile(given->output, reportPage(source));
     });
     addText(report, "dir", given->folder, "The run folder")->required();
     addText(report, "-o,--output", given->output, "The HTML file to write")->required();
@@ -189,6 +295,7 @@ void addResultCommands(CLI::App& app) {
     addExplain(app);
     addTimecourseCommand(app);
     addFigure(app);
+    addExport(app);
     addReportAndTable(app);
 }
 

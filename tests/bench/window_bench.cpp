@@ -50,6 +50,17 @@ int main(int argc, char** argv) {
          {"epoch", "erp-image", "spectrum", "time-frequency", "topography", "topography-series", "head", "study"})
         user.view(kind);
     notePause("browsing");
+    user.view("head");
+    const auto headRate = [&](const QString& what, const std::function<void(evoke::FigureRequest&, int)>& change) {
+        const std::clock_t start = std::clock();
+        found[what + " (frames/s)"] = evoke::frameRate(user, [&](int frame) {
+            user.window.workspace().choose([&](evoke::FigureRequest& request) { change(request, frame); });
+        });
+        found[what + " (frames/s of one core)"] = 100.0 * CLOCKS_PER_SEC / (std::clock() - start);
+    };
+    headRate("Turning the head", [](evoke::FigureRequest& request, int frame) { request.turn = 0.06 * frame; });
+    headRate("Playing on the head", [](evoke::FigureRequest& request, int frame) { request.seconds = 0.007 * frame; });
+    longest = 0;
     user.click("compareButton");
     user.click("start");
     user.waitFor([&] { return !user.window.jobs().isBusy(); });

@@ -23,7 +23,7 @@ int main(int argc, char** argv) {
         const QString name = navigation->item(row)->data(Qt::UserRole).toString();
         if (name.isEmpty()) continue;
         user.view(name);
-        save(&user.window, name, name == "study" ? 2000 : 100);
+        save(&user.window, name, name == "study" || name == "head" ? 2000 : 100);
     }
     for (const auto& [action, pause] : {std::pair("compare", 6000), {"export", 300}}) {
         user.view("erp");

@@ -2,6 +2,7 @@
 #include "core/simulate/simulate.h"
 #include "core/study/study_file.h"
 #include "tests/widgets/window_driver.h"
+#include "widgets/drawing/head_scene.h"
 #include "widgets/figures/kinds.h"
 #include "widgets/pages/jobs_page.h"
 #include "widgets/window/messages.h"
@@ -117,9 +118,31 @@ private Q_SLOTS:
         const Series points = user.view("tsne")->rows[0][0].series.back();
         user.clickFigure(0, points.x[0], points.y[0]);
         QVERIFY(user.settle()->title.startsWith("Subject 1"));
-        const double hits = user.view("confusion")->rows[0][0].image.value().values(0, 1);
+        const int hits = user.view("confusion")->rows[0][0].labels.at(3).text.section('\n', 0, 0).toInt();
         user.clickFigure(0, 1, -1);
         QCOMPARE(user.find<QListWidget>("cellTrials")->count(), hits);
+    }
+
+    void headTurnsPlaysAndIsPicked() {
+        WindowDriver user;
+        user.window.openPaths({path("run-1")});
+        user.settle();
+        const auto isLoaded = [] {
+            QFile maps("/proc/self/maps");
+            return maps.open(QIODevice::ReadOnly) && maps.readAll().contains("libvtk");
+        };
+        QVERIFY(!isLoaded());
+        user.view("head");
+        QVERIFY(isLoaded() && drawsHeadWithVtk());
+        user.choose("view", "top");
+        const Label vertex = user.settle()->rows[0][0].labels.at(0);
+        QCOMPARE(vertex.text, "Cz");
+        user.clickFigure(0, vertex.x, vertex.y);
+        QCOMPARE(user.settle()->rows[1][0].title, "Cz");
+        const double start = user.settle()->rows[1][0].cursor.value();
+        user.click("play");
+        QVERIFY(user.waitFor([&] { return user.window.workspace().request().seconds.value_or(start) > start + 0.03; }));
+        user.click("play");
     }
 
     void labExportsFigures() {
@@ -138,6 +161,32 @@ private Q_SLOTS:
         QCOMPARE(readFile(path("scores.csv")), readFile(path("same.csv")));
         user.trigger("copy");
         QVERIFY(!QApplication::clipboard()->image().isNull());
+    }
+
+    void labStylesAndComposesFigures() {
+        WindowDriver user;
+        user.window.openPaths({path("run-1")});
+        user.settle();
+        user.view("roc");
+        user.trigger("export");
+        user.find<QListWidget>("views")->findItems("Confusion", Qt::MatchExactly).first()->setCheckState(Qt::Checked);
+        QVERIFY(user.waitFor(
+            [&] { return user.find<QPlainTextEdit>("caption")->toPlainText().contains("(b) Confusion"); }));
+        user.find<QLineEdit>("xRange")->setText("wide");
+        QVERIFY(user.waitFor([&] { return user.find<QLabel>("preview")->text().contains("two numbers"); }));
+        user.find<QLineEdit>("xRange")->setText("0:0.5");
+        user.find<QLineEdit>("title")->setText("Figure 2");
+        user.find<QListWidget>("series")->findItems("lda", Qt::MatchExactly).first()->setCheckState(Qt::Unchecked);
+        user.choose("format", "svg");
+        user.answerFileDialog(path("two.svg"));
+        user.click("save");
+        QVERIFY(readFile(path("two.caption.txt")).startsWith("Figure 2. (a) ROC"));
+        outputOf(programPath("evoke"), {"figure", path("run-1"), "roc+confusion", "-o", path("again.svg")});
+        for (const char* name : {"two.svg", "again.svg"}) {
+            const QByteArray drawing = readFile(path(name));
+            QVERIFY(drawing.contains(">Figure 2<") && drawing.contains(">eegnet (AUC") &&
+                    !drawing.contains(">lda (AUC"));
+        }
     }
 
     void importTakesOnlyThePickedPeople() {

@@ -1,34 +1,57 @@
 #pragma once
 
-#include "widgets/drawing/export.h"
+#include "widgets/drawing/style.h"
+#include "widgets/window/background.h"
 #include "widgets/window/controls.h"
 
 namespace evoke {
 
-/// Sizes a figure for a journal, with a preview, and writes it to a file.
+/// Styles a figure for a journal, alone or with other views, shows a preview, and writes it to a file.
 class ExportDialog final : public QDialog {
     Q_OBJECT
 
 public:
-    ExportDialog(Figure figure, QString proposal, QWidget* parent);
+    /// `kind` names the file. If it is the request's, the figure can be composed, animated and its style kept.
+    ExportDialog(Figure figure, QString kind, FigureSource source, FigureRequest request, QWidget* parent);
     /// As last used.
     [[nodiscard]] static ExportSettings remembered();
     void accept() override;
 
 private:
-    [[nodiscard]] ExportSettings settings() const;
-    [[nodiscard]] Figure shown() const;
+    [[nodiscard]] bool isView() const { return kind_ == request_.kind; }
+    [[nodiscard]] QString name() const { return (QStringList{kind_} + added_).join('+'); }
+    [[nodiscard]] FigureStyle chosen() const;
+    void addSizeFields(QFormLayout* form);
+    void addContentFields(QFormLayout* form);
+    void showStyle(const FigureStyle& style);
+    void listSeries(const QStringList& hidden);
+    void compose();
     void preview();
+    void write(const QString& path);
 
     Figure figure_;
-    QString proposal_;
+    QString kind_;
+    FigureSource source_;
+    FigureRequest request_;
+    /// The further views, in the order in which they were ticked.
+    QStringList added_;
     QComboBox* format_ = new QComboBox;
     QSpinBox* width_ = new QSpinBox;
     QSpinBox* height_ = new QSpinBox;
-    QSpinBox* font_ = new QSpinBox;
+    QDoubleSpinBox* points_ = new QDoubleSpinBox;
     QSpinBox* dpi_ = new QSpinBox;
-    QCheckBox* captions_ = new QCheckBox(tr("Title and notes"));
+    QSpinBox* columns_ = new QSpinBox;
+    QComboBox* family_ = new QComboBox;
+    QLineEdit* title_ = new QLineEdit;
+    QLineEdit* xRange_ = new QLineEdit;
+    QLineEdit* yRange_ = new QLineEdit;
+    QListWidget* series_ = new QListWidget;
+    QCheckBox* prose_ = new QCheckBox(tr("Title and caption in the picture"));
     QLabel* preview_ = new QLabel;
+    QPlainTextEdit* caption_ = new QPlainTextEdit;
+    QPushButton* save_ = nullptr;
+    QTimer changed_;
+    Background maker_;
 };
 
 } // namespace evoke

@@ -5,6 +5,8 @@
 #include <QPdfWriter>
 #include <QSvgGenerator>
 
+#include "core/base/files.h"
+#include "widgets/drawing/animated_png.h"
 #include "widgets/drawing/figure_view.h"
 
 namespace evoke {
@@ -12,63 +14,45 @@ namespace {
 
 constexpr double millimetresPerInch = 25.4;
 
-/// A pleasing share of the width, and more where a row of axes would be squashed.
-double heightOfPanels(const Figure& figure, double width) {
-    const Numbers shares = figure.heights.empty() ? Numbers(figure.rows.size(), 1) : figure.heights;
-    if (figure.shareHeight > 0) return figure.shareHeight * toVector(shares).sum();
-    double height = std::max(240.0 + 30 * figure.rows.size(), width * std::min(1.0, 0.42 + 0.13 * figure.rows.size()));
-    double picturesAlone = 30;
-    for (std::size_t r = 0; r < figure.rows.size(); ++r) {
-        picturesAlone += std::max(100.0, (width - 90) / figure.rows[r].size() + 35);
-        for (const Panel& panel : figure.rows[r]) {
-            if (panel.picture) continue;
-            picturesAlone = INFINITY;
-            const double perTick = panel.yTicks.size() > 24 || panel.image ? 11 : 34;
-            const double least = 100.0 + perTick * panel.yTicks.size() + 10.0 * panel.spans.size();
-            height = std::max(height, least * toVector(shares).sum() / shares.at(r));
-        }
-    }
-    return std::min(height, picturesAlone);
-}
-
-/// The figure's size in its own units, in which text is 12 high.
+/// The figure in its own units, in which text is 12 high.
 struct Canvas {
     double pointsPerUnit;
-    QSize units;
-    Figure figure;
+    double pixelsPerUnit;
+    FigureLayout layout;
 
-    Canvas(const Figure& given, const ExportSettings& settings) : pointsPerUnit(settings.fontPoints / 12) {
-        const double unitsPerMillimetre = 72 / millimetresPerInch / pointsPerUnit;
-        const double width = settings.widthMillimetres * unitsPerMillimetre;
-        figure = width < 620 ? withPairsStacked(given) : given;
-        double height = heightOfPanels(figure, width);
-        for (const QString& note : figure.notes) height += 13 * std::ceil(note.size() * 5.5 / width);
-        units = QSizeF(width,
-                       settings.heightMillimetres > 0 ? settings.heightMillimetres * unitsPerMillimetre : height + 30)
-                    .toSize();
+    Canvas(const Figure& figure, const ExportSettings& settings)
+        : pointsPerUnit(settings.fontPoints / 12), pixelsPerUnit(pointsPerUnit * settings.dpi / 72) {
+        const QSizeF millimetres(settings.widthMillimetres, settings.heightMillimetres);
+        layout = layOut(figure, (millimetres * 72 / millimetresPerInch / pointsPerUnit).toSize(),
+                        Fonts(settings.fontFamily, settings.fontPoints), settings.prose);
     }
 
-    [[nodiscard]] QSizeF points() const { return QSizeF(units) * pointsPerUnit; }
+    [[nodiscard]] QSizeF points() const { return QSizeF(layout.size) * pointsPerUnit; }
+    [[nodiscard]] QSize pixels(const ExportSettings& settings) const {
+        const QSize size(qRound(settings.widthMillimetres / millimetresPerInch * settings.dpi),
+                         qRound(points().height() / 72 * settings.dpi));
+        if (1.0 * size.width() * size.height() >= 2e8)
+            refuse(Text::tr("An image of %1 by %2 pixels is too large. Lower the resolution or the size."),
+                   size.width(), size.height());
+        return size;
+    }
+    void paint(QPaintDevice* device, double scale) {
+        FigureView().paintInto(device, std::move(layout), scale, pixelsPerUnit);
+    }
 };
 
-void paint(const Figure& figure, QPaintDevice* device, QSize size, double scale) {
-    FigureView view;
-    view.setFigure(figure);
-    view.paintInto(device, size, scale);
+void writeCaption(const QString& path, const Figure& figure) {
+    writeFile(path.section('.', 0, -2) + ".caption.txt", captionOf(figure).toUtf8() + '\n');
 }
 
 } // namespace
 
 QImage figureImage(const Figure& figure, const ExportSettings& settings) {
-    const Canvas canvas(figure, settings);
-    const QSize pixels(qRound(settings.widthMillimetres / millimetresPerInch * settings.dpi),
-                       qRound(canvas.points().height() / 72 * settings.dpi));
-    QImage image = 1.0 * pixels.width() * pixels.height() < 2e8 ? QImage(pixels, QImage::Format_RGB32) : QImage();
-    if (image.isNull())
-        refuse(Text::tr("An image of %1 by %2 pixels is too large. Lower the resolution or the size."), pixels.width(),
-               pixels.height());
+    Canvas canvas(figure, settings);
+    QImage image(canvas.pixels(settings), QImage::Format_RGB32);
+    if (image.isNull()) throw std::bad_alloc();
     image.fill(Qt::white);
-    paint(canvas.figure, &image, canvas.units, 1.0 * pixels.width() / canvas.units.width());
+    canvas.paint(&image, 1.0 * image.width() / canvas.layout.size.width());
     image.setDotsPerMeterX(qRound(settings.dpi * 1000 / millimetresPerInch));
     image.setDotsPerMeterY(image.dotsPerMeterX());
     return image;
@@ -76,9 +60,17 @@ QImage figureImage(const Figure& figure, const ExportSettings& settings) {
 
 QByteArray figureBytes(const Figure& figure, const QString& format, const ExportSettings& settings) {
     if (format == "csv") return figureToCsv(figure);
-    const Canvas canvas(figure, settings);
     QBuffer buffer;
     buffer.open(QIODevice::WriteOnly);
+    if (format != "pdf" && format != "svg") {
+        if (!figureImage(figure, settings).save(&buffer, format == "png" ? "PNG" : "TIFF"))
+            fail("Qt cannot write %1 images here. Install qt6-image-formats-plugins.", format);
+        return buffer.data();
+    }
+    Canvas canvas(figure, settings);
+    // Maps within a drawing are pixels all the same, and a poster needs no more than this.
+    canvas.pixelsPerUnit =
+        std::min(canvas.pixelsPerUnit, 6000.0 / std::max(canvas.layout.size.width(), canvas.layout.size.height()));
     if (format == "pdf") {
         QPdfWriter writer(&buffer);
         writer.setTitle(figure.title);
@@ -86,21 +78,21 @@ QByteArray figureBytes(const Figure& figure, const QString& format, const Export
         writer.setPageSize(QPageSize(canvas.points(), QPageSize::Point, {}, QPageSize::ExactMatch));
         writer.setPageMargins({});
         writer.setResolution(72);
-        paint(canvas.figure, &writer, canvas.units, canvas.pointsPerUnit);
-    } else if (format == "svg") {
-        QSvgGenerator generator;
-        generator.setOutputDevice(&buffer);
-        // Qt writes the title as it is given.
-        generator.setTitle(figure.title.toHtmlEscaped());
-        generator.setDescription("Evoke " EVOKE_VERSION);
-        generator.setResolution(72);
-        generator.setSize(canvas.points().toSize());
-        generator.setViewBox(QRect({}, canvas.units));
-        paint(canvas.figure, &generator, canvas.units, 1);
-    } else if (!figureImage(figure, settings).save(&buffer, format == "png" ? "PNG" : "TIFF")) {
-        fail("Qt cannot write %1 images here. Install qt6-image-formats-plugins.", format);
+        canvas.paint(&writer, canvas.pointsPerUnit);
+        return buffer.data();
     }
-    return buffer.data();
+    QSvgGenerator generator;
+    generator.setOutputDevice(&buffer);
+    // Qt writes these as they are given.
+    generator.setTitle(figure.title.toHtmlEscaped());
+    generator.setDescription(captionOf(figure).toHtmlEscaped());
+    generator.setResolution(72);
+    generator.setSize(canvas.points().toSize());
+    generator.setViewBox(QRect({}, canvas.layout.size));
+    canvas.paint(&generator, 1);
+    // Arial has the same widths, for computers without Liberation Sans.
+    return buffer.buffer().replace(R"(font-family="Liberation Sans")",
+                                   R"(font-family="Liberation Sans, Arial, sans-serif")");
 }
 
 QString figureFormat(const QString& path) {
@@ -108,6 +100,27 @@ QString figureFormat(const QString& path) {
     if (!QStringList{"pdf", "svg", "png", "tif", "tiff", "csv"}.contains(ending))
         refuse(Text::tr("%1: a figure's name must end in .pdf, .svg, .png, .tif or .csv."), path);
     return ending;
+}
+
+void writeFigure(const QString& path, const Figure& figure, const ExportSettings& settings) {
+    const QString format = figureFormat(path);
+    writeFile(path, figureBytes(figure, format, settings));
+    if (format != "csv") writeCaption(path, figure);
+}
+
+void writeAnimation(const QString& path, const Numbers& seconds, const std::function<Figure(double)>& figureAt,
+                    ExportSettings settings) {
+    if (figureFormat(path) != "png") refuse(Text::tr("%1: an animation's name must end in .png."), path);
+    const Figure first = figureAt(seconds.at(0));
+    if (settings.heightMillimetres == 0)
+        settings.heightMillimetres = Canvas(first, settings).points().height() / 72 * millimetresPerInch;
+    constexpr int framesPerSecond = 15;
+    const auto frameAt = [&](Index i) { return figureImage(i == 0 ? first : figureAt(seconds[i]), settings); };
+    writeFile(path, animatedPng(std::ssize(seconds), frameAt, framesPerSecond));
+    Figure described = first;
+    described.notes << formatted(Text::tr("The animation runs from %1 to %2."), milliseconds(seconds.front()),
+                                 milliseconds(seconds.back()));
+    writeCaption(path, described);
 }
 
 } // namespace evoke

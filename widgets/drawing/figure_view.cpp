@@ -1,24 +1,8 @@
 #include "widgets/drawing/figure_view.h"
 
-#include "widgets/drawing/elements.h"
+#include "widgets/drawing/panel_rect.h"
 
 namespace evoke {
-namespace {
-
-/// Each panel is wider by its colour bar and label, so that the contents of a row are alike in size.
-QList<double> widthsOf(const std::vector<Panel>& row, int pageWidth) {
-    QList<double> widths;
-    double shared = pageWidth - 24;
-    for (const Panel& panel : row) {
-        widths << (panel.colourBar ? PanelRect::colourBarRoom - PanelRect::plainRightMargin(panel) : 0) +
-                      (panel.yLabel.isEmpty() ? 0 : 20);
-        shared -= widths.back();
-    }
-    for (double& width : widths) width += std::max(20.0, shared / row.size());
-    return widths;
-}
-
-} // namespace
 
 FigureView::FigureView(QWidget* parent) : QWidget(parent), plot_(new QCustomPlot(this)) {
     auto* layout = new QVBoxLayout(this);
@@ -27,117 +11,85 @@ FigureView::FigureView(QWidget* parent) : QWidget(parent), plot_(new QCustomPlot
     plot_->setAttribute(Qt::WA_TransparentForMouseEvents);
     plot_->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Ignored);
     plot_->setAutoAddPlottableToLegend(false);
-    plot_->setLocale(QLocale::c());
     plot_->setPlottingHint(QCP::phFastPolylines);
+    plot_->plotLayout()->clear();
     // One paint buffer, not three.
     plot_->layer("overlay")->setMode(QCPLayer::lmLogical);
-    QFont font("Liberation Sans");
-    font.setPixelSize(12);
-    font.setHintingPreference(QFont::PreferNoHinting);
-    plot_->setFont(font);
     setMinimumSize(240, 160);
-    rebuild();
+    rest_.setSingleShot(true);
+    connect(&rest_, &QTimer::timeout, this, [this] { rebuild(true); });
 }
 
-// The panels refer to the figure, so they must go first.
-FigureView::~FigureView() { delete plot_; }
+// The elements refer to the layout, so they must go first.
+FigureView::~FigureView() {
+    plot_->clearPlottables();
+    qDeleteAll(elements_);
+    delete plot_;
+}
 
 void FigureView::setFigure(Figure figure) {
-    std::swap(figure_, figure);
+    figure_ = std::move(figure);
     setAccessibleName(figure_.title);
-    setAccessibleDescription(figure_.notes.join(' '));
+    setAccessibleDescription(notesOf(figure_).join(' '));
     rebuild();
 }
 
-void FigureView::rebuild() {
-    build(palette().window().color().lightness() < 128 ? FigureTheme::dark() : FigureTheme(), std::max(width(), 900));
+void FigureView::rebuild(bool atRest) {
+    build(layOut(figure_, size().expandedTo(minimumSize()), Fonts(usualFontFamily, 7), true),
+          palette().window().color().lightness() < 128 ? FigureTheme::dark() : FigureTheme(), atRest ? 2 : 0);
     plot_->replot(QCustomPlot::rpQueuedReplot);
-}
-
-void FigureView::build(const FigureTheme& theme, int pageWidth) {
-    plot_->clearPlottables();
-    QCPLayoutGrid* page = plot_->plotLayout();
-    page->clear();
-    qDeleteAll(plot_->findChildren<QCPMarginGroup*>());
-    panels_.clear();
-    plot_->setBackground(theme.paper);
-    page->setAutoMargins(QCP::msNone);
-    page->setMargins({12, 10, 12, 8});
-    page->setRowSpacing(4);
-    const auto append = [&](QCPLayoutElement* element, double stretch) {
-        page->addElement(page->rowCount(), 0, element);
-        page->setRowStretchFactor(page->rowCount() - 1, stretch);
+    const auto gains = [&](const PanelLayout& own) {
+        return own.panel.solid || (own.panel.image && devicePixelRatioF() > 1);
     };
-    QFont bold = plot_->font();
-    bold.setBold(true);
-    bold.setPixelSize(14);
-    if (!figure_.title.isEmpty()) append(new TextBlock(plot_, figure_.title, bold, theme.ink), 1e-3);
-    append(new FlowLegend(plot_, figure_, theme), 1e-3);
-    // Panels above one another share their side margins, so that their time axes line up.
-    std::map<std::pair<std::size_t, std::size_t>, QCPMarginGroup*> columns;
-    for (std::size_t r = 0; r < figure_.rows.size(); ++r) {
-        auto* row = new QCPLayoutGrid;
-        append(row, r < figure_.heights.size() ? figure_.heights[r] : 1);
-        const std::size_t count = figure_.rows[r].size();
-        for (std::size_t c = 0; c < count; ++c) {
-            const Panel& panel = figure_.rows[r][c];
-            PanelRect* rect = panels_.emplace_back(new PanelRect(plot_, panel, theme));
-            row->addElement(0, static_cast<int>(c), rect);
-            rect->setLayer("background");
-            for (QCPAxis* axis : rect->axes()) {
-                axis->setLayer("axes");
-                axis->grid()->setLayer("grid");
-            }
-            if (panel.picture) continue;
-            QCPMarginGroup*& group = columns[{count, c}];
-            if (group == nullptr) group = new QCPMarginGroup(plot_);
-            rect->setMarginGroup(QCP::msLeft | QCP::msRight, group);
-        }
-        row->setColumnStretchFactors(widthsOf(figure_.rows[r], pageWidth));
-    }
-    for (int r = 0; r + 1 < page->rowCount(); ++r) {
-        auto* upper = qobject_cast<QCPLayoutGrid*>(page->element(r, 0));
-        auto* lower = qobject_cast<QCPLayoutGrid*>(page->element(r + 1, 0));
-        if (upper != nullptr && lower != nullptr && upper->columnCount() == lower->columnCount())
-            lower->setColumnStretchFactors(upper->columnStretchFactors());
-    }
-    QFont small = plot_->font();
-    small.setPixelSize(11);
-    if (!figure_.notes.isEmpty()) append(new TextBlock(plot_, figure_.notes.join('\n'), small, theme.ink), 1e-3);
+    if (!atRest && std::ranges::any_of(layout_.panels, gains)) rest_.start(300);
 }
 
-void FigureView::paintInto(QPaintDevice* device, QSize size, double scale) {
-    build({}, size.width());
+void FigureView::build(FigureLayout layout, const FigureTheme& theme, double detail) {
+    plot_->clearPlottables();
+    qDeleteAll(std::exchange(elements_, {}));
+    layout_ = std::move(layout);
+    plot_->setBackground(theme.paper);
+    for (const PanelLayout& own : layout_.panels) elements_ << new PanelRect(plot_, own, theme, detail);
+    elements_ << new Annotations(plot_, layout_, theme);
+}
+
+void FigureView::paintInto(QPaintDevice* device, FigureLayout layout, double scale, double detail) {
+    build(std::move(layout), {}, detail);
     plot_->setAntialiasedElements(QCP::aeAll);
     plot_->setPlottingHint(QCP::phFastPolylines, false);
-    // The number of ticks follows the size that the pass before found.
-    for (int pass = 0; pass < 2; ++pass) {
-        QPicture trial;
-        QCPPainter painter(&trial);
-        plot_->toPainter(&painter, size.width(), size.height());
-    }
     QCPPainter painter(device);
     painter.setMode(QCPPainter::pmVectorized);
     painter.setMode(QCPPainter::pmNonCosmetic);
+    painter.setRenderHint(QPainter::LosslessImageRendering);
     painter.scale(scale, scale);
-    plot_->toPainter(&painter, size.width(), size.height());
+    plot_->toPainter(&painter, layout_.size.width(), layout_.size.height());
 }
 
-QPoint FigureView::pixelOf(Index panel, double x, double y) const { return panels_.at(panel)->pixelOf(x, y).toPoint(); }
+QPoint FigureView::pixelOf(Index panel, double x, double y) const {
+    return layout_.panels.at(panel).pixelOf(x, y).toPoint();
+}
 
 void FigureView::pick(QPoint pixel, std::optional<QPoint> moved) {
-    if (pressedPanel_ < 0 || pressedPanel_ >= std::ssize(panels_) || panels_[pressedPanel_]->width() <= 0) return;
-    const PanelRect& rect = *panels_[pressedPanel_];
-    Pick found{rect.axis(QCPAxis::atBottom)->pixelToCoord(pixel.x()),
-               rect.axis(QCPAxis::atLeft)->pixelToCoord(pixel.y()), rect.panel().cursor.has_value(), -1, moved};
+    if (pressedPanel_ < 0 || pressedPanel_ >= std::ssize(layout_.panels)) return;
+    const PanelLayout& own = layout_.panels[pressedPanel_];
+    Pick found{std::lerp(own.x.from, own.x.to, (pixel.x() - own.content.left()) / own.content.width()),
+               std::lerp(own.y.from, own.y.to, (own.content.bottom() - pixel.y()) / own.content.height()),
+               own.panel.cursor.has_value(),
+               -1,
+               moved,
+               own.panel.solid.has_value()};
     double nearest = 8;
-    for (const Series& series : rect.panel().series) {
+    const auto isNearer = [&](double x, double y) {
+        const double distance = QLineF(own.pixelOf(x, y), pixel).length();
+        return distance < std::exchange(nearest, std::min(nearest, distance));
+    };
+    for (const Series& series : own.panel.series) {
         for (std::size_t i = 0; i < series.trials.size(); ++i) {
-            const double distance = QLineF(rect.pixelOf(series.x[i], series.y[i]), pixel).length();
-            if (distance >= nearest) continue;
-            nearest = distance;
-            found.trial = series.trials[i];
+            if (isNearer(series.x[i], series.y[i])) found.trial = series.trials[i];
         }
+    }
+    for (const Label& label : own.panel.labels) {
+        if (label.channel >= 0 && isNearer(label.x, label.y)) found.channel = label.channel;
     }
     lastPixel_ = pixel;
     Q_EMIT picked(found);
@@ -147,10 +99,11 @@ void FigureView::changeEvent(QEvent* event) {
     if (event->type() == QEvent::PaletteChange) rebuild();
 }
 
+void FigureView::resizeEvent(QResizeEvent* /*event*/) { rebuild(); }
+
 void FigureView::mousePressEvent(QMouseEvent* event) {
-    pressedPanel_ =
-        std::ranges::find_if(panels_, [&](const PanelRect* rect) { return rect->rect().contains(event->pos()); }) -
-        panels_.begin();
+    const auto holds = [&](const PanelLayout& own) { return own.content.contains(event->position()); };
+    pressedPanel_ = std::ranges::find_if(layout_.panels, holds) - layout_.panels.begin();
     if (event->button() == Qt::LeftButton) pick(event->pos(), {});
 }
 

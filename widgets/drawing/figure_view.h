@@ -1,14 +1,14 @@
 #pragma once
 
+#include <QTimer>
 #include <QWidget>
 
 #include "widgets/drawing/colours.h"
+#include "widgets/drawing/figure_layout.h"
 
 class QCustomPlot;
 
 namespace evoke {
-
-class PanelRect;
 
 /// Where in a figure the user pressed or dragged.
 struct Pick {
@@ -19,6 +19,9 @@ struct Pick {
     Index trial = -1;
     /// How far the mouse has moved since the last pick of this drag; none at the press.
     std::optional<QPoint> moved;
+    bool onHead = false;
+    /// The channel of the nearest electrode, if one is near.
+    Index channel = -1;
 };
 
 /// Draws a figure with QCustomPlot, on screen or into any painter.
@@ -31,8 +34,8 @@ public:
 
     void setFigure(Figure figure);
     [[nodiscard]] const Figure& figure() const { return figure_; }
-    /// Paints with vectors and real text, on white, with text 12 units high.
-    void paintInto(QPaintDevice* device, QSize size, double scale);
+    /// Paints with vectors and real text, on white. Images get `detail` pixels a unit.
+    void paintInto(QPaintDevice* device, FigureLayout layout, double scale, double detail);
     /// Where a point of the nth panel lies in the widget.
     [[nodiscard]] QPoint pixelOf(Index panel, double x, double y) const;
 
@@ -41,17 +44,21 @@ Q_SIGNALS:
     void scrolled(double steps, Qt::KeyboardModifiers modifiers);
 
 private:
-    void build(const FigureTheme& theme, int pageWidth);
-    void rebuild();
+    void build(FigureLayout layout, const FigureTheme& theme, double detail);
+    void rebuild(bool atRest = false);
     void pick(QPoint pixel, std::optional<QPoint> moved);
     void changeEvent(QEvent* event) override;
+    void resizeEvent(QResizeEvent* event) override;
     void mousePressEvent(QMouseEvent* event) override;
     void mouseMoveEvent(QMouseEvent* event) override;
     void wheelEvent(QWheelEvent* event) override;
 
     Figure figure_;
+    FigureLayout layout_;
     QCustomPlot* plot_;
-    std::vector<PanelRect*> panels_;
+    QObjectList elements_;
+    /// Images are drawn again, finer, once a figure has stopped moving.
+    QTimer rest_;
     Index pressedPanel_ = -1;
     QPoint lastPixel_;
 };

@@ -33,12 +33,20 @@ ColourScale scaleOf(const std::vector<std::pair<QString, Matrix>>& maps) {
     return ColourScale::around(reach, "µV");
 }
 
+/// Whether the last of `shownAverages` is the difference that the cluster test is about.
+bool showsGroupDifference(const FigureSource& source, const FigureRequest& request) {
+    return source.epochs().classes.size() == 2 && request.subject.isEmpty() && request.className.isEmpty();
+}
+
 std::vector<Panel> scalpRow(const FigureSource& source, const FigureRequest& request, bool named, Figure& figure) {
     const auto maps = shownAverages(source, request, 4, figure);
     std::vector<Panel> row;
     for (const auto& [name, values] : maps)
         row.push_back(scalpPanel(source, values.col(sampleOf(source, request)), scaleOf(maps), name, named));
     row.back().colourBar = true;
+    row.front().yLabel = milliseconds(source.epochs().secondsAt(sampleOf(source, request)));
+    if (showsGroupDifference(source, request))
+        markClustered(row.back(), figure.notes, source, sampleOf(source, request));
     figure.notes << scalpNotes(source.epochs());
     return row;
 }
@@ -48,7 +56,9 @@ Panel fieldPower(const FigureSource& source, const FigureRequest& request) {
     const Epochs& epochs = source.epochs();
     Panel panel{.xLabel = Text::tr("Time (s)"),
                 .yLabel = Text::tr("RMS (µV)"),
-                .cursor = epochs.secondsAt(sampleOf(source, request))};
+                .cursor = epochs.secondsAt(sampleOf(source, request)),
+                .caption = Text::tr("The curves are the root mean square of each class's average over all channels."),
+                .leastHeight = 70};
     Figure unused;
     for (const Index k : source.classesOf(request, 4, unused)) {
         const Vector power = averagesOf(source, request)->classes[k].mean.cwiseAbs2().colwise().mean().cwiseSqrt();
@@ -112,6 +122,8 @@ Figure averageFigure(const FigureSource& source, const FigureRequest& request) {
                                           : Text::tr("Bands are 95% confidence intervals over trials."));
     Panel waves = averagesPanel(source, request, channel);
     waves.cursor = seconds;
+    waves.title = epochs.channels[channel];
+    waves.name = waves.yLabel;
     if (request.subject.isEmpty() && request.className.isEmpty()) {
         markDifferences(waves, figure.notes, source, epochs.channels.size(), channel, !request.channel.isEmpty(),
                         Series::Style::Shade);
@@ -171,10 +183,12 @@ Figure topographySeriesFigure(const FigureSource& source, const FigureRequest& r
             row.push_back(
                 scalpPanel(source, values.col(sample), scaleOf(maps), milliseconds(epochs.secondsAt(sample))));
             for (Label& label : row.back().labels) label.text = "·";
+            if (&name == &maps.back().first && showsGroupDifference(source, request))
+                markClustered(row.back(), figure.notes, source, sample);
         }
         row.front().yLabel = name;
-        row.back().colourBar = true;
     }
+    figure.rows.back().back().colourBar = true;
     figure.notes << scalpNotes(epochs);
     return figure;
 }
@@ -198,16 +212,29 @@ Figure headFigure(const FigureSource& source, const FigureRequest& request) {
         head = headPanel(source, map.electrodesAt(sampleOf(source, own)), scale, request.turn, request.tilt);
         figure.title =
             formatted("%1, %2: %3", methodTitle(request.method), source.preferredModel(request), epochs.classes[label]);
-        figure.notes << checksInWords(explanation->facts["checks"][label].toObject()).first();
+        const QJsonObject checks = explanation->facts["checks"][label].toObject();
+        if (!checks["reliable"].toBool()) head.title = checksInWords(checks).first();
+        figure.notes << checksInWords(checks).mid(1);
     } else {
         const auto maps = shownAverages(source, request, 2, figure);
         head = headPanel(source, maps.back().second.col(sampleOf(source, request)), scaleOf(maps), request.turn,
                          request.tilt);
-        figure.title = maps.back().first;
+        figure.title = head.title = maps.back().first;
     }
     figure.title += ", " + milliseconds(epochs.secondsAt(sampleOf(source, own)));
     head.colourBar = true;
-    figure.rows = {{head}, {fieldPower(source, own)}};
+    head.yLabel = milliseconds(epochs.secondsAt(sampleOf(source, own)));
+    Panel course = fieldPower(source, own);
+    if (!request.channel.isEmpty()) {
+        const Index channel = channelOf(source, request);
+        markElectrodes(head, {channel});
+        course = averagesPanel(source, request, channel);
+        course.title = epochs.channels[channel];
+        course.cursor = epochs.secondsAt(sampleOf(source, own));
+        course.caption =
+            Text::tr("The curves are the class averages at the white electrode, with 95% confidence intervals.");
+    }
+    figure.rows = {{head}, {course}};
     figure.notes << scalpNotes(epochs);
     return figure;
 }

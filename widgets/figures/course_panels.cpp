@@ -3,6 +3,7 @@
 #include "core/stats/paired.h"
 #include "core/study/study_file.h"
 #include "widgets/figures/averages.h"
+#include "widgets/figures/scalp.h"
 
 namespace evoke {
 namespace {
@@ -89,6 +90,7 @@ Panel averagesPanel(const FigureSource& source, const FigureRequest& request, In
         waves.series.push_back(
             {Text::tr("Difference"), source.times(), toNumbers(difference), inkColour, Series::Style::Dashed});
     }
+    waves.series.insert(waves.series.begin(), levelLine(epochs, 0));
     return waves;
 }
 
@@ -110,6 +112,21 @@ void markDifferences(Panel& panel, QStringList& notes, const FigureSource& sourc
                            : Text::tr("Clusters of the averages over people, corrected over time and electrodes: %1."),
                        addStretches(marks, *clusters, epochs, alone ? 0 : channel));
     if (!marks.x.empty()) panel.series.push_back(marks);
+}
+
+void markClustered(Panel& scalp, QStringList& notes, const FigureSource& source, Index sample) {
+    const Epochs& epochs = source.epochs();
+    Indices channels;
+    for (const Cluster& cluster : *averageClustersOf(source, epochs.channels.size())) {
+        for (Index c = 0; c < epochs.channels.size() && cluster.p <= significance; ++c) {
+            if (std::ranges::binary_search(cluster.cells, c * epochs.length + sample)) channels.push_back(c);
+        }
+    }
+    markElectrodes(scalp, channels);
+    const QString note = Text::tr(
+        "White electrodes lie in a cluster in which the class averages differ over people (p ≤ 0.05, corrected over "
+        "time and electrodes).");
+    if (!channels.empty() && !notes.contains(note)) notes << note;
 }
 
 Panel decodingPanel(const Decodability& decoded, const EpochLayout& layout, QStringList& notes) {

@@ -28,6 +28,8 @@ struct CourseSource {
 /// was found in the data, so its test is corrected over electrodes too.
 void markDifferences(Panel& panel, QStringList& notes, const FigureSource& source, Index electrodes, Index channel,
                      bool chosen, Series::Style style);
+/// Rings a scalp map's electrodes that lie in a significant cluster at this sample, and says so if there are any.
+void markClustered(Panel& scalp, QStringList& notes, const FigureSource& source, Index sample);
 /// The decoder's AUC over time, with its clusters as bars.
 [[nodiscard]] Panel decodingPanel(const Decodability& decoded, const EpochLayout& layout, QStringList& notes);
 /// A thin line across a time axis, at zero or at chance.

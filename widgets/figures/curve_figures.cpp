@@ -20,6 +20,7 @@ void addLine(Panel& panel, const QString& name, const QMap<double, double>& poin
         line.x.push_back(x);
         line.y.push_back(points[x]);
         panel.xTicks[x] = toText(x);
+        panel.shortNames[toText(x)] = QString::number(x, 'g', x < 100 ? 3 : 7);
     }
 }
 
@@ -36,6 +37,7 @@ Panel sweepPanel(const RunResults& run, const QString& key, const QString& axis,
             if (!model["complete"].toBool()) name = formatted(Text::tr("%1 (incomplete)"), label);
         }
         addLine(panel, name, points);
+        if (!points.isEmpty()) panel.series.back().colour = modelColour(run, label);
     }
     return panel;
 }
@@ -92,13 +94,14 @@ std::vector<Panel> parameterPanels(const RunResults& run, const QString& score) 
     return panels;
 }
 
-/// The panels share one legend, so a name must have one colour throughout.
-void colourByName(std::vector<Panel>& panels) {
-    QStringList names;
+/// The panels share one legend, so a curve that is no single model has one colour throughout, after the models'.
+void colourByName(std::vector<Panel>& panels, const RunResults& run) {
+    QStringList names = run.folder.study().modelLabels();
     for (Panel& panel : panels) {
         for (Series& line : panel.series) {
+            if (line.colour != inkColour) continue;
             if (!names.contains(line.name)) names << line.name;
-            line.colour = names.indexOf(line.name);
+            line.colour = firstModelColour + names.indexOf(line.name);
         }
     }
 }
@@ -139,10 +142,10 @@ Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
         refuse(
             Text::tr("This run has one shot count and one window, and is no speller. List several shots or windows in "
                      "Compare models."));
-    colourByName(panels);
+    colourByName(panels, run);
     Figure figure{.title = Text::tr("Mean scores over people"), .rows = inRows(panels, 2)};
-    if (addsItr || score == "itr") figure.notes << itrNotes(run.summary, false);
-    if (spells) figure.notes << itrNotes(run.summary, true);
+    if (addsItr || score == "itr") figure.notes << itrCaption(run, false);
+    if (spells) figure.notes << itrCaption(run, true);
     return figure;
 }
 
@@ -155,18 +158,19 @@ Figure peopleFigure(const FigureSource& source, const FigureRequest& request) {
     people.removeIf([&](const QString& subject) { return !first["subjects"][subject].isObject(); });
     const Index rounds = first["selection"]["by_rounds"].toArray().size();
     Figure figure{.title = formatted(Text::tr("%1 of each person and model"), scoreTitle(score)),
-                  .notes = score == "itr" ? itrNotes(run.summary, false) : QStringList()};
+                  .notes = score == "itr" ? itrCaption(run, false) : QStringList()};
     for (const bool ofSelections : {false, true}) {
         if (ofSelections && rounds == 0) continue;
-        Panel panel{
-            .xLabel = Text::tr("Subject"),
-            .yLabel = ofSelections ? formatted(Text::tr("Selection accuracy, %1 rounds"), rounds) : scoreTitle(score),
-            .x = Interval{0.5, people.size() + 0.5}};
+        Panel panel{.xLabel = Text::tr("Subject"),
+                    .yLabel = ofSelections ? counted(rounds, Text::tr("Selection accuracy, %1 round"),
+                                                     Text::tr("Selection accuracy, %1 rounds"))
+                                           : scoreTitle(score),
+                    .x = Interval{0.5, people.size() + 0.5}};
         for (Index p = 0; p < people.size(); p += people.size() / 28 + 1) panel.xTicks[p + 1.0] = people[p];
         for (const Index i : chosen) {
             const QJsonValue model = run.summary["models"][i];
             Series& line = panel.series.emplace_back(Series{.name = nameOf(run, run.models[i]),
-                                                            .colour = std::ssize(panel.series),
+                                                            .colour = modelColour(run, run.models[i].label),
                                                             .style = Series::Style::Marked});
             for (const QString& subject : people) {
                 line.x.push_back(line.x.size() + 1.0);

@@ -113,7 +113,8 @@ Embedding rawFeatures(const Epochs& epochs) {
 }
 
 QString separationInWords(const Embedding& embedding, const QString& name) {
-    QStringList words{name + '.'};
+    QStringList words{formatted(Text::tr("%1: %2 are shown."), name,
+                                counted(embedding.points.rows(), Text::tr("%1 trial"), Text::tr("%1 trials")))};
     const auto add = [&](const QString& pattern, double value, int decimals) {
         if (!std::isnan(value)) words << formatted(pattern, QString::number(value, 'f', decimals));
     };
@@ -171,6 +172,7 @@ Panel scatter(const FigureSource& source, const FigureRequest& request, const Em
                                    twoDecimals(embedding.peopleAuc)),
                 .xLabel = formatted(axis, 1),
                 .yLabel = formatted(axis, 2),
+                .square = true,
                 .name = name};
     if (request.kind == "pca" && embedding.decides && epochs.classes.size() == 2) {
         panel.xLabel = formatted(Text::tr("Log-odds of %1"), epochs.classes[1]);
@@ -190,7 +192,7 @@ Figure embeddingFigure(const FigureSource& source, const FigureRequest& request)
     Figure figure{.title = method, .rows = {{}}};
     for (const QString& model : models) {
         if (!model.isEmpty() && request.fold >= std::ssize(source.results().folder.folds()))
-            refuse("the run has no fold %1. Folds count from 0.", request.fold);
+            refuse(Text::tr("The run has no such fold."));
         const QString key = model.isEmpty()
                                 ? method
                                 : formatted("%1 %2 %3 %4 %5 %6 %7", method, request.space, request.fold, request.window,
@@ -216,7 +218,7 @@ Figure embeddingFigure(const FigureSource& source, const FigureRequest& request)
         if (model.isEmpty()) continue;
         figure.title = formatted(
             embedding->decides ? Text::tr("%1 of what decides, in fold %2") : Text::tr("%1 of the features in fold %2"),
-            method, request.fold);
+            method, request.fold + 1);
         if (request.space == "decision" && !embedding->decides)
             figure.notes << Text::tr(
                 "This model was trained by an earlier release, which kept the decision for test trials only.");

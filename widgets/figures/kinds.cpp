@@ -1,6 +1,34 @@
 #include "widgets/figures/kinds.h"
 
+#include <set>
+
 namespace evoke {
+namespace {
+
+/// The people and trials behind a figure of the data or, with `tested`, of a run's results.
+QString sampleSentence(const FigureSource& source, const FigureRequest& request, bool ofOne, bool tested) {
+    const Epochs& epochs = source.epochs();
+    Indices trials = source.trialsOf({.subject = ofOne ? request.subject : QString()});
+    if (tested) {
+        const Indices& scored = source.model(request.model, request).predictions.trials;
+        const std::set<Index> known(scored.begin(), scored.end());
+        std::erase_if(trials, [&](Index trial) { return !known.contains(trial); });
+    }
+    QString count = counted(std::ssize(trials), Text::tr("%1 trial"), Text::tr("%1 trials"));
+    QStringList each;
+    for (Index k = 0; k < epochs.classes.size() && epochs.classes.size() <= 4; ++k) {
+        const auto isOwn = [&](Index trial) { return epochs.trials[trial].label == k; };
+        each << formatted("%1: %2", epochs.classes[k], std::ranges::count_if(trials, isOwn));
+    }
+    if (!each.isEmpty()) count += " (" + each.join("; ") + ')';
+    const QString people =
+        counted(std::ssize(epochs.groups(trials, false)), Text::tr("%1 person"), Text::tr("%1 people"));
+    return tested ? formatted(Text::tr("The evaluation (%1) tested %2 of %3."),
+                              source.run->folder.study().evaluation.protocol, count, people)
+                  : formatted(Text::tr("The data are %1 of %2."), count, people);
+}
+
+} // namespace
 
 std::vector<FigureKind> figureKinds() {
     const QString embedding = "model second fold window colour trials space raw";
@@ -14,7 +42,7 @@ std::vector<FigureKind> figureKinds() {
         {"time-frequency", Text::tr("Time-frequency"), "data", timeFrequencyFigure, "subject channel class time"},
         {"topography", Text::tr("Topography"), "data", topographyFigure, "subject class time"},
         {"topography-series", Text::tr("Topography series"), "data", topographySeriesFigure, "subject class"},
-        {"head", Text::tr("3-D head"), "data", headFigure, "subject class time importance"},
+        {"head", Text::tr("3-D head"), "data", headFigure, "subject channel class time importance view"},
         {"scores", Text::tr("Scores"), "results", scoreFigure, "score shots window"},
         {"people", Text::tr("Each person"), "results", peopleFigure, "score shots window"},
         {"roc", Text::tr("ROC curves"), "results", rocFigure, "subject class shots window"},
@@ -28,6 +56,16 @@ std::vector<FigureKind> figureKinds() {
          "model second method layer subject class confidence window time explained task components"},
         {"tsne", Text::tr("t-SNE"), "explain", embeddingFigure, embedding},
         {"pca", Text::tr("PCA"), "explain", embeddingFigure, embedding}};
+}
+
+QMap<QString, QPointF> standardViews() {
+    const FigureRequest usual;
+    return {{"oblique", {usual.turn, usual.tilt}},
+            {"top", {pi, pi / 2}},
+            {"front", {0, 0.2}},
+            {"back", {pi, 0.2}},
+            {"left", {-pi / 2, 0.2}},
+            {"right", {pi / 2, 0.2}}};
 }
 
 FigureKind figureKind(const QString& name) {
@@ -49,7 +87,16 @@ Figure makeFigure(const FigureSource& source, const FigureRequest& request) {
     Figure figure = kind.make(source, request);
     if (!request.subject.isEmpty() && kind.controls.contains("subject"))
         figure.title = formatted(Text::tr("%1, subject %2"), figure.title, request.subject);
-    if (source.study.simulated) figure.title = formatted(Text::tr("%1 (simulated data)"), figure.title);
+    const QStringList controls = kind.controls.split(' ');
+    if (!controls.contains("file") && !controls.contains("trial")) {
+        const bool tested = kind.group != "data" && source.run && !source.run->models.empty() &&
+                            !(request.raw && controls.contains("raw"));
+        figure.notes << sampleSentence(source, request, controls.contains("subject"), tested);
+    }
+    if (source.study.simulated) {
+        figure.title = formatted(Text::tr("%1 (simulated data)"), figure.title);
+        figure.mark = Text::tr("simulated data");
+    }
     return figure;
 }
 

@@ -24,6 +24,8 @@ struct FigureKind {
 [[nodiscard]] std::shared_ptr<const Recording> recordingOf(const FigureSource& source, Index file);
 [[nodiscard]] std::shared_ptr<const Explanation> explanationOf(const FigureSource& source, const FigureRequest& request,
                                                                const QString& label);
+/// The 3-D head's turn and tilt, as x and y, by the side that is seen.
+[[nodiscard]] QMap<QString, QPointF> standardViews();
 [[nodiscard]] QString methodTitle(const QString& method);
 /// Loss and validation curves, for one history a fold.
 [[nodiscard]] Figure curvesOf(const QMap<Index, QJsonArray>& histories);

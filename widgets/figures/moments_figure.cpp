@@ -105,13 +105,15 @@ Panel reliancePanel(const Findings& found, const EpochLayout& layout, const std:
 Panel eigenCamPanel(const Findings& found, const FigureSource& source) {
     Panel panel{.title = formatted(Text::tr("Eigen-CAM, for comparison: %1"), found.eigenVerdict.toLower()),
                 .yLabel = Text::tr("Activity"),
-                .name = "Eigen-CAM"};
+                .name = "Eigen-CAM",
+                .caption = Text::tr("Eigen-CAM of each class, which shows where a layer is most active.")};
     double highest = 1e-12;
     for (Index k = 0; k < std::min<Index>(4, std::ssize(found.eigenCams)); ++k) {
         if (found.eigenCams[k].size() == 0) continue;
         Numbers times = source.times();
         times.resize(found.eigenCams[k].size());
-        panel.series.push_back({{}, times, toNumbers(found.eigenCams[k]), k});
+        panel.series.push_back(
+            {.x = times, .y = toNumbers(found.eigenCams[k]), .colour = k, .owner = source.epochs().classes[k]});
         highest = std::max(highest, found.eigenCams[k].maxCoeff());
     }
     panel.y = Interval{0, 1.1 * highest};
@@ -120,7 +122,7 @@ Panel eigenCamPanel(const Findings& found, const FigureSource& source) {
 
 /// Where the signal is at each moment, and then what the model uses.
 std::vector<Panel> momentScalps(const FigureSource& source, const std::vector<Shown>& shown,
-                                const Explanation& explanation) {
+                                const Explanation& explanation, QStringList& notes) {
     const ContrastMaps& maps = explanation.contrast;
     const QString unit = explanation.facts["unit"].toString();
     const Epochs& epochs = source.epochs();
@@ -140,6 +142,8 @@ std::vector<Panel> momentScalps(const FigureSource& source, const std::vector<Sh
                 scalpPanel(source, map, ColourScale::around(reach, isSignal ? unit : Text::tr("Log-odds / s")),
                            heading + '\n' + when + ", " + epochs.channels[top]));
             panel.name = heading + " · " + when;
+            if (isSignal && maps.hertz.empty() && maps.classes == 2 && !source.study.evaluation.segments)
+                markClustered(panel, notes, source, epochs.sampleAt(own.seconds));
             panel.stackable = !isSignal && shown.size() > 1;
         }
         row.back().colourBar = true;
@@ -183,14 +187,20 @@ Figure momentsFigure(const FigureSource& source, const FigureRequest& request) {
     averages.yLabel = followed.unit;
     markDifferences(averages, tests, course.source, course.electrodes, channel, chosen && course.bands.empty(),
                     Series::Style::Bar);
+    averages.caption = formatted(Text::tr("%1."), averages.title) + ' ' + std::exchange(tests, {}).join(' ');
+    Panel decoding = decodingPanel(*decodabilityOf(source, request.reporter, false), followed, tests);
+    decoding.caption = formatted(Text::tr("%1."), decoding.title) + ' ' + tests.join(' ');
     Panel reliance = reliancePanel(*found, epochs, components);
     reliance.title = formatted(
         found->moments.empty() ? Text::tr("What %1 relies on: no reliable moment") : Text::tr("What %1 relies on"),
         model);
+    QStringList words = found->words;
+    if (!found->moments.empty()) words.prepend(Text::tr("Moments by Contrast-CAM, corrected over time:"));
+    for (const QString& note : toStrings(found->explanation->facts["notes"])) words << Text::tr(note.toUtf8());
+    reliance.caption = words.join(' ');
     Figure figure{
         .title = formatted(Text::tr("Salient moments of %1"), model), .heights = {3.3, 2.6, 3}, .shareHeight = 43};
-    figure.rows = {
-        {averages}, {decodingPanel(*decodabilityOf(source, request.reporter, false), followed, tests)}, {reliance}};
+    figure.rows = {{averages}, {decoding}, {reliance}};
     if (!found->eigenCams.empty()) {
         figure.rows.push_back({eigenCamPanel(*found, source)});
         figure.heights.push_back(1.9);
@@ -216,30 +226,34 @@ Figure momentsFigure(const FigureSource& source, const FigureRequest& request) {
     const std::vector<Shown> shown = shownOf(*found, request, epochs);
     const bool placed = std::ranges::any_of(epochs.positions, [](const auto& place) { return place.has_value(); });
     std::vector<Panel> last;
-    if (!shown.empty() && placed && maps.electrodes > 1) last = momentScalps(source, shown, *found->explanation);
+    QStringList scalpWords;
+    if (!shown.empty() && placed && maps.electrodes > 1)
+        last = momentScalps(source, shown, *found->explanation, scalpWords);
     if (!shown.empty() && !maps.hertz.empty()) {
         for (Panel& scalp : last) scalp.stackable = true;
         last.insert(last.begin(), relianceByBand(maps, shown[0]));
     }
     const bool hasScalps = std::ranges::any_of(last, &Panel::picture);
-    if (!last.empty()) {
-        last[0].letter = QChar(letter);
-        figure.rows.push_back(last);
-        figure.heights.push_back(4);
-    }
-    QStringList words = found->words;
-    if (!found->moments.empty()) words.prepend(Text::tr("Moments by Contrast-CAM, corrected over time:"));
-    tests << Text::tr("Bands are 95% confidence intervals.");
-    for (const QString& note : toStrings(found->explanation->facts["notes"])) words << Text::tr(note.toUtf8());
     if (hasScalps) {
         QStringList labels;
         for (const Shown& own : shown) labels << epochs.classes[own.label];
-        tests << (maps.classes == 2
-                      ? formatted(Text::tr("The signal is %1 − %2, smoothed."), epochs.classes[1], epochs.classes[0])
-                      : formatted(Text::tr("The signal is one class less the others: %1."), labels))
-              << scalpNotes(epochs);
+        scalpWords.prepend(
+            maps.classes == 2
+                ? formatted(Text::tr("The signal is %1 − %2, smoothed."), epochs.classes[1], epochs.classes[0])
+                : formatted(Text::tr("The signal is one class less the others: %1."), labels));
+        scalpWords.prepend(
+            Text::tr("Where the signal is, and what the model uses, each with its strongest electrode."));
+        scalpWords << scalpNotes(epochs);
     }
-    figure.notes = {words.join(' '), tests.join(' ')};
+    if (!last.empty()) {
+        last[0].letter = QChar(letter);
+        if (!maps.hertz.empty()) scalpWords.prepend(formatted(Text::tr("%1."), last[0].title));
+        last[0].caption = scalpWords.join(' ');
+        figure.rows.push_back(last);
+        figure.heights.push_back(4);
+    }
+    figure.notes << Text::tr("Bands are 95% confidence intervals over people.");
+    if (epochs.subjects().size() < 3) figure.notes = {Text::tr("Bands are 95% confidence intervals over trials.")};
     return figure;
 }
 

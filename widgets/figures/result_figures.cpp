@@ -1,5 +1,7 @@
 #include "widgets/figures/result_figures.h"
 
+#include <QRegularExpression>
+
 #include "core/run/tables.h"
 #include "core/stats/paired.h"
 #include "core/stats/scores.h"
@@ -8,18 +10,111 @@
 namespace evoke {
 namespace {
 
-void addMean(Series& series, double x, const QJsonValue& model, const QString& score) {
-    const Index people = model["subjects"].toObject().size();
-    const double centre = model["mean"][score].toDouble(NAN);
-    const double margin = people > 1 ? model["sd"][score].toDouble() / std::sqrt(people) * tFactor95(people) : 0;
-    series.x.push_back(x);
-    series.y.push_back(centre);
-    series.low.push_back(centre - margin);
-    series.high.push_back(centre + margin);
+/// Half the width of the 95% confidence interval of the mean; 0 for one value.
+double marginOf(const Numbers& values) {
+    return values.size() > 1 ? standardDeviation(values) / std::sqrt(values.size()) * tFactor95(std::ssize(values)) : 0;
 }
 
-Series chanceLine(Interval x, double level) {
-    return {Text::tr("Chance"), {x.from, x.to}, {level, level}, mutedColour, Series::Style::Dashed};
+QString starsOf(double p) { return p < 0.001 ? "***" : p < 0.01 ? "**" : p < 0.05 ? "*" : ""; }
+
+/// Brackets between the rows that differ or, where those would be a thicket, stars beside the rows that differ from
+/// the reference or the best. Returns the caption's words.
+QString addDifferences(Panel& panel, const RunResults& run, const Indices& chosen, const QString& score) {
+    const QJsonValue first = run.summary["models"][chosen[0]];
+    QStringList labels;
+    Numbers means;
+    for (const Index i : chosen) {
+        const QJsonValue model = run.summary["models"][i];
+        labels << run.models[i].label;
+        means.push_back(model["complete"].toBool() ? model["mean"][score].toDouble() : -INFINITY);
+    }
+    const QString correction = run.summary["correction"].toString("holm");
+    std::vector<Bracket> pairs;
+    bool tested = false;
+    for (const QJsonValue pair : run.summary["comparisons"].toArray()) {
+        if (pair["score"] != score || pair["shots"] != first["shots"] || pair["window"] != first["window"] ||
+            pair["training_people"] != first["training_people"])
+            continue;
+        tested = true;
+        const QString stars = starsOf(pair["p_t_" + correction].toDouble(1));
+        if (!stars.isEmpty())
+            pairs.push_back(
+                {0.0 - labels.indexOf(pair["a"].toString()), 0.0 - labels.indexOf(pair["b"].toString()), stars});
+    }
+    if (!tested) return {};
+    const QString test =
+        formatted(Text::tr("paired t test over people, %1, with %2's correction"),
+                  run.summary["alternative"] == "two-sided" ? Text::tr("two-sided") : Text::tr("one-sided"),
+                  correction == "holm" ? "Holm" : "Bonferroni");
+    if (pairs.empty()) return formatted(Text::tr("No difference between models is significant (%1)."), test);
+    const QString levels = "* p < 0.05, ** p < 0.01, *** p < 0.001";
+    if (pairs.size() <= 3) {
+        std::ranges::stable_sort(pairs, {}, [](const Bracket& pair) { return std::abs(pair.from - pair.to); });
+        panel.brackets.insert(panel.brackets.end(), pairs.begin(), pairs.end());
+        return formatted(Text::tr("Brackets join models that differ (%1): %2."), test, levels);
+    }
+    const QString against = run.summary["reference"].toString(labels[descendingOrder(means)[0]]);
+    const double row = 0.0 - labels.indexOf(against);
+    for (const auto& [from, to, stars] : pairs) {
+        if (from == row || to == row) panel.brackets[std::llround(row - from - to)].text += ' ' + stars;
+    }
+    return formatted(Text::tr("Stars mark a difference from %1 (%2): %3."), against, test, levels);
+}
+
+/// A person's true positive rate at each false positive rate of the grid, as the mean over these classes. Empty if
+/// none of them can be told from the rest.
+Vector personCurve(const Predictions& own, const Indices& classes, const Vector& grid, Numbers& areas) {
+    Vector sum = Vector::Zero(grid.size());
+    Numbers each;
+    for (const Index k : classes) {
+        const Index positives = std::ranges::count(own.labels, k);
+        if (positives == 0 || positives == std::ssize(own.labels)) continue;
+        const auto [x, y] = rocCurve(own.probabilities, own.labels, k);
+        for (Index g = 0; g < grid.size(); ++g) {
+            const std::size_t next = std::ranges::upper_bound(x, grid[g]) - x.begin();
+            sum[g] += next == x.size()
+                          ? y.back()
+                          : std::lerp(y[next - 1], y[next], (grid[g] - x[next - 1]) / (x[next] - x[next - 1]));
+        }
+        double& area = each.emplace_back();
+        for (std::size_t i = 1; i < x.size(); ++i) area += (x[i] - x[i - 1]) * (y[i] + y[i - 1]) / 2;
+    }
+    if (each.empty()) return {};
+    areas.push_back(mean(each));
+    return sum / each.size();
+}
+
+/// The mean of each person's curve, whose area is the mean AUC. Pooling would mix their thresholds, or the seeds'.
+std::optional<Series> meanCurve(const FigureSource& source, const ModelResult& result, const QStringList& people,
+                                const Indices& classes) {
+    const RunResults& run = source.results();
+    const Vector grid = Vector::LinSpaced(201, 0, 1);
+    std::vector<Numbers> rates(grid.size());
+    Numbers areas;
+    for (const QString& subject : people) {
+        Vector sum = Vector::Zero(grid.size());
+        Numbers own;
+        for (Index repeat = 0; repeat < run.folder.study().evaluation.repeats; ++repeat) {
+            const Vector curve =
+                personCurve(result.predictions.of(source.epochs(), subject, repeat), classes, grid, own);
+            if (curve.size() > 0) sum += curve;
+        }
+        if (own.empty()) continue;
+        areas.push_back(mean(own));
+        for (Index g = 0; g < grid.size(); ++g) rates[g].push_back(sum[g] / own.size());
+    }
+    if (areas.empty()) return {};
+    Series line{.name = nameOf(run, result),
+                .x = toNumbers(grid),
+                .colour = modelColour(run, result.label),
+                .detail = "AUC " + QString::number(mean(areas), 'f', 3)};
+    for (const Numbers& own : rates) {
+        const double centre = line.y.emplace_back(mean(own));
+        if (areas.size() < 3) continue;
+        line.low.push_back(std::max(0.0, centre - marginOf(own)));
+        line.high.push_back(std::min(1.0, centre + marginOf(own)));
+    }
+    return line;
 }
 
 Panel confusionPanel(const Predictions& own, const QStringList& classes, bool byRecall) {
@@ -28,7 +123,8 @@ Panel confusionPanel(const Predictions& own, const QStringList& classes, bool by
     const Matrix& shown = byRecall ? recall : counts;
     const ColourScale scale{{0, byRecall ? 1 : counts.maxCoeff()},
                             false,
-                            byRecall ? Text::tr("Share of the true class") : Text::tr("Trials")};
+                            byRecall ? Text::tr("Share of the true class") : Text::tr("Trials"),
+                            true};
     const double size = counts.rows();
     Panel panel{.xLabel = Text::tr("Predicted class"),
                 .yLabel = Text::tr("True class"),
@@ -37,17 +133,39 @@ Panel confusionPanel(const Predictions& own, const QStringList& classes, bool by
                 .square = true};
     for (Index row = 0; row < counts.rows(); ++row) {
         panel.xTicks[row] = panel.yTicks[0.0 - row] = classes[row];
-        for (Index column = 0; column < counts.cols() && size <= 16; ++column) {
-            const QString count = toText(counts(row, column));
-            const QString share = QString::number(100 * recall(row, column), 'f', 0) + '%';
-            panel.labels.push_back({1.0 * column, 0.0 - row,
-                                    size <= 5  ? count + '\n' + share
-                                    : byRecall ? share
-                                               : count,
-                                    Qt::AlignCenter, shown(row, column) < 0.55 * scale.range.to});
+        for (Index column = 0; column < counts.cols(); ++column) {
+            if (size > 12 && counts(row, column) == 0) continue;
+            const QString share =
+                size <= 5 ? '\n' + QString::number(100 * recall(row, column), 'f', 0) + '%' : QString();
+            panel.labels.push_back({1.0 * column, 0.0 - row, toText(counts(row, column)) + share, Qt::AlignCenter,
+                                    scale.isDarkAt(shown(row, column))});
         }
+        if (size > 5)
+            panel.brackets.push_back(
+                {0.0 - row, 0.0 - row, formatted("%1/%2", counts(row, row), counts.row(row).sum())});
     }
     return panel;
+}
+
+/// Names that would leave the matrix no room go into the caption.
+void numberLongClasses(Panel& panel, const QStringList& classes, QStringList& notes) {
+    const Index longest = std::ranges::max(classes, {}, &QString::size).size();
+    if (longest <= (classes.size() <= 3 ? 40 : classes.size() <= 5 ? 20 : 12)) return;
+    QStringList key;
+    for (Index k = 0; k < classes.size(); ++k) {
+        panel.shortNames[classes[k]] = toText(k + 1);
+        key << formatted("%1, %2", k + 1, classes[k]);
+    }
+    notes << formatted(Text::tr("The classes are: %1."), key.join("; "));
+}
+
+/// What a cell counts, where that is not simply trials.
+QStringList countingNotes(const Study& study) {
+    QStringList notes;
+    if (study.evaluation.segments) notes << Text::tr("Each window of a trial counts once.");
+    if (study.evaluation.repeats > 1)
+        notes << formatted(Text::tr("Counts are summed over %1 seeds."), study.evaluation.repeats);
+    return notes;
 }
 
 } // namespace
@@ -76,88 +194,104 @@ QString nameOf(const RunResults& run, const ModelResult& result) {
     return resultName(run.summary, run.summary["models"][&result - run.models.data()].toObject());
 }
 
+Index modelColour(const RunResults& run, const QString& label) {
+    return firstModelColour + run.folder.study().modelLabels().indexOf(label);
+}
+
+QStringList itrCaption(const RunResults& run, bool ofSelections) {
+    static const QRegularExpression advice(R"((?<=[.。])\s*[^.。]*\b[a-z]+\.[a-z_]+[^.。]*[.。]$)");
+    QStringList notes = itrNotes(run.summary, ofSelections);
+    for (QString& note : notes) note.remove(advice);
+    return notes;
+}
+
 Figure scoreFigure(const FigureSource& source, const FigureRequest& request) {
     const RunResults& run = source.results();
     const QString score = scoreOf(source, request);
     const Indices chosen = resultsAt(source, request);
     const double count = std::ssize(chosen);
     // Models run down the page, so that any number of long names fits.
-    Panel panel{.xLabel = scoreTitle(score), .y = Interval{0.5 - count, 0.5}};
+    Panel panel{.xLabel = scoreTitle(score),
+                .y = Interval{0.5 - count, 0.5},
+                .listsRows = true,
+                .leastHeight = std::max(60.0, count * (count > 6 ? 26 : 38))};
     std::map<QString, Series> people;
     std::vector<Series> means;
     for (Index place = 0; place < std::ssize(chosen); ++place) {
+        const ModelResult& result = run.models[chosen[place]];
         const QJsonValue model = run.summary["models"][chosen[place]];
-        panel.yTicks[0.0 - place] = nameOf(run, run.models[chosen[place]]);
+        panel.yTicks[0.0 - place] = nameOf(run, result);
+        Numbers scores;
         for (const QString& subject : model["subjects"].toObject().keys()) {
-            people[subject].x.push_back(model["subjects"][subject][score].toDouble(NAN));
+            const double value = people[subject].x.emplace_back(model["subjects"][subject][score].toDouble(NAN));
             people[subject].y.push_back(0.0 - place);
+            if (!std::isnan(value)) scores.push_back(value);
         }
-        Series mean;
-        addMean(mean, 0, model, score);
-        const double row = 0.18 - place;
-        means.push_back({.name = Text::tr("Mean and 95% interval"),
-                         .x = mean.y,
-                         .y = {row},
-                         .colour = 0,
-                         .style = Series::Style::Marked});
-        means.push_back({.x = {mean.low[0], mean.high[0]}, .y = {row, row}, .colour = 0});
-        panel.labels.push_back(
-            {mean.y[0], row + 0.04, QString::number(mean.y[0], 'f', 3), Qt::AlignHCenter | Qt::AlignBottom});
+        const double centre = model["mean"][score].toDouble(NAN);
+        const double row = 0.24 - place;
+        const QString name = Text::tr("Mean and 95% interval");
+        means.push_back({.x = {centre - marginOf(scores), centre + marginOf(scores)}, .y = {row, row}, .owner = name});
+        means.push_back({.name = name, .x = {centre}, .y = {row}, .style = Series::Style::Marked});
+        panel.brackets.push_back({0.0 - place, 0.0 - place, QString::number(centre, 'f', score == "itr" ? 1 : 3)});
+        Series& dots = means.emplace_back(Series{
+            .colour = modelColour(run, result.label), .style = Series::Style::Dots, .owner = Text::tr("One person")});
+        dots.x = scores;
+        dots.y.assign(scores.size(), 0.0 - place);
     }
-    for (const auto& [subject, scores] : people) {
-        panel.series.push_back({.x = scores.x, .y = scores.y, .colour = mutedColour, .style = Series::Style::Thin});
-        panel.series.push_back({Text::tr("One person"), scores.x, scores.y, mutedColour, Series::Style::Dots});
-    }
+    for (const auto& [subject, scores] : people)
+        panel.series.push_back({Text::tr("One person"), scores.x, scores.y, mutedColour, Series::Style::Thin});
     std::ranges::copy(means, std::back_inserter(panel.series));
-    Series chance = chanceLine(panel.y.value(), run.summary["models"][chosen[0]]["chance"][score].toDouble());
-    std::swap(chance.x, chance.y);
-    panel.series.push_back(chance);
+    const double chance = run.summary["models"][chosen[0]]["chance"][score].toDouble();
+    panel.series.push_back(
+        {Text::tr("Chance"), {chance, chance}, {panel.y->from, panel.y->to}, inkColour, Series::Style::Dashed});
+    QStringList notes{Text::tr("Each point is one person, and lines join that person's scores. The mean, also given at "
+                               "the right, has its 95% confidence interval over people."),
+                      addDifferences(panel, run, chosen, score)};
+    notes.removeAll({});
+    if (score == "itr") notes << itrCaption(run, false);
     return {.title = formatted(Text::tr("%1 of each person and model"), scoreTitle(score)),
             .rows = {{panel}},
-            .notes = score == "itr" ? itrNotes(run.summary, false) : QStringList()};
+            .notes = notes};
 }
 
 Figure rocFigure(const FigureSource& source, const FigureRequest& request) {
+    constexpr std::size_t mostBands = 4;
     const RunResults& run = source.results();
     const Epochs& epochs = source.epochs();
     Figure figure{.title = Text::tr("ROC curves")};
-    std::vector<Panel> panels;
-    const Indices classes =
-        epochs.classes.size() == 2 && request.className.isEmpty() ? Indices{1} : source.classesOf(request, 6, figure);
-    for (const Index k : classes) {
-        Panel& panel = panels.emplace_back(Panel{.title = formatted(Text::tr("%1 against the rest"), epochs.classes[k]),
-                                                 .xLabel = Text::tr("False positive rate"),
-                                                 .yLabel = Text::tr("True positive rate"),
-                                                 .x = Interval{0, 1},
-                                                 .y = Interval{0, 1.005},
-                                                 .square = true});
-        for (const Index i : resultsAt(source, request)) {
-            // The mean of each person's curve, whose area is the mean AUC; pooling would mix their thresholds.
-            const Vector grid = Vector::LinSpaced(201, 0, 1);
-            Vector sum = Vector::Zero(grid.size());
-            Index people = 0;
-            for (const QString& subject :
-                 request.subject.isEmpty() ? epochs.subjects() : QStringList{request.subject}) {
-                const Predictions own = run.models[i].predictions.of(epochs, subject);
-                const Index positives = std::ranges::count(own.labels, k);
-                if (positives == 0 || positives == std::ssize(own.labels)) continue;
-                const auto [x, y] = rocCurve(own.probabilities, own.labels, k);
-                for (Index g = 0; g < grid.size(); ++g) {
-                    const std::size_t next = std::ranges::upper_bound(x, grid[g]) - x.begin();
-                    sum[g] += next == x.size()
-                                  ? y.back()
-                                  : std::lerp(y[next - 1], y[next], (grid[g] - x[next - 1]) / (x[next] - x[next - 1]));
-                }
-                ++people;
-            }
-            if (people > 0)
-                panel.series.push_back({nameOf(run, run.models[i]), toNumbers(grid), toNumbers(Vector(sum / people)),
-                                        std::ssize(panel.series)});
-        }
-        panel.series.push_back({Text::tr("Chance"), {0, 1}, {0, 1}, mutedColour, Series::Style::Dashed});
+    const Indices classes = epochs.classes.size() == 2 && request.className.isEmpty()
+                                ? Indices{1}
+                                : source.classesOf(request, epochs.classes.size(), figure);
+    Panel panel{.xLabel = Text::tr("False positive rate"),
+                .yLabel = Text::tr("True positive rate"),
+                .x = Interval{0, 1},
+                .y = Interval{0, 1.005},
+                .square = true,
+                .name = classes.size() == 1 ? formatted(Text::tr("%1 against the rest"), epochs.classes[classes[0]])
+                                            : Text::tr("The mean of each class against the rest"),
+                .legendInside = true};
+    for (const Index i : resultsAt(source, request)) {
+        const auto line =
+            meanCurve(source, run.models[i],
+                      request.subject.isEmpty() ? epochs.subjects() : QStringList{request.subject}, classes);
+        if (line) panel.series.push_back(*line);
     }
-    figure.rows = inRows(panels, 3);
+    if (panel.series.empty()) refuse(Text::tr("This person has not been tested yet."));
+    figure.notes << (classes.size() == 1 ? formatted(Text::tr("The positive class is %1."), epochs.classes[classes[0]])
+                                         : formatted(Text::tr("%1."), panel.name));
     if (request.subject.isEmpty()) figure.notes << Text::tr("Each curve is the mean of the people's own curves.");
+    const Series& best = *std::ranges::max_element(panel.series, {}, [](const Series& line) { return mean(line.y); });
+    if (!best.low.empty()) {
+        figure.notes << (panel.series.size() <= mostBands
+                             ? Text::tr("Bands are 95% confidence intervals over people.")
+                             : formatted(Text::tr("The band is the 95% confidence interval of %1 over people."),
+                                         best.name));
+    }
+    for (Series& line : panel.series) {
+        if (panel.series.size() > mostBands && &line != &best) line.low = line.high = {};
+    }
+    panel.series.push_back({Text::tr("Chance"), {0, 1}, {0, 1}, mutedColour, Series::Style::Dashed});
+    figure.rows = {{panel}};
     return figure;
 }
 
@@ -166,9 +300,15 @@ Figure confusionFigure(const FigureSource& source, const FigureRequest& request)
     const ModelResult& result = source.model(source.preferredModel(request), request);
     const Predictions own = result.predictions.of(epochs, request.subject);
     if (own.trials.empty()) refuse(Text::tr("This person has not been tested yet."));
-    const Panel panel = confusionPanel(own, epochs.classes, request.recall);
-    return {.title = formatted(Text::tr("Confusion matrix of %1"), nameOf(source.results(), result)),
-            .rows = {{panel}}};
+    Figure figure{.title = formatted(Text::tr("Confusion matrix of %1"), nameOf(source.results(), result)),
+                  .rows = {{confusionPanel(own, epochs.classes, request.recall)}}};
+    figure.notes << (epochs.classes.size() <= 5
+                         ? Text::tr("Cells give the count of test trials, and its share of the true class.")
+                         : Text::tr("Cells give the count of test trials where there is room. At the right are each "
+                                    "class's right predictions, and all its trials."))
+                 << countingNotes(source.results().folder.study());
+    numberLongClasses(figure.rows[0][0], epochs.classes, figure.notes);
+    return figure;
 }
 
 Figure confusionGridFigure(const FigureSource& source, const FigureRequest& request) {
@@ -180,15 +320,17 @@ Figure confusionGridFigure(const FigureSource& source, const FigureRequest& requ
     people.removeIf([&](const QString& subject) {
         return source.model(labels[0], request).predictions.of(epochs, subject).trials.empty();
     });
+    QStringList names;
+    for (const QString& label : labels) names << nameOf(source.results(), source.model(label, request));
     Figure figure{
-        .title = formatted(Text::tr("Each person's confusion matrix of %1"), labels),
+        .title = formatted(Text::tr("Each person's confusion matrix of %1"), names),
         .notes = {Text::tr("Rows are true classes and columns predicted ones. Colour is the share of the true "
                            "class, from 0 to 1.")}};
     if (people.size() > mostPeople) {
         figure.notes << formatted(Text::tr("The first %1 of %2 people are shown."), mostPeople, people.size());
         people.resize(mostPeople);
     }
-    const Index columns = people.size() * labels.size() <= 9 ? 3 : people.size() <= 20 ? 5 : 8;
+    const Index columns = people.size() <= 6 ? 3 : 8;
     // The two models' rows alternate, so that one person's matrices stand one above the other.
     for (Index first = 0; first < people.size(); first += columns) {
         for (const QString& label : labels) {
@@ -198,13 +340,17 @@ Figure confusionGridFigure(const FigureSource& source, const FigureRequest& requ
                 Panel& panel = row.emplace_back(confusionPanel(own, epochs.classes, true));
                 panel.title = labels.size() > 1 ? formatted("%1: %2", subject, label) : subject;
                 panel.xLabel = panel.yLabel = {};
-                panel.colourBar = false;
+                panel.colourBar = panel.square = false;
+                panel.picture = true;
+                panel.brackets.clear();
                 for (Label& cell : panel.labels) cell.text = cell.text.section('\n', -1);
-                if (epochs.classes.size() > 4) panel = {.title = panel.title, .image = panel.image, .picture = true};
             }
-            row.resize(std::min<Index>(columns, people.size()), Panel{.picture = true});
+            row.resize(std::min<Index>(columns, people.size()), Panel{.picture = true, .blank = true});
         }
     }
+    figure.rows[0].back().colourBar = true;
+    figure.notes << formatted(Text::tr("The classes are: %1."), epochs.classes.join("; "))
+                 << countingNotes(source.results().folder.study());
     return figure;
 }
 
@@ -215,7 +361,7 @@ Figure curvesOf(const QMap<Index, QJsonArray>& histories) {
                                      {"validation_auc", Text::tr("Validation AUC")}}) {
         Panel& panel = panels.emplace_back(Panel{.xLabel = Text::tr("Epoch"), .yLabel = title, .countsOnX = true});
         for (const Index fold : histories.keys()) {
-            Series line{.name = histories.size() <= 12 ? formatted(Text::tr("Fold %1"), fold) : QString(),
+            Series line{.name = histories.size() <= 12 ? formatted(Text::tr("Fold %1"), fold + 1) : QString(),
                         .colour = fold};
             QJsonValue stage = histories[fold].first()["stage"];
             for (const QJsonValue epoch : histories[fold]) {

@@ -70,7 +70,9 @@ QString findingOf(const Column& column, const Epochs& epochs, const std::vector<
     QStringList words{formatted(Text::tr("%1: most salient at %2, at %3."), column.title, moment, top.mid(0, 3))};
     const QStringList priors = componentsAt(components, seconds);
     if (!priors.isEmpty()) words << formatted(Text::tr("A prior salient moment (%1)."), priors);
-    return (words + checksInWords(column.explanation->facts["checks"][column.label].toObject()).mid(1)).join(' ');
+    QStringList checks = checksInWords(column.explanation->facts["checks"][column.label].toObject());
+    checks[0] = formatted(Text::tr("%1."), checks[0]);
+    return (words + checks).join(' ');
 }
 
 Panel bandPanel(const Column& column, bool labelled) {
@@ -150,7 +152,8 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
             request.seconds ? std::clamp<Index>(epochs.sampleAt(*request.seconds), 0, length - 1) : map.salientSample;
         const double cursor = epochs.secondsAt(sample);
         const Interval span{epochs.secondsAt(-0.5), epochs.secondsAt(length - 0.5)};
-        const QString verdict = checksInWords(column.explanation->facts["checks"][column.label].toObject()).first();
+        const QJsonObject checks = column.explanation->facts["checks"][column.label].toObject();
+        const QString verdict = checksInWords(checks).first();
         const auto add = [&](std::vector<Panel>& row, Panel panel) {
             const QString what = panel.title.isEmpty() ? panel.xLabel : panel.title.section('\n', -1);
             panel.name = column.title + " · " + what;
@@ -160,6 +163,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
                        .yLabel = first ? Text::tr("Trial") : QString(),
                        .image = Image{column.rows, span, {0, 1.0 * map.trials.size()}, trialScale},
                        .cursor = cursor});
+        if (checks["reliable"].toBool()) heatmaps.back().title = column.title;
         Numbers times = source.times();
         times.resize(length);
         Panel curve{.xLabel = Text::tr("Time (s)"),
@@ -181,15 +185,21 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
                                formatted(Text::tr("Signal, %1"), milliseconds(cursor))));
         add(scalps, scalpPanel(source, map.electrodesAt(sample), scalpScale,
                                map.electrodes.cols() > 1 ? methodTitle(request.method) : Text::tr("Occlusion")));
-        scalps.back().stackable = true;
+
         if (map.bands.size() > 0) add(bands, bandPanel(column, first));
         figure.notes << findingOf(column, epochs, components);
     }
     heatmaps.back().colourBar = true;
-    for (Panel& scalp : scalps) scalp.colourBar = true;
-    figure.rows = {heatmaps, curves, scalps};
+    std::array<std::vector<Panel>, 2> maps;
+    for (std::size_t i = 0; i < scalps.size(); ++i) maps[i % 2].push_back(scalps[i]);
+    for (auto& row : maps) row.back().colourBar = true;
+    heatmaps[0].caption = Text::tr(
+        "From the top: each explained trial's importance over time, their mean, the mean signal of those trials, and "
+        "each electrode's importance.");
+    figure.rows = {heatmaps, curves, maps[0], maps[1]};
     if (!bands.empty()) figure.rows.push_back(bands);
-    figure.heights = {3.2, 3.6, 3.2, 3};
+    figure.heights = {3, 2.4, 2.6, 2.6, 2.4};
+    figure.shareHeight = 52;
     figure.heights.resize(figure.rows.size());
     for (const QString& note : toStrings(facts["notes"])) figure.notes << Text::tr(note.toUtf8());
     if (request.trial >= 0 && request.method == "contrast-cam")
@@ -197,7 +207,7 @@ Figure saliencyFigure(const FigureSource& source, const FigureRequest& given) {
     if (!request.subject.isEmpty() || request.trial >= 0)
         figure.notes << Text::tr("The checks are those of the whole group's map.");
     figure.notes << scalpNotes(epochs);
-    return columns.size() > 2 ? withPairsStacked(figure) : figure;
+    return figure;
 }
 
 } // namespace evoke

@@ -2,32 +2,107 @@
 
 #include <QRegularExpression>
 
+#include "widgets/figures/contours.h"
 #include "widgets/figures/head_solid.h"
 
 namespace evoke {
 namespace {
 
-constexpr Index gridSize = 112;
+constexpr Index gridSize = 80;
 constexpr std::size_t fewestForSplines = 6;
 
 struct ScalpGrid {
     Indices channels;
     std::vector<Position> positions;
+    /// Of the map, where the equator has 1.
     double radius = 1;
-    /// How far from an electrode values are shown, in radians.
-    double reach = 0.2;
+    /// Where values are shown.
+    std::vector<QPolygonF> regions;
+    bool fillsHead = false;
     /// Pixels x placed channels.
     Signal weights;
-    /// How far each pixel lies within what is shown, in radians.
-    Matrix margin;
+    /// Whether a pixel is within a region, and whether it is near enough to one to colour its edge.
+    Matrix inside;
+    Matrix near;
 
+    [[nodiscard]] Interval extent() const { return {-1.03 * radius, 1.03 * radius}; }
     [[nodiscard]] Matrix interpolate(const Vector& values) const {
         const Eigen::VectorXf pixels = weights * values(channels).cast<float>().eval();
         return Eigen::Map<const Signal>(pixels.data(), gridSize, gridSize).cast<double>();
     }
 };
 
-double angleBetween(const Position& a, const Position& b) { return std::acos(std::clamp(a.dot(b), -1.0, 1.0)); }
+QPolygonF circleAround(const Eigen::Vector2d& centre, double radius) {
+    QPolygonF points;
+    for (int i = 0; i <= 120; ++i)
+        points << QPointF(centre.x() + radius * std::cos(i * pi / 60), centre.y() + radius * std::sin(i * pi / 60));
+    return points;
+}
+
+/// The smallest convex area that holds the points, grown by a margin, within the map.
+QPolygonF roundedHull(const std::vector<Eigen::Vector2d>& points, double margin, double radius) {
+    QPolygonF edge;
+    for (const QPointF corner : circleAround({0, 0}, margin)) {
+        const Eigen::Vector2d outwards(corner.x(), corner.y());
+        const auto along = [&](const Eigen::Vector2d& point) { return point.dot(outwards); };
+        Eigen::Vector2d point = *std::ranges::max_element(points, {}, along) + outwards;
+        point *= std::min(1.0, radius / std::max(point.norm(), 1e-9));
+        edge << QPointF(point.x(), point.y());
+    }
+    return edge;
+}
+
+Eigen::Vector2d nearestWithin(const QPolygonF& area, QPointF point) {
+    QPointF nearest = area[0];
+    for (Index i = 1; i < area.size(); ++i) {
+        const QPointF side = area[i] - area[i - 1];
+        const double along = QPointF::dotProduct(point - area[i - 1], side) / (QPointF::dotProduct(side, side) + 1e-30);
+        const QPointF foot = area[i - 1] + side * std::clamp(along, 0.0, 1.0);
+        if (QPointF::dotProduct(foot - point, foot - point) < QPointF::dotProduct(nearest - point, nearest - point))
+            nearest = foot;
+    }
+    if (area.containsPoint(point, Qt::OddEvenFill)) nearest = point;
+    return {nearest.x(), nearest.y()};
+}
+
+void chooseRegions(ScalpGrid& grid, const std::vector<Eigen::Vector2d>& points) {
+    if (points.size() < fewestForSplines) {
+        double size = 0.17;
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            for (std::size_t j = 0; j < i; ++j) size = std::min(size, 0.48 * (points[i] - points[j]).norm());
+        }
+        for (const Eigen::Vector2d& point : points) grid.regions.push_back(circleAround(point, std::max(size, 0.04)));
+        return;
+    }
+    // The 10-20 system's outer ring lies at 0.8, and a cap that nearly reaches it all round covers the head.
+    const QPolygonF covered = roundedHull(points, 0.2, INFINITY);
+    grid.fillsHead = std::ranges::all_of(circleAround({0, 0}, 0.8),
+                                         [&](QPointF point) { return covered.containsPoint(point, Qt::OddEvenFill); });
+    grid.regions = {grid.fillsHead ? circleAround({0, 0}, grid.radius) : roundedHull(points, 0.16, grid.radius)};
+}
+
+/// Spherical splines are stiff, and flatten a peak on a dense cap. What they miss at each electrode is added around
+/// it, so that the map has the measured value there.
+Matrix exactWeights(const std::vector<Position>& electrodes, const std::vector<Position>& pixels) {
+    const Index count = std::ssize(electrodes);
+    Numbers spacings(count, INFINITY);
+    for (Index i = 0; i < count; ++i) {
+        for (Index j = 0; j < count; ++j) {
+            if (i != j) spacings[i] = std::min(spacings[i], (electrodes[i] - electrodes[j]).norm());
+        }
+    }
+    const double width = std::max(0.02, quantile(spacings, 0.5));
+    const auto nearness = [&](const std::vector<Position>& places) {
+        Matrix near(std::ssize(places), count);
+        for (Index i = 0; i < near.size(); ++i)
+            near(i) = std::exp(-(places[i / count] - electrodes[i % count]).squaredNorm() / (width * width));
+        return near;
+    };
+    const Matrix identity = Matrix::Identity(count, count);
+    const Matrix missed = identity - splineWeights(electrodes, electrodes);
+    return splineWeights(electrodes, pixels) +
+           times(nearness(pixels), solve(nearness(electrodes) + 0.01 * identity, missed));
+}
 
 ScalpGrid makeGrid(const EpochLayout& layout) {
     ScalpGrid grid;
@@ -39,22 +114,31 @@ ScalpGrid makeGrid(const EpochLayout& layout) {
         grid.radius = std::max(grid.radius, flatten(*position).norm() + 0.05);
     }
     if (grid.channels.empty()) return grid;
-    const bool splines = grid.channels.size() >= fewestForSplines;
-    if (splines) grid.reach = 0.62;
+    std::vector<Eigen::Vector2d> points;
+    for (const Position& position : grid.positions) points.push_back(flatten(position));
+    chooseRegions(grid, points);
+    // A spline swings beyond the outermost electrodes, so the margin repeats the values at their edge.
+    const QPolygonF measured = roundedHull(points, 0.03, INFINITY);
     std::vector<Position> pixels;
-    grid.margin.resize(gridSize, gridSize);
+    grid.inside = grid.near = Matrix::Zero(gridSize, gridSize);
     grid.weights = Signal::Zero(gridSize * gridSize, std::ssize(grid.channels));
+    const auto placeOf = [&](Index step) { return grid.extent().to * ((step + 0.5) * 2 / gridSize - 1); };
     for (Index i = 0; i < gridSize * gridSize; ++i) {
         const Index row = i / gridSize;
-        const Eigen::Vector2d point =
-            (Eigen::Vector2d(i % gridSize + 0.5, row + 0.5) * 2 / gridSize - Eigen::Vector2d::Ones()) * grid.radius;
-        const Position& pixel = pixels.emplace_back(unflatten(point));
+        const Index column = i % gridSize;
+        const QPointF point(placeOf(column), placeOf(row));
+        const Position& pixel = pixels.emplace_back(unflatten(nearestWithin(measured, point)));
         const auto nearest = std::ranges::max_element(grid.positions, {},
                                                       [&](const Position& electrode) { return electrode.dot(pixel); });
         grid.weights(i, nearest - grid.positions.begin()) = 1;
-        grid.margin(i) = std::min(grid.reach - angleBetween(*nearest, pixel), (grid.radius - point.norm()) * pi / 2);
+        const auto holds = [&](const QPolygonF& region) { return region.containsPoint(point, Qt::OddEvenFill); };
+        if (std::ranges::none_of(grid.regions, holds)) continue;
+        grid.inside(i) = 1;
+        grid.near
+            .block<5, 5>(std::clamp<Index>(row - 2, 0, gridSize - 5), std::clamp<Index>(column - 2, 0, gridSize - 5))
+            .setOnes();
     }
-    if (splines) grid.weights = splineWeights(grid.positions, pixels).cast<float>();
+    if (grid.channels.size() >= fewestForSplines) grid.weights = exactWeights(grid.positions, pixels).cast<float>();
     return grid;
 }
 
@@ -85,17 +169,22 @@ QString shortName(QString name) {
     return name.remove(padding);
 }
 
-bool isDark(double value, const ColourScale& scale) {
-    const double place = (value - scale.range.from) / (scale.range.to - scale.range.from);
-    return scale.diverging ? std::abs(place - 0.5) > 0.33 : place < 0.55;
-}
-
-double bilinear(const Matrix& grid, const Eigen::Vector2d& point, double radius) {
-    const Eigen::Array2d place = ((point.array() / radius + 1) * gridSize / 2 - 0.5).max(0).min(gridSize - 1.001);
-    const auto column = static_cast<Index>(place.x());
-    const auto row = static_cast<Index>(place.y());
-    const auto along = [&](Index r) { return std::lerp(grid(r, column), grid(r, column + 1), place.x() - column); };
-    return std::lerp(along(row), along(row + 1), place.y() - row);
+/// The colours and contour lines, without a head.
+Panel flatMap(const ScalpGrid& grid, const Vector& values, const ColourScale& scale) {
+    const Matrix map = grid.interpolate(values);
+    Panel panel{.picture = true};
+    panel.image = Image{(grid.inside.array() > 0).select(map, NAN), grid.extent(), grid.extent(), scale, true};
+    if (grid.channels.size() >= fewestForSplines) panel.series = contourLines(*panel.image);
+    panel.image->values = (grid.near.array() > 0).select(map, NAN);
+    panel.image->regions = grid.regions;
+    for (const QPolygonF& region : grid.fillsHead&& grid.radius < 1.1 ? std::vector<QPolygonF>() : grid.regions) {
+        Series& edge = panel.series.emplace_back(Series{.colour = mutedColour, .style = Series::Style::Contour});
+        for (const QPointF point : region) {
+            edge.x.push_back(point.x());
+            edge.y.push_back(point.y());
+        }
+    }
+    return panel;
 }
 
 } // namespace
@@ -104,24 +193,24 @@ Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourS
                  bool named) {
     const auto grid = gridOf(source);
     if (grid->channels.empty()) return unplaced(title);
-    const double edge = std::max(1.14, grid->radius);
-    Panel panel{.title = title, .x = Interval{-edge, edge}, .y = Interval{-grid->radius - 0.03, edge}, .picture = true};
-    panel.image = Image{(grid->margin.array() > 0).select(grid->interpolate(values), NAN),
-                        {-grid->radius, grid->radius},
-                        {-grid->radius, grid->radius},
-                        scale,
-                        true};
-    const double radiansPerPixel = grid->radius * pi / gridSize;
-    panel.image->opacity = (grid->margin / (1.3 * radiansPerPixel)).cwiseMax(0).cwiseMin(1);
-    panel.series = {arc(0, 1, 1, {0, 2 * pi}),
-                    arc(1, 0.08, 0.18, {-1.75, 1.75}),
-                    arc(-1, -0.08, 0.18, {-1.75, 1.75}),
-                    {.x = {-0.13, 0, 0.13}, .y = {0.99, 1.12, 0.99}, .style = Series::Style::Outline}};
+    Panel panel = flatMap(*grid, values, scale);
+    // Electrodes well below the ears lie outside the outline.
+    const double head = grid->radius < 1.1 ? grid->radius : 1;
+    const double edge = std::max(1.14 * head, grid->extent().to);
+    panel.title = title;
+    panel.x = Interval{-edge, edge};
+    panel.y = Interval{grid->extent().from, edge};
+    panel.series.insert(
+        panel.series.end(),
+        {arc(0, head, head, {0, 2 * pi}),
+         arc(head, 0.08, 0.18, {-1.75, 1.75}),
+         arc(-head, -0.08, 0.18, {-1.75, 1.75}),
+         {.x = {-0.13, 0, 0.13}, .y = {0.99 * head, 1.12 * head, 0.99 * head}, .style = Series::Style::Outline}});
     for (std::size_t i = 0; i < grid->channels.size(); ++i) {
+        const Index channel = grid->channels[i];
         const Eigen::Vector2d point = flatten(grid->positions[i]);
-        const QString name =
-            named || grid->channels.size() <= 12 ? shortName(source.epochs().channels[grid->channels[i]]) : "·";
-        panel.labels.push_back({point.x(), point.y(), name, Qt::AlignCenter, isDark(values[grid->channels[i]], scale)});
+        const QString name = named || grid->channels.size() <= 12 ? shortName(source.epochs().channels[channel]) : "·";
+        panel.labels.push_back({point.x(), point.y(), name, Qt::AlignCenter, scale.isDarkAt(values[channel]), channel});
     }
     return panel;
 }
@@ -129,28 +218,25 @@ Panel scalpPanel(const FigureSource& source, const Vector& values, const ColourS
 Panel headPanel(const FigureSource& source, const Vector& values, const ColourScale& scale, double turn, double tilt) {
     const auto grid = gridOf(source);
     if (grid->channels.empty()) return unplaced({});
-    const auto view =
-        source.cache->get("head", formatted("%1 %2", turn, tilt), [&] { return viewHead(turn, tilt); }, 1);
-    const Matrix map = grid->interpolate(values);
-    const Interval extent{-HeadView::edge, HeadView::edge};
-    Image image{
-        Matrix::Constant(HeadView::size, HeadView::size, NAN), extent, extent, scale, true, view->light, view->opacity};
-    for (Index i = 0; i < image.values.size(); ++i) {
-        const std::optional<Position>& place = view->scalp[i];
-        if (!place) continue;
-        const Eigen::Vector2d point = flatten(*place);
-        if (point.norm() < grid->radius && bilinear(grid->margin, point, grid->radius) > 0)
-            image.values(i) = bilinear(map, point, grid->radius);
-    }
-    Panel panel{.x = image.x, .y = image.y, .image = image, .picture = true};
-    for (std::size_t i = 0; i < grid->channels.size(); ++i) {
-        const Position& place = grid->positions[i];
-        if (place.dot(view->eye) > 0.45)
-            panel.labels.push_back({place.dot(view->right), place.dot(view->up),
-                                    shortName(source.epochs().channels[grid->channels[i]]), Qt::AlignCenter,
-                                    isDark(values[grid->channels[i]], scale)});
+    Panel panel = flatMap(*grid, values, scale);
+    panel.x = panel.y = Interval{-headReach, headReach};
+    panel.solid = HeadPose{turn, tilt, grid->positions};
+    const HeadCamera camera(turn, tilt);
+    Numbers facing;
+    for (const Position& position : grid->positions) facing.push_back(position.dot(camera.eye));
+    for (const Index i : descendingOrder(facing)) {
+        if (facing[i] < 0.2) break;
+        const Index channel = grid->channels[i];
+        const Eigen::Vector2d point = camera.project(onHead(grid->positions[i]));
+        panel.labels.push_back({point.x(), point.y(),
+                                facing[i] > 0.45 ? shortName(source.epochs().channels[channel]) : "·", Qt::AlignCenter,
+                                scale.isDarkAt(values[channel]), channel});
     }
     return panel;
+}
+
+void markElectrodes(Panel& panel, const Indices& channels) {
+    for (Label& label : panel.labels) label.marked = std::ranges::count(channels, label.channel) > 0;
 }
 
 QStringList scalpNotes(const EpochLayout& layout) {
@@ -165,6 +251,10 @@ QStringList scalpNotes(const EpochLayout& layout) {
     if (placed > 1 && placed < fewestForSplines)
         notes << formatted(Text::tr("%1 electrodes are too few to map the scalp, so each shows only its own value."),
                            placed);
+    if (placed >= fewestForSplines)
+        notes << formatted(
+            Text::tr("Scalp maps are spherical splines between %1 electrodes, with dashed contour lines below zero."),
+            placed);
     return notes;
 }
 

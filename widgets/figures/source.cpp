@@ -84,8 +84,7 @@ Indices FigureSource::classesOf(const FigureRequest& request, Index most, Figure
     Indices present = sequence(names.size());
     std::erase_if(present, [&](Index label) { return trialsOf(request, label).empty(); });
     if (std::ssize(present) > most) {
-        figure.notes << formatted(Text::tr("The first %1 of %2 classes are shown; choose a class to see another."),
-                                  most, present.size());
+        figure.notes << formatted(Text::tr("The first %1 of %2 classes are shown."), most, present.size());
         present.resize(most);
     }
     return present;

@@ -32,7 +32,8 @@ struct FigureRequest {
     /// Indices into the study's shots and windows.
     Index shots = 0;
     Index window = 0;
-    bool recall = false;
+    /// Whether a confusion matrix is coloured by the share of each true class, and not by counts.
+    bool recall = true;
     QString method = "contrast-cam";
     QString layer;
     double confidence = 0.6;

@@ -47,10 +47,11 @@ Panel electrodesPanel(const CourseSource& course, const QStringList& names, Inde
     for (const Cluster& cluster : *averageClustersOf(course.source, course.electrodes)) {
         for (const Index cell : cluster.p <= significance ? cluster.cells : Indices()) inside(cell) = 1;
     }
-    Panel panel{.title = two ? epochs.classes[1] + " − " + epochs.classes[0] : Text::tr("Spread of the classes"),
-                .xLabel = Text::tr("Time (s)"),
-                .colourBar = true,
-                .stackable = true};
+    Panel panel{
+        .title = two ? epochs.classes[1] + " − " + epochs.classes[0] : Text::tr("Spread of the classes"),
+        .xLabel = Text::tr("Time (s)"),
+        .colourBar = true,
+        .caption = Text::tr("How the class averages differ at each electrode, with significant clusters outlined.")};
     Indices rows = electrodeRows(epochs, course.electrodes);
     for (Index i = 0; i < course.electrodes; ++i) {
         panel.yTicks[i] = names[rows[i]];
@@ -76,7 +77,7 @@ Panel generalisationPanel(const Decodability& decoded, const EpochLayout& layout
             .yLabel = Text::tr("Training time (s)"),
             .image = Image{values, span, span, ColourScale::around(values.cwiseAbs().maxCoeff(), "AUC − 0.5")},
             .colourBar = true,
-            .stackable = true};
+            .caption = Text::tr("The decoder trained at one time and tested at another.")};
 }
 
 } // namespace
@@ -92,9 +93,11 @@ Figure timecourseFigure(const FigureSource& source, const FigureRequest& request
     averages.title = formatted(Text::tr("Class averages at %1"), epochs.channels[channel]);
     markDifferences(averages, notes, course.source, course.electrodes, channel, chosen && course.bands.empty(),
                     Series::Style::Bar);
+    averages.caption = formatted(Text::tr("%1."), averages.title) + ' ' + std::exchange(notes, {}).join(' ');
     const auto decoded = decodabilityOf(source, request.reporter, true);
     figure.heights = {course.electrodes > 16 ? 1.45 : 0.9, 1};
     figure.rows = {{averages}, {decodingPanel(*decoded, epochs, notes), generalisationPanel(*decoded, epochs)}};
+    figure.rows[1][0].caption = formatted(Text::tr("%1."), figure.rows[1][0].title) + ' ' + notes.join(' ');
     if (course.electrodes > 1) figure.rows[0].push_back(electrodesPanel(course, source.epochs().channels, channel));
     for (char letter = 'a'; auto& row : figure.rows) {
         for (Panel& panel : row) {
@@ -102,10 +105,10 @@ Figure timecourseFigure(const FigureSource& source, const FigureRequest& request
             if (!panel.image) panel.x = Interval{epochs.secondsAt(0), epochs.secondsAt(epochs.length - 1.0)};
         }
     }
-    notes << formatted(Text::tr("The protocol is %1. Bands are 95% confidence intervals."),
-                       source.study.evaluation.protocol)
-          << Text::tr("A cluster shows that the classes differ, not exactly when or where.");
-    figure.notes << notes.join(' ');
+    figure.notes << formatted(Text::tr("The protocol is %1. Bands are 95% confidence intervals."),
+                              source.study.evaluation.protocol)
+                 << Text::tr("A cluster shows that the classes differ, not exactly when or where.");
+
     return figure;
 }
 

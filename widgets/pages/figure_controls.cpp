@@ -16,7 +16,9 @@ Choices numbered(const QStringList& texts) {
 template <typename Values>
 Choices numberedValues(const Values& values) {
     QStringList texts;
-    for (const auto& value : values) texts << toText(value);
+    for (const auto& value : values)
+        texts << QString::number(static_cast<double>(value), 'g',
+                                 std::is_integral_v<typename Values::value_type> ? 9 : 3);
     return numbered(texts);
 }
 
@@ -31,6 +33,7 @@ FigureControls::FigureControls(Workspace& workspace) : workspace_(workspace) {
     addResultControls();
     addDataControls();
     addExplanationControls();
+    addViews();
     addCursor();
     column_->addStretch();
 }
@@ -182,8 +185,11 @@ void FigureControls::addResultControls() {
               [&run] { return run ? numberedValues(run->folder.study().evaluation.shots) : Choices(); });
     addChoice("window", tr("Window (s)"), &FigureRequest::window,
               [&run] { return run ? numberedValues(run->folder.windows()) : Choices(); });
-    addChoice("fold", tr("Fold"), &FigureRequest::fold,
-              [&run] { return run ? numberedValues(sequence(std::ssize(run->folder.folds()))) : Choices(); });
+    addChoice("fold", tr("Fold"), &FigureRequest::fold, [&run] {
+        Indices folds = sequence(run ? std::ssize(run->folder.folds()) : 0);
+        for (Index& fold : folds) ++fold;
+        return numberedValues(folds);
+    });
     addChoice("colour", tr("Colour by"), &FigureRequest::colourBy, [] {
         return Choices{{tr("Class"), "class"}, {tr("Person"), "subject"}, {tr("Correctness"), "correctness"}};
     });
@@ -194,7 +200,7 @@ void FigureControls::addResultControls() {
     addChoice("space", tr("Features"), &FigureRequest::space,
               [&run] { return run ? Choices{{tr("What decides"), "decision"}, {tr("All"), "all"}} : Choices(); });
     addFlag("raw", tr("Raw epochs"), &FigureRequest::raw);
-    addFlag("recall", tr("Colour by recall"), &FigureRequest::recall);
+    addFlag("recall", tr("Colour by share"), &FigureRequest::recall);
 }
 
 void FigureControls::addExplanationControls() {
@@ -242,9 +248,45 @@ void FigureControls::showCursor(const Figure& figure) {
     const QSignalBlocker quiet(slider_);
     for (const auto& row : figure.rows) {
         const double seconds = row.back().cursor.value_or(NAN);
-        if (!std::isnan(seconds) && !slider_->isSliderDown())
+        if (!std::isnan(seconds) && !slider_->isSliderDown() && !player_.isActive())
             slider_->setValue(static_cast<int>(workspace_.source().epochs().sampleAt(seconds)));
     }
+}
+
+void FigureControls::addViews() {
+    auto* box = new QComboBox;
+    const Choices views{{tr("Oblique"), "oblique"},  {tr("From above"), "top"},     {tr("From the front"), "front"},
+                        {tr("From behind"), "back"}, {tr("From the left"), "left"}, {tr("From the right"), "right"}};
+    setChoices(box, views, {});
+    box->setPlaceholderText(tr("Turned by hand"));
+    connect(box, &QComboBox::currentIndexChanged, this, [=, this] {
+        const QPointF angles = standardViews().value(box->currentData().toString());
+        workspace_.choose(
+            [&](FigureRequest& request) { std::tie(request.turn, request.tilt) = std::pair(angles.x(), angles.y()); });
+    });
+    add("view", tr("View"), box, [=, this] {
+        const QSignalBlocker quiet(box);
+        box->setCurrentIndex(
+            box->findData(standardViews().key({workspace_.request().turn, workspace_.request().tilt})));
+        return true;
+    });
+}
+
+void FigureControls::addPlayer() {
+    play_ = button(tr("Play"), "play", this, [] {});
+    play_->setCheckable(true);
+    connect(play_, &QPushButton::toggled, this, [this](bool playing) {
+        play_->setText(playing ? tr("Pause") : tr("Play"));
+        playing ? player_.start(33) : player_.stop();
+    });
+    connect(&player_, &QTimer::timeout, this, [this] {
+        if (!play_->isVisible()) return play_->setChecked(false);
+        // Any epoch passes in a few seconds.
+        const int next = slider_->value() + slider_->maximum() / 200 + 1;
+        slider_->setValue(next > slider_->maximum() ? 0 : next);
+    });
+    add("time", tr("Play"), play_, [this] { return workspace_.source().dataset != nullptr; });
+    play_->setObjectName("play");
 }
 
 void FigureControls::addCursor() {
@@ -258,6 +300,7 @@ void FigureControls::addCursor() {
         slider_->setMaximum(static_cast<int>(workspace_.source().epochs().length) - 1);
         return true;
     });
+    addPlayer();
     auto* reset = button(tr("Back to the peak"), "", this,
                          [this] { workspace_.choose([](FigureRequest& request) { request.seconds.reset(); }); });
     add("time", tr("Back to the peak"), reset, [this] { return workspace_.request().seconds.has_value(); });

@@ -34,6 +34,8 @@ private:
     void addDataControls();
     void addResultControls();
     void addExplanationControls();
+    void addViews();
+    void addPlayer();
     void addCursor();
     void rejectTrial();
     [[nodiscard]] Choices models() const;
@@ -42,6 +44,8 @@ private:
     const Explanation* explanation_ = nullptr;
     QVBoxLayout* column_ = new QVBoxLayout(this);
     QSlider* slider_ = new QSlider(Qt::Horizontal);
+    QPushButton* play_ = nullptr;
+    QTimer player_;
     std::vector<Control> controls_;
 };
 

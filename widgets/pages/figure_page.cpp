@@ -97,7 +97,7 @@ void FigurePage::refresh() {
     const QMap<QString, QString> hints{
         {"recording", tr("Scroll to move, Ctrl and scroll to zoom. Click a trace to mark its channel as bad.")},
         {"epoch", tr("Scroll to page through the epochs.")},
-        {"head", tr("Drag the head to turn it.")},
+        {"head", tr("Drag the head to turn it. Click an electrode to see its averages.")},
         {"confusion", tr("Click a cell to list its trials.")},
         {"tsne", tr("Click a point to open its trial.")},
         {"pca", tr("Click a point to open its trial.")}};
@@ -140,10 +140,14 @@ void FigurePage::respond(const Pick& pick) {
     if (pick.onTimeAxis) {
         workspace_.choose([&](FigureRequest& request) { request.seconds = pick.x; });
     } else if (pick.moved) {
-        if (kind != "head") return;
+        if (!pick.onHead) return;
         workspace_.choose([moved = *pick.moved](FigureRequest& request) {
             request.turn += moved.x() / 150.0;
             request.tilt = std::clamp(request.tilt + moved.y() / 150.0, -0.3, pi / 2);
+        });
+    } else if (pick.channel >= 0 && figureKind(kind).controls.split(' ').contains("channel")) {
+        workspace_.choose([&](FigureRequest& request) {
+            request.channel = workspace_.source().epochs().channels.value(pick.channel);
         });
     } else if (pick.trial >= 0) {
         openTrial(pick.trial);

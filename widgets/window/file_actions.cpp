@@ -6,7 +6,7 @@
 #include "core/study/proposal.h"
 #include "core/study/study_file.h"
 #include "widgets/dialogs/export_dialog.h"
-#include "widgets/drawing/report.h"
+
 #include "widgets/figures/kinds.h"
 #include "widgets/pages/figure_page.h"
 #include "widgets/pages/jobs_page.h"
@@ -135,7 +135,8 @@ const Figure& MainWindow::shownFigure() const {
 
 void MainWindow::exportView() {
     if (pages_->currentWidget() == tablesPage_) return tablesPage_->exportTable();
-    auto* dialog = new ExportDialog(shownFigure(), navigation_->currentItem()->data(Qt::UserRole).toString(), this);
+    auto* dialog = new ExportDialog(shownFigure(), navigation_->currentItem()->data(Qt::UserRole).toString(),
+                                    workspace_.source(), workspace_.request(), this);
     dialog->setAttribute(Qt::WA_DeleteOnClose);
     dialog->open();
 }
@@ -175,6 +176,13 @@ void MainWindow::exportMaps() {
             return QString(path);
         },
         [this](const QString& written) { statusBar()->showMessage(formatted(tr("Wrote %1"), written), 6000); });
+}
+
+void MainWindow::exportEverything() {
+    const QString folder = QFileDialog::getExistingDirectory(this, tr("The folder for all figures and tables"));
+    if (folder.isEmpty()) return;
+    jobs_.add(tr("Export all"), {"export", workspace_.runFolder(), "-o", folder});
+    showPage("jobs");
 }
 
 void MainWindow::writeReport() {

@@ -112,6 +112,7 @@ void MainWindow::buildMenus() {
     QAction* exportAction = add(tr("&Export this view…"), "export", QKeySequence("Ctrl+E"), [this] { exportView(); });
     needEpochs_ << add(tr("Export the e&pochs…"), "exportEpochs", {}, [this] { exportEpochs(); });
     needResults_ << add(tr("Export the explanation's &maps…"), "exportMaps", {}, [this] { exportMaps(); });
+    needResults_ << add(tr("Export a&ll…"), "exportAll", {}, [this] { exportEverything(); });
     needResults_ << add(tr("Write a &report…"), "report", {}, [this] { writeReport(); });
     menu->addSeparator();
     add(tr("&Quit"), "quit", QKeySequence("Ctrl+Q"), [this] { close(); });

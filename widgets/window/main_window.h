@@ -50,6 +50,7 @@ private:
     void copyView();
     void exportEpochs();
     void exportMaps();
+    void exportEverything();
     void writeReport();
     [[nodiscard]] const Figure& shownFigure() const;
 

@@ -1,0 +1,84 @@
+#include <QPainter>
+
+#include "widgets/drawing/head_scene.h"
+
+namespace evoke {
+namespace {
+
+struct Approach {
+    Eigen::Vector3f point;
+    float distance = INFINITY;
+};
+
+/// Where a ray meets the head, or else comes nearest to it.
+Approach march(const Eigen::Vector3f& through, const Eigen::Vector3f& eye, float start) {
+    Approach nearest{through};
+    for (float depth = start; depth > -start && nearest.distance > 3e-4F;) {
+        const Eigen::Vector3f point = through + depth * eye;
+        const float distance = distanceToHead(point);
+        if (distance < nearest.distance) nearest = {point, distance};
+        depth -= std::max(distance, 0.002F);
+    }
+    return nearest;
+}
+
+Position normalAt(const Approach& hit) {
+    Position slope;
+    for (int axis = 0; axis < 3; ++axis)
+        slope[axis] = distanceToHead(hit.point + 0.002F * Eigen::Vector3f::Unit(axis)) - hit.distance;
+    return slope.normalized();
+}
+
+Eigen::Array3d skinAt(const HeadScene& scene, const Position& point) {
+    const Eigen::Array2d flat = onFlatMap(point).array() * Eigen::Array2d(1, -1) / scene.skinReach;
+    const Eigen::Array2d place = ((flat + 1) * scene.skin.width() / 2 - 0.5).max(0).min(scene.skin.width() - 1.001);
+    const Eigen::Array2i cell = place.cast<int>();
+    const auto along = [&](int row) -> Eigen::Array3d {
+        const uchar* left = scene.skin.constScanLine(row) + 3 * cell.x();
+        const double share = place.x() - cell.x();
+        return Eigen::Array3d(left[0], left[1], left[2]) * (1 - share) +
+               Eigen::Array3d(left[3], left[4], left[5]) * share;
+    };
+    return along(cell.y()) * (1 + cell.y() - place.y()) + along(cell.y() + 1) * (place.y() - cell.y());
+}
+
+} // namespace
+
+QImage rayCastHead(const HeadScene& scene, int pixels) {
+    const HeadCamera& camera = scene.camera;
+    const double pixel = 2 * headReach / pixels;
+    const Position lamp = (camera.eye + 0.4 * camera.up - 0.3 * camera.right).normalized();
+    const Eigen::Array3d paper(scene.paper.red(), scene.paper.green(), scene.paper.blue());
+    QImage image(pixels, pixels, QImage::Format_RGB32);
+    image.fill(scene.paper);
+    for (int row = 0; row < pixels; ++row) {
+        auto* line = reinterpret_cast<QRgb*>(image.scanLine(row));
+        for (int column = 0; column < pixels; ++column) {
+            const Position offset =
+                camera.right * ((column + 0.5) * pixel - headReach) + camera.up * (headReach - (row + 0.5) * pixel);
+            const double depth = std::sqrt(std::max(0.0, headReach * headReach - offset.squaredNorm()));
+            const Approach hit =
+                march((camera.centre + offset).cast<float>(), camera.eye.cast<float>(), static_cast<float>(depth));
+            if (hit.distance >= pixel) continue;
+            const double cover = hit.distance <= 3e-4F ? 1 : 1 - hit.distance / pixel;
+            const double light = 0.6 + 0.4 * std::max(0.0, normalAt(hit).dot(lamp));
+            const Eigen::Array3i colour =
+                (skinAt(scene, hit.point.cast<double>()) * light * cover + paper * (1 - cover)).cast<int>();
+            line[column] = qRgb(colour[0], colour[1], colour[2]);
+        }
+    }
+    QPainter painter(&image);
+    painter.setRenderHint(QPainter::Antialiasing);
+    painter.setPen(Qt::NoPen);
+    painter.setBrush(QColor(0x383c44));
+    for (const Position& electrode : scene.electrodes) {
+        const Eigen::Vector2d point = camera.project(electrode);
+        if (electrode.normalized().dot(camera.eye) > 0.1)
+            painter.drawEllipse(QPointF(headReach + point.x(), headReach - point.y()) / pixel,
+                                headElectrodeRadius / pixel, headElectrodeRadius / pixel);
+    }
+    painter.end();
+    return image;
+}
+
+} // namespace evoke

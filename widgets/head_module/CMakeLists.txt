@@ -1,0 +1,21 @@
+# The 3-D head in VTK. It is a module of its own, so that only its first use pays for loading VTK and OpenGL.
+# Debian's CMake files for VTK ask for Qt 5, Java and MPI, so the headers and the few libraries are found directly.
+set(EVOKE_VTK_HEADERS "" CACHE PATH "The folder that holds vtkVersion.h of VTK 9.1")
+find_path(vtk_headers vtkVersion.h HINTS ${EVOKE_VTK_HEADERS} PATH_SUFFIXES vtk-9.1 NO_CACHE)
+if(NOT vtk_headers)
+    message(WARNING "VTK 9.1 was not found, so the ray-caster will draw the 3-D head. scripts/run installs VTK.")
+    return()
+endif()
+find_package(OpenGL REQUIRED COMPONENTS GLX)
+find_package(X11 REQUIRED)
+
+add_library(evoke_head MODULE vtk_head.cpp opengl_probe.cpp)
+target_include_directories(evoke_head SYSTEM PRIVATE ${vtk_headers})
+target_link_libraries(evoke_head PRIVATE evoke_widgets OpenGL::GLX X11::X11)
+foreach(part sys CommonCore CommonDataModel CommonExecutionModel CommonMisc FiltersCore FiltersSources RenderingCore RenderingOpenGL2)
+    find_library(vtk_${part} NAMES vtk${part}-9.1 libvtk${part}-9.1.so.1 REQUIRED)
+    target_link_libraries(evoke_head PRIVATE ${vtk_${part}})
+endforeach()
+target_link_options(evoke_head PRIVATE -Wl,--no-undefined)
+add_dependencies(programs evoke_head)
+install(TARGETS evoke_head DESTINATION lib/evoke)
