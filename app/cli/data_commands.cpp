@@ -11,6 +11,7 @@
 #include "core/study/preprocess.h"
 #include "core/study/proposal.h"
 #include "core/study/study_file.h"
+#include "core/study/template_title.h"
 
 namespace evoke {
 namespace {
@@ -151,7 +152,7 @@ void addTemplate(CLI::App& app) {
     auto* command = app.add_subcommand("template", "Print a study template, or list them")->callback([name] {
         if (!name->isEmpty()) return print(templateText(*name).trimmed());
         for (const QString& known : templateNames())
-            print(known.leftJustified(24) + parseStudy(templateText(known), ".").name);
+            print(known.leftJustified(24) + templateTitle(known));
     });
     addText(command, "name", *name, "The template; save it in the folder of the data");
 }

@@ -121,7 +121,8 @@ LAYOUTS = {
 
 
 def test_every_template_has_a_layout():
-    assert {line.split()[0] for line in evoke("template").stdout.splitlines()} == set(LAYOUTS)
+    titles = dict(line.split(maxsplit=1) for line in evoke("template").stdout.splitlines())
+    assert titles == {name: tomllib.loads(evoke("template", name).stdout)["name"] for name in LAYOUTS}
 
 
 @pytest.mark.parametrize("name", LAYOUTS)
@@ -136,6 +137,7 @@ def test_template_reads_its_layout_and_builds_its_models(tmp_path, name):
 
     keys = tomllib.loads(study.read_text())
     assert "refit" in keys["evaluation"]
+    assert "selection" not in keys or keys["selection"]["seconds_between_selections"] > 0
     classes = list(keys.get("classes", ["nontarget", "target"]))
     layout = {"channels": epochs["channels"], "positions": [None] * shape[0], "classes": classes}
     layout |= {"sfreq": round(1 / np.diff(epochs["times"])[0]), "n_samples": shape[1]}

@@ -1,6 +1,7 @@
 #include "widgets/pages/start_page.h"
 
 #include "core/study/study_file.h"
+#include "core/study/template_title.h"
 
 namespace evoke {
 namespace {
@@ -60,7 +61,7 @@ StartPage::StartPage() {
     }
     QListWidget* templates = addList("templates", tr("Templates"), tr("For public data sets: you pick the folder"),
                                      &StartPage::templateWanted);
-    for (const QString& name : templateNames()) addEntry(templates, parseStudy(templateText(name), ".").name, name);
+    for (const QString& name : templateNames()) addEntry(templates, templateTitle(name), name);
 }
 
 void StartPage::showEvent(QShowEvent* /*event*/) {
