@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = ("models", "plugins", "widgets", "tests", "app", "core")
+FOLDERS = ("models", "plugins", "widgets", "tests", "app", "core", "widgets/head_module")
 
 
 def header_flags(build: Path) -> list[str]:
@@ -39,7 +39,7 @@ def check(name: str, sources: list[Path], build: Path, flags: list[str]) -> bool
         if name == "plugins":
             lines.append(f"namespace evoke {{ void {renamed}{number}(Registry& registry); }}\n")
         lines.append(f'#define {renamed} {renamed}{number}\n#include "{source}"\n#undef {renamed}\n')
-    unit = build / f"tidy-{name}.cpp"
+    unit = build / f"tidy-{Path(name).name}.cpp"
     unit.write_text("".join(lines))
     command = ["clang-tidy", "--quiet", f"--config-file={ROOT}/.clang-tidy", str(unit), "--", *flags]
     done = subprocess.run(command, capture_output=True, text=True, check=False)
@@ -52,7 +52,11 @@ def main() -> None:
     flags = header_flags(build)
 
     def check_folder(name: str) -> bool:
-        return check(name, sorted((ROOT / name).rglob("*.cpp")), build, flags)
+        sources = sorted((ROOT / name).rglob("*.cpp"))
+        # Xlib's macros break Qt's and Eigen's headers, so the file that needs it comes last in a unit of its own.
+        if name == "widgets/head_module":
+            return check(name, sources[::-1], build, flags)
+        return check(name, [source for source in sources if source.parent.name != "head_module"], build, flags)
 
     with ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), 4)) as pool:
         sys.exit(not all(list(pool.map(check_folder, sys.argv[2:] or FOLDERS))))

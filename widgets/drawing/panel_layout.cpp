@@ -159,11 +159,12 @@ double PanelLayout::leastHeight() const {
 }
 
 double PanelLayout::wantedHeight(double width, double share) const {
-    if (panel.picture)
-        return std::min(panel.solid                                                   ? 400.0
-                        : panel.labels.size() > 12 && panel.labels[0].text.size() > 1 ? 260
-                                                                                      : 125,
-                        width * (y.to - y.from) / (x.to - x.from));
+    if (panel.picture) {
+        const auto isNamed = [](const Label& label) { return label.channel >= 0 && label.text != "·"; };
+        const Index named = std::ranges::count_if(panel.labels, isNamed);
+        const double most = panel.solid ? 400 : named > 12 ? 260 : named > 5 ? 165 : 125;
+        return std::min(most, width * (y.to - y.from) / (x.to - x.from));
+    }
     if (panel.square) return std::min(width, std::max(280.0, 17.0 * panel.xTicks.size()));
     if (panel.leastHeight > 0) return panel.leastHeight;
     return std::max(60.0, std::clamp(0.66 * width, 100.0, 230.0) * share);
@@ -312,7 +313,11 @@ void PanelLayout::placeElectrodes(const QRectF& cell) {
             panel.solid ? content.width() / 130 : std::max(patch, electrodeRadius * (label.marked ? 2.2 : 1));
         Lettering text =
             Lettering(label.text, fonts_.small).at(pixelOf(label.x, label.y) - QPointF(0, gap), Qt::AlignBottom);
-        if (!patches) text.onDark = label.onDark;
+        // Light text would be lost where it leaves the map.
+        const QPointF above(label.x, label.y + (gap + text.height()) / content.height() * (y.to - y.from));
+        const auto holds = [&](const QPolygonF& region) { return region.containsPoint(above, Qt::OddEvenFill); };
+        if (!patches)
+            text.onDark = label.onDark == true && (panel.solid || std::ranges::any_of(panel.image->regions, holds));
         if (isFree(text.box.adjusted(-1, 0, 1, 0)) && cell.contains(text.box)) {
             texts.push_back(text);
         } else if (!panel.solid) {

@@ -59,8 +59,8 @@ void addLevel(Series& lines, const Image& image, double level) {
 std::vector<Series> contourLines(const Image& image) {
     const auto [low, high] = image.scale.range;
     if (!(high - low > 1e-11) || !std::isfinite(high - low)) return {};
-    const double decade = std::pow(10, std::floor(std::log10((high - low) / 10)));
-    const double least = (high - low) / 10 / decade;
+    const double decade = std::pow(10, std::floor(std::log10((high - low) / 14)));
+    const double least = (high - low) / 14 / decade;
     const double step = decade * (least <= 1 ? 1 : least <= 2 ? 2 : least <= 2.5 ? 2.5 : least <= 5 ? 5 : 10);
     std::vector<Series> lines{{.colour = darkColour, .style = Series::Style::Contour},
                               {.colour = darkColour, .style = Series::Style::NegativeContour}};

@@ -230,7 +230,7 @@ Panel headPanel(const FigureSource& source, const Vector& values, const ColourSc
         const Eigen::Vector2d point = camera.project(onHead(grid->positions[i]));
         panel.labels.push_back({point.x(), point.y(),
                                 facing[i] > 0.45 ? shortName(source.epochs().channels[channel]) : "·", Qt::AlignCenter,
-                                scale.isDarkAt(values[channel]), channel});
+                                facing[i] > 0.6 && scale.isDarkAt(values[channel]), channel});
     }
     return panel;
 }
