@@ -17,6 +17,7 @@
 #include "core/io/stored_trials.h"
 #include "core/run/tables.h"
 #include "core/study/catalog.h"
+#include "core/study/portable_paths.h"
 #include "core/study/study_file.h"
 
 namespace evoke {
@@ -135,6 +136,7 @@ RunFolder::RunFolder(const QString& path) : path_(QDir(path).absolutePath()) {
         refuse("%1: is not a run folder: it has no run.json. Make one with 'evoke run STUDY --out DIR'.", path);
     about(path_, [&] { requireFormat(readJson(file("run.json")).value("format").toInt(), format); });
     study_ = readStudy(file("study.toml"));
+    study_.folder = QDir(path_).canonicalPath();
     outline_ = readDataset(file("epochs.h5"), false);
     const Hdf5File stored(file("folds.h5"));
     folds_.resize(stored.names().size() / roles.size());
@@ -151,10 +153,12 @@ RunFolder::RunFolder(const QString& path) : path_(QDir(path).absolutePath()) {
 
 RunFolder RunFolder::prepare(const QString& path, Study study, const Dataset& dataset, const std::vector<Fold>& folds) {
     const QDir folder(path);
-    study = study.withAbsolutePaths();
+    study = withPortablePaths(study, path);
+    const QJsonObject inputs = withPortableKeys(dataset.inputs, path);
     const bool isNew = !isOne(path);
     if (isNew) {
-        writeEpochs(folder.filePath("epochs.h5"), dataset.epochs, dataset.notes());
+        writeEpochs(folder.filePath("epochs.h5"), dataset.epochs,
+                    Dataset{{}, dataset.counts, dataset.warnings, inputs}.notes());
         writeFolds(folder, dataset.epochs, folds);
         writeFile(folder.filePath("trials.csv"),
                   formatTable(resultTable({{"trials", dataset.counts}}, "trials"), "csv"));
@@ -170,7 +174,7 @@ RunFolder RunFolder::prepare(const QString& path, Study study, const Dataset& da
                                                 {"qt", qVersion()},
                                                 {"started", QDateTime::currentDateTimeUtc().toString(Qt::ISODate)},
                                                 {"seed", static_cast<qint64>(study.seed)},
-                                                {"inputs_sha256", dataset.inputs}});
+                                                {"inputs_sha256", inputs}});
     }
     return RunFolder(path);
 }
@@ -236,7 +240,8 @@ void RunFolder::recordFailure(const TaskId& task, const Message& reason) const {
     if (reason.isEmpty()) {
         note.remove();
     } else if (note.open(QIODevice::WriteOnly)) {
-        note.write(compactJson(withMessage({}, "reason", reason)));
+        // The folder may be sent to others, who need not learn where it lay.
+        note.write(compactJson(withMessage({}, "reason", reason)).replace((path_ + '/').toUtf8(), ""));
     }
 }
 

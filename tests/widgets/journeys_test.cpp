@@ -295,7 +295,7 @@ private Q_SLOTS:
         QVERIFY(std::abs(maps[0].image.value().scale.range.to - 29.03) < 0.2);
         QVERIFY(std::abs(maps[2].image.value().scale.range.to - 6.02) < 0.2);
         user.click("onHead");
-        QVERIFY(user.settle()->rows[0][0].image.value().light.size() > 0);
+        QVERIFY(user.settle()->rows[0][0].solid.has_value());
         QVERIFY(!user.view("time-frequency")->title.contains("ERD"));
     }
 

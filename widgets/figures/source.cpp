@@ -78,14 +78,13 @@ Indices FigureSource::classesOf(const FigureRequest& request, Index most, Figure
     const QStringList& names = epochs().classes;
     if (!request.className.isEmpty()) {
         if (!names.contains(request.className))
-            refuse("there is no class '%1'. %2", request.className, suggestion(request.className, names));
+            refuse("there is no class '%1'. %2", request.className, didYouMean(request.className, names));
         return {names.indexOf(request.className)};
     }
     Indices present = sequence(names.size());
     std::erase_if(present, [&](Index label) { return trialsOf(request, label).empty(); });
     if (std::ssize(present) > most) {
-        figure.notes << formatted(Text::tr("The first %1 of %2 classes are shown; choose a class to see another."),
-                                  most, present.size());
+        figure.notes << formatted(Text::tr("The first %1 of %2 classes are shown."), most, present.size());
         present.resize(most);
     }
     return present;

@@ -112,7 +112,7 @@ void FigurePage::refresh() {
                          "channel as bad for this person. Drag to mark a bad span, and click it to clear it.")},
         {"ica", tr("Click a map to remove or keep its component. Scroll with Shift for more components.")},
         {"epoch", tr("Scroll to page through the epochs.")},
-        {"head", tr("Drag the head to turn it.")},
+        {"head", tr("Drag the head to turn it. Click an electrode to see its averages.")},
         {"confusion", tr("Click a cell to list its trials.")},
         {"tsne", tr("Click a point to open its trial.")},
         {"pca", tr("Click a point to open its trial.")}};
@@ -165,10 +165,14 @@ void FigurePage::respond(const Pick& pick) {
     if (pick.onTimeAxis) {
         workspace_.choose([&](FigureRequest& request) { request.seconds = pick.x; });
     } else if (pick.moved) {
-        if (kind != "head" && (kind != "band-power" || !workspace_.request().onHead)) return;
+        if (!pick.onHead) return;
         workspace_.choose([moved = *pick.moved](FigureRequest& request) {
             request.turn += moved.x() / 150.0;
             request.tilt = std::clamp(request.tilt + moved.y() / 150.0, -0.3, pi / 2);
+        });
+    } else if (pick.channel >= 0 && figureKind(kind).controls.split(' ').contains("channel")) {
+        workspace_.choose([&](FigureRequest& request) {
+            request.channel = workspace_.shown().epochs().channels.value(pick.channel);
         });
     } else if (pick.trial >= 0) {
         openTrial(pick.trial);

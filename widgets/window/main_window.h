@@ -52,6 +52,7 @@ private:
     void copyView();
     void exportEpochs();
     void exportMaps();
+    void exportEverything();
     void writeReport();
     [[nodiscard]] const Figure& shownFigure() const;
 
