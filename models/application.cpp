@@ -71,14 +71,15 @@ std::vector<DataFile> recordingsIn(const QString& path, const QString& events, S
 }
 
 /// For a model that assumes balanced sessions: a warning, unless the labels show that they are.
-QStringList balanceDoubts(const Epochs& epochs, const Indices& trials) {
-    QStringList warnings;
+Messages balanceDoubts(const Epochs& epochs, const Indices& trials) {
+    Messages warnings;
     for (const Indices& own : epochs.groups(trials, true)) {
         Indices labels;
         for (const Index trial : own) labels.push_back(epochs.trials[trial].label);
         if (std::ranges::min(labels) >= 0 && !isUnbalanced(labels, epochs.classes.size())) continue;
-        warnings << "The model assumes that the classes are about equally frequent in each file. If they are "
-                    "unbalanced, train it with use_unlabelled = false.";
+        warnings << Message(
+            "The model assumes that the classes are about equally frequent in each file. If they are "
+            "unbalanced, train it with use_unlabelled = false.");
         break;
     }
     return warnings;
@@ -105,7 +106,7 @@ QByteArray predictFile(const TrainedModel& model, const QString& path, const Pre
     if (request.shots > 0 && !prediction.calibrated)
         refuse("'%1' cannot be calibrated. Leave out --shots.", study.models[0].name);
     if (Hdf5File(request.model, Hdf5File::Mode::ReadForeign).readMeta()["assumes_balance"].toBool()) {
-        for (const QString& warning : balanceDoubts(epochs, test)) warnings.add(name, warning);
+        for (const Message& warning : balanceDoubts(epochs, test)) warnings.add(name, warning);
     }
     const Matrix probabilities = toMatrix(prediction.probabilities);
     const Indices predicted = predictedClasses(probabilities);

@@ -1861,6 +1861,10 @@ Classes %2, people %3</source>
         <source>The decoder trained at one time and tested at another.</source>
         <translation>在一个时刻训练、在另一时刻测试的解码器。</translation>
     </message>
+    <message>
+        <source>Its adaptation assumes that a session&apos;s classes are about equally frequent, but they are unbalanced for these subjects: %1. Read their AUC, or set use_unlabelled = false.</source>
+        <translation>其自适应假定一个会话中各类别的出现频率大致相等，但以下被试的类别不均衡：%1。请查看其 AUC，或设置 use_unlabelled = false。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::ChannelsTable</name>

@@ -153,8 +153,7 @@ void addTemplate(CLI::App& app) {
     const auto name = std::make_shared<QString>();
     auto* command = app.add_subcommand("template", "Print a study template, or list them")->callback([name] {
         if (!name->isEmpty()) return print(templateText(*name).trimmed());
-        for (const QString& known : templateNames())
-            print(known.leftJustified(24) + templateTitle(known));
+        for (const QString& known : templateNames()) print(known.leftJustified(24) + templateTitle(known));
     });
     addText(command, "name", *name, "The template; save it in the folder of the data");
 }

@@ -173,6 +173,8 @@ void requireWithinRun(const FigureRequest& view, const FigureSource& source) {
         refuse("--time %1 lies outside the epoch, %2 to %3 s.", *view.seconds, epochs.tminSeconds,
                epochs.secondsAt(epochs.length));
     }
+    if (view.file > 0 && view.file >= std::ssize(source.files))
+        refuse("--file must be below %1.", std::max<Index>(1, std::ssize(source.files)));
     if (view.trial >= epochs.count()) refuse("--trial must be below %1.", epochs.count());
     if (source.run && !view.raw && view.fold >= std::ssize(source.run->folder.folds()))
         refuse("the run has no fold %1. Folds count from 0.", view.fold);
@@ -243,6 +245,10 @@ void addFigure(CLI::App& app) {
     command->add_flag("--raw", request.raw, "Embed the epochs, not a model's features");
     command->add_flag("--recall,!--counts", request.recall,
                       "Colour a confusion matrix by the share of each true class (the default), or by counts");
+    addText(command, "--band", request.rhythm, "For band power: delta, theta, alpha (the default), beta or gamma");
+    command->add_flag("--on-head", request.onHead, "Draw band power on the 3-D head");
+    command->add_option("--file", request.file, "An index among the study's recordings, for views of one")
+        ->check(CLI::NonNegativeNumber);
     command->add_flag("--importance", request.importance, "Show an explanation on the 3-D head");
     addText(command, "--view", given->view, "Of the 3-D head: " + standardViews().keys().join(", ").toStdString());
     command->add_flag("--animate", given->animate, "Move the time cursor through the epoch, in an animated .png");

@@ -5,6 +5,7 @@
 #include <ranges>
 
 #include "core/base/error.h"
+#include "core/base/translation.h"
 #include "core/stats/scores.h"
 
 namespace evoke {
@@ -79,10 +80,10 @@ QStringList balanceWarnings(const RunFolder& run, const ModelResult& result) {
     subjects.removeDuplicates();
     QStringList warnings;
     if (!subjects.isEmpty()) {
-        warnings << formatted(
-            "Its adaptation assumes that a session's classes are about equally frequent, but they are unbalanced for "
-            "these subjects: %1. Read their AUC, or set use_unlabelled = false.",
-            subjects);
+        warnings << formatted(Text::tr("Its adaptation assumes that a session's classes are about equally frequent, "
+                                       "but they are unbalanced for "
+                                       "these subjects: %1. Read their AUC, or set use_unlabelled = false."),
+                              subjects);
     }
     return warnings;
 }

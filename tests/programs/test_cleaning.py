@@ -1,7 +1,7 @@
 """The spans and components that a user marks."""
 
 import numpy as np
-from support import epochs_of, refusal, study_of, variant
+from support import epochs_of, evoke, refusal, study_of, variant
 from writers import write_fif
 
 NAMES = ["Fp1", "Fz", "Cz", "Pz"]
@@ -57,3 +57,16 @@ def test_a_trial_that_is_excluded_by_its_onset_stays_so_under_other_classes_and_
         epochs = epochs_of(study_of(path, classes, exclude=["a_raw.fif@3.000", "a_raw.fif@3.500"], resample=rate))
         assert epochs["trials"]["onset"][:3] == [1, 2, 4]
         assert "match no trial: a_raw.fif@3.500." in epochs["said"]
+
+
+def test_the_command_line_draws_another_file_and_band(tmp_path):
+    for seed, person in enumerate(["anna", "joanna"]):
+        mixed(tmp_path / person / f"{person}_raw.fif", seed)
+    study = study_of(tmp_path / "x", data={"files": "{subject}/*_raw.fif"}, ica=True, bandpass=[1, 40])
+    for kind in ("raw-spectrum", "ica"):
+        evoke("figure", study, kind, "--file", 1, "-o", tmp_path / "a.svg")
+        assert "joanna_raw.fif" in (tmp_path / "a.caption.txt").read_text()
+    assert "--file must be below 2" in refusal("figure", study, "ica", "--file", 2, "-o", tmp_path / "a.svg")
+    evoke("figure", study, "band-power", "--band", "theta", "-o", tmp_path / "a.svg")
+    assert "Theta" in (tmp_path / "a.caption.txt").read_text()
+    assert "no band 'omega'" in refusal("figure", study, "band-power", "--band", "omega", "-o", tmp_path / "a.svg")

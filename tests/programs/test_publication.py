@@ -80,7 +80,7 @@ def texts_of(svg):
 def test_no_text_overlaps_is_cut_off_or_is_too_small(tmp_path, classes, models):
     run = crowded_run(tmp_path, classes, models)
     kinds = "erp topography topography-series erp-image spectrum time-frequency head epoch scores people roc confusion"
-    kinds += " confusion-grid pca timecourse moments contrast-cam erp+roc+confusion"
+    kinds += " confusion-grid pca timecourse moments contrast-cam band-power erp+roc+confusion"
     faults = {}
     for kind, width in itertools.product(kinds.split(), (85, 180)):
         evoke("figure", run, kind, "--width", width, "--dpi", 72, "-o", tmp_path / f"{kind}-{width}.pdf")

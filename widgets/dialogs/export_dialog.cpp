@@ -38,8 +38,7 @@ ExportDialog::ExportDialog(Figure figure, QString kind, FigureSource source, Fig
     setWindowTitle(tr("Export the figure"));
     changed_.setSingleShot(true);
     connect(&changed_, &QTimer::timeout, this, &ExportDialog::preview);
-    connect(&maker_, &Background::failed, this,
-            [this](const Message& message) { preview_->setText(worded(message)); });
+    connect(&maker_, &Background::failed, this, [this](const Message& message) { preview_->setText(worded(message)); });
     Choices formats{
         {"PDF", "pdf"}, {"SVG", "svg"}, {"PNG", "png"}, {"TIFF", "tif"}, {tr("The numbers, as CSV"), "csv"}};
     if (isView() && figureKind(kind_).controls.split(' ').contains("time"))

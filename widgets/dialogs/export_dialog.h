@@ -1,8 +1,8 @@
 #pragma once
 
+#include "widgets/controls/controls.h"
 #include "widgets/drawing/style.h"
 #include "widgets/state/background.h"
-#include "widgets/controls/controls.h"
 
 namespace evoke {
 

@@ -78,7 +78,7 @@ void FigureView::pick(QPoint pixel, std::optional<QPoint> moved) {
                -1,
                moved,
                pressedPanel_,
-own.panel.solid.has_value()};
+               own.panel.solid.has_value()};
     double nearest = 8;
     const auto isNearer = [&](double x, double y) {
         const double distance = QLineF(own.pixelOf(x, y), pixel).length();

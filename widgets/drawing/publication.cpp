@@ -43,7 +43,7 @@ std::vector<FigureRequest> viewsIn(const QString& name, const FigureRequest& req
         {"model", &FigureRequest::model},     {"beside", &FigureRequest::secondModel},
         {"subject", &FigureRequest::subject}, {"channel", &FigureRequest::channel},
         {"class", &FigureRequest::className}, {"score", &FigureRequest::score},
-        {"method", &FigureRequest::method}};
+        {"method", &FigureRequest::method},   {"band", &FigureRequest::rhythm}};
     // A value may hold either sign, so they part the name only before a kind or a key.
     QStringList kinds = explanationMethods();
     for (const FigureKind& kind : figureKinds()) kinds << kind.name;

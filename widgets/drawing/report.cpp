@@ -1,7 +1,7 @@
 #include "widgets/drawing/report.h"
 
-#include "core/run/conclusion.h"
 #include "core/base/files.h"
+#include "core/run/conclusion.h"
 #include "core/run/tables.h"
 #include "core/study/portable_paths.h"
 #include "core/study/study_file.h"

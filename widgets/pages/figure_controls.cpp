@@ -209,7 +209,7 @@ void FigureControls::addResultControls() {
         return run ? numberedValues(run->folder.windows()) : Choices();
     });
     addChoice("fold", tr("Fold"), &FigureRequest::fold, [current] {
-const auto run = current();
+        const auto run = current();
         Indices folds = sequence(run ? std::ssize(run->folder.folds()) : 0);
         for (Index& fold : folds) ++fold;
         return numberedValues(folds);
