@@ -22,7 +22,7 @@ static double frameRate(WindowDriver& user, const std::function<void(int)>& chan
 
 } // namespace evoke
 
-// Times the real window on a study: evoke-window-bench STUDY
+// Times the real window on a study: evoke-window-bench STUDY [head]
 int main(int argc, char** argv) {
     QElapsedTimer clock;
     clock.start();
@@ -41,25 +41,35 @@ int main(int argc, char** argv) {
     user.window.openPaths({QApplication::arguments().value(1)});
     user.settle();
     notePause("loading");
-    found["Dragging the cursor (frames/s)"] =
-        evoke::frameRate(user, [&](int frame) { user.clickFigure(0, frame * 0.007, 0); });
+    // By the clock, and by processor time, which other work on the machine does not lower.
+    const auto noteRate = [&](const QString& what, const std::function<void(int)>& change) {
+        const std::clock_t start = std::clock();
+        found[what + " (frames/s)"] = evoke::frameRate(user, change);
+        found[what + " (frames/s of one core)"] = 100.0 * CLOCKS_PER_SEC / (std::clock() - start);
+    };
+    const auto timeHead = [&] {
+        user.view("head");
+        QTest::qWait(2000);
+        noteRate("Turning the head", [&](int frame) {
+            user.window.workspace().choose([&](auto& request) { request.turn = 0.06 * frame; });
+        });
+        noteRate("Playing on the head", [&](int frame) {
+            user.window.workspace().choose([&](auto& request) { request.seconds = 0.007 * frame; });
+        });
+    };
+    noteRate("Dragging the cursor", [&](int frame) { user.clickFigure(0, frame * 0.007, 0); });
+    if (QApplication::arguments().contains("head")) {
+        timeHead();
+        std::cout << evoke::compactJson(found).toStdString() << '\n';
+        return 0;
+    }
     user.view("recording");
-    found["Scrolling (frames/s)"] =
-        evoke::frameRate(user, [&](int frame) { user.find<QScrollBar>("position")->setValue(frame * 30'000); });
+    noteRate("Scrolling", [&](int frame) { user.find<QScrollBar>("position")->setValue(frame * 30'000); });
     for (const char* kind :
          {"epoch", "erp-image", "spectrum", "time-frequency", "topography", "topography-series", "head", "study"})
         user.view(kind);
     notePause("browsing");
-    user.view("head");
-    const auto headRate = [&](const QString& what, const std::function<void(evoke::FigureRequest&, int)>& change) {
-        const std::clock_t start = std::clock();
-        found[what + " (frames/s)"] = evoke::frameRate(user, [&](int frame) {
-            user.window.workspace().choose([&](evoke::FigureRequest& request) { change(request, frame); });
-        });
-        found[what + " (frames/s of one core)"] = 100.0 * CLOCKS_PER_SEC / (std::clock() - start);
-    };
-    headRate("Turning the head", [](evoke::FigureRequest& request, int frame) { request.turn = 0.06 * frame; });
-    headRate("Playing on the head", [](evoke::FigureRequest& request, int frame) { request.seconds = 0.007 * frame; });
+    timeHead();
     longest = 0;
     user.click("compareButton");
     user.click("start");

@@ -29,8 +29,8 @@ Position normalAt(const Approach& hit) {
     return slope.normalized();
 }
 
-Eigen::Array3d skinAt(const HeadScene& scene, const Position& point) {
-    const Eigen::Array2d flat = onFlatMap(point).array() * Eigen::Array2d(1, -1) / scene.skinReach;
+Eigen::Array3d skinAt(const HeadScene& scene, const Eigen::Vector2d& onMap) {
+    const Eigen::Array2d flat = onMap.array() * Eigen::Array2d(1, -1) / scene.skinReach;
     const Eigen::Array2d place = ((flat + 1) * scene.skin.width() / 2 - 0.5).max(0).min(scene.skin.width() - 1.001);
     const Eigen::Array2i cell = place.cast<int>();
     const auto along = [&](int row) -> Eigen::Array3d {
@@ -42,17 +42,19 @@ Eigen::Array3d skinAt(const HeadScene& scene, const Position& point) {
     return along(cell.y()) * (1 + cell.y() - place.y()) + along(cell.y() + 1) * (place.y() - cell.y());
 }
 
-} // namespace
+/// What a pixel shows of the head, whatever the map on it.
+struct HeadPixel {
+    QPoint pixel;
+    Eigen::Vector2f onMap;
+    float light = 1;
+    float cover = 1;
+};
 
-QImage rayCastHead(const HeadScene& scene, int pixels) {
-    const HeadCamera& camera = scene.camera;
+std::vector<HeadPixel> castRays(const HeadCamera& camera, int pixels) {
     const double pixel = 2 * headReach / pixels;
     const Position lamp = (camera.eye + 0.4 * camera.up - 0.3 * camera.right).normalized();
-    const Eigen::Array3d paper(scene.paper.red(), scene.paper.green(), scene.paper.blue());
-    QImage image(pixels, pixels, QImage::Format_RGB32);
-    image.fill(scene.paper);
+    std::vector<HeadPixel> hits;
     for (int row = 0; row < pixels; ++row) {
-        auto* line = reinterpret_cast<QRgb*>(image.scanLine(row));
         for (int column = 0; column < pixels; ++column) {
             const Position offset =
                 camera.right * ((column + 0.5) * pixel - headReach) + camera.up * (headReach - (row + 0.5) * pixel);
@@ -60,12 +62,32 @@ QImage rayCastHead(const HeadScene& scene, int pixels) {
             const Approach hit =
                 march((camera.centre + offset).cast<float>(), camera.eye.cast<float>(), static_cast<float>(depth));
             if (hit.distance >= pixel) continue;
-            const double cover = hit.distance <= 3e-4F ? 1 : 1 - hit.distance / pixel;
-            const double light = 0.6 + 0.4 * std::max(0.0, normalAt(hit).dot(lamp));
-            const Eigen::Array3i colour =
-                (skinAt(scene, hit.point.cast<double>()) * light * cover + paper * (1 - cover)).cast<int>();
-            line[column] = qRgb(colour[0], colour[1], colour[2]);
+            hits.push_back({{column, row},
+                            onFlatMap(hit.point.cast<double>()).cast<float>(),
+                            static_cast<float>(0.6 + 0.4 * std::max(0.0, normalAt(hit).dot(lamp))),
+                            static_cast<float>(hit.distance <= 3e-4F ? 1 : 1 - hit.distance / pixel)});
         }
+    }
+    return hits;
+}
+
+} // namespace
+
+QImage rayCastHead(const HeadScene& scene, int pixels) {
+    const HeadCamera& camera = scene.camera;
+    // A map that plays needs no new rays.
+    static std::tuple<Position, Position, int> view{Position::Zero(), Position::Zero(), 0};
+    static std::vector<HeadPixel> hits;
+    if (const std::tuple wanted(camera.eye, camera.right, pixels); std::exchange(view, wanted) != wanted)
+        hits = castRays(camera, pixels);
+    const double pixel = 2 * headReach / pixels;
+    const Eigen::Array3d paper(scene.paper.red(), scene.paper.green(), scene.paper.blue());
+    QImage image(pixels, pixels, QImage::Format_RGB32);
+    image.fill(scene.paper);
+    for (const auto& [place, onMap, light, cover] : hits) {
+        const Eigen::Array3i colour =
+            (skinAt(scene, onMap.cast<double>()) * light * cover + paper * (1 - cover)).cast<int>();
+        image.setPixel(place, qRgb(colour[0], colour[1], colour[2]));
     }
     QPainter painter(&image);
     painter.setRenderHint(QPainter::Antialiasing);

@@ -30,7 +30,7 @@ QImage skinOf(const Panel& panel, int pixels, double reach) {
     painter.setRenderHint(QPainter::Antialiasing);
     for (const Series& series : panel.series) {
         QPen pen = penOf(series, {});
-        pen.setWidthF(pixels / 512.0);
+        pen.setWidthF(std::max(1.0, pixels / 512.0));
         painter.setPen(pen);
         QPolygonF stroke;
         for (std::size_t i = 0; i <= series.x.size(); ++i) {
@@ -54,7 +54,7 @@ QImage headImage(const Panel& panel, int pixels, const QColor& paper, bool hurri
     const double reach = panel.image.value().x.to;
     HeadScene scene{{pose.turn, pose.tilt},
                     skinOf(panel,
-                           hurried         ? 512
+                           hurried         ? 384
                            : pixels > 1200 ? 2048
                                            : 1024,
                            reach),
@@ -62,7 +62,7 @@ QImage headImage(const Panel& panel, int pixels, const QColor& paper, bool hurri
                     {},
                     paper};
     for (const Position& electrode : pose.electrodes) scene.electrodes.push_back(onHead(electrode));
-    if (!drawsHeadWithVtk()) return rayCastHead(scene, hurried ? std::min(pixels, 280) : pixels);
+    if (!drawsHeadWithVtk()) return rayCastHead(scene, hurried ? std::min(pixels, 220) : pixels);
     // Twice as fine, to smooth the edges.
     const int drawn = hurried || pixels > 2048 ? pixels : 2 * pixels;
     return vtkRenderer()->render(scene, drawn).scaled(pixels, pixels, Qt::IgnoreAspectRatio, Qt::SmoothTransformation);

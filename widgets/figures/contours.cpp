@@ -12,7 +12,10 @@ using GridEdge = Index;
 std::map<GridEdge, GridEdge> crossingsAt(const Matrix& values, double level) {
     std::map<GridEdge, GridEdge> next;
     const Index columns = values.cols();
+    const Eigen::Array<char, Eigen::Dynamic, 1> above =
+        (Eigen::Map<const Eigen::ArrayXd>(values.data(), values.size()) > level).cast<char>();
     for (Index i = 0; i + columns + 1 < values.size(); ++i) {
+        if ((above[i] + above[i + 1] + above[i + columns] + above[i + columns + 1]) % 4 == 0) continue;
         const std::array corners{values(i), values(i + 1), values(i + columns + 1), values(i + columns)};
         if ((i + 1) % columns == 0 || std::isnan(corners[0] + corners[1] + corners[2] + corners[3])) continue;
         const std::array edges{2 * i, 2 * (i + 1) + 1, 2 * (i + columns), 2 * i + 1};
@@ -66,7 +69,8 @@ std::vector<Series> contourLines(const Image& image) {
                               {.colour = darkColour, .style = Series::Style::NegativeContour}};
     // None at zero, where it would trace the noise of a quiet scalp.
     for (auto i = static_cast<Index>(std::ceil(low / step)); i * step <= high; ++i) {
-        if (i != 0) addLevel(lines[i < 0 ? 1 : 0], image, i * step);
+        if (i != 0 && (image.values.array() > i * step).any() && (image.values.array() <= i * step).any())
+            addLevel(lines[i < 0 ? 1 : 0], image, i * step);
     }
     return lines;
 }
