@@ -1057,6 +1057,10 @@ Classes %2, people %3</source>
         <source>The positive class is %1.</source>
         <translation>正类为 %1。</translation>
     </message>
+    <message>
+        <source>The figure does not fit this height. Raise it, or lower the size of the text.</source>
+        <translation>此高度容纳不下该图。请增加高度或减小字号。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::CompareDialog</name>

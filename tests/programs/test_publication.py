@@ -12,6 +12,8 @@ from xml.etree import ElementTree
 import mne
 import numpy as np
 import pytest
+from matplotlib import rc_context
+from matplotlib.figure import Figure
 from PIL import Image
 from scipy import stats
 from sklearn.metrics import roc_curve
@@ -99,11 +101,22 @@ def test_no_text_overlaps_is_cut_off_or_is_too_small(tmp_path, classes, models):
         assert min(float(node.get("font-size")) for node in root.iter(SVG + "text")) * scale > 5.98
 
 
-def test_the_check_of_text_sees_faults(planted_run, tmp_path):
-    evoke("figure", planted_run, "moments", "--width", 40, "--height", 30, "--font-size", 12, "-o", tmp_path / "a.pdf")
-    assert {fault[0] for fault in faults_of(tmp_path / "a.pdf")} >= {"cut off"}
-    evoke("figure", planted_run, "roc", "--font-size", 4, "-o", tmp_path / "a.pdf")
-    assert "small" in {fault[0] for fault in faults_of(tmp_path / "a.pdf")}
+def test_the_check_of_text_sees_faults(tmp_path):
+    drawing = Figure(figsize=(2, 2))
+    for x, y, text, points in [
+        (0.1, 0.5, "above", 9),
+        (0.15, 0.47, "below", 9),
+        (0.9, 0.2, "beyond", 9),
+        (0.1, 0.8, "a", 4),
+    ]:
+        drawing.text(x, y, text, fontsize=points)
+    with rc_context({"pdf.fonttype": 42}):
+        drawing.savefig(tmp_path / "a.pdf")
+    assert {fault[0] for fault in faults_of(tmp_path / "a.pdf")} == {"overlap", "cut off", "small"}
+
+
+def test_a_height_that_would_cut_the_figure_off_is_refused(planted_run, tmp_path):
+    assert "does not fit" in refusal("figure", planted_run, "moments", "--height", 30, "-o", tmp_path / "a.pdf")
 
 
 @pytest.mark.parametrize("kind", ["moments", "eigen-cam", "training", "tsne", "scores", "roc"])

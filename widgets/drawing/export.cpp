@@ -25,6 +25,11 @@ struct Canvas {
         const QSizeF millimetres(settings.widthMillimetres, settings.heightMillimetres);
         layout = layOut(figure, (millimetres * 72 / millimetresPerInch / pointsPerUnit).toSize(),
                         Fonts(settings.fontFamily, settings.fontPoints), settings.prose);
+        const auto isCutOff = [&](const PanelLayout& own) {
+            return own.content.bottom() + own.margins.bottom() > layout.size.height();
+        };
+        if (std::ranges::any_of(layout.panels, isCutOff))
+            refuse(Text::tr("The figure does not fit this height. Raise it, or lower the size of the text."));
     }
 
     [[nodiscard]] QSizeF points() const { return QSizeF(layout.size) * pointsPerUnit; }

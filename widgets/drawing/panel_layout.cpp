@@ -3,7 +3,7 @@
 namespace evoke {
 namespace {
 
-constexpr double tickRoom = 6;
+constexpr double tickRoom = 7;
 constexpr double letterRoom = 15;
 constexpr double barWidth = 8;
 
