@@ -194,13 +194,22 @@ private:
             filters_ = matrixPower(bandCovariances(some).mean(0), -0.5);
             return;
         }
-        const Tensor means = classMeans(bandCovariances(trials.x), trials.labels, context.classes());
+        Indices enough;
+        for (const Indices& members : rowsBy(trials.labels)) {
+            for (std::size_t n = 0; n < members.size(); n += members.size() / 300 + 1) enough.push_back(members[n]);
+        }
+        const TrialSet some = trials.rows(enough);
+        const Tensor means = classMeans(bandCovariances(some.x), some.labels, context.classes());
         const Tensor best = bestFilters(means, means.sum(0)).slice(2, 0, each_).transpose(0, 1).flatten(1, 2);
         filters_ = matrixPower(shrunk(best.matmul(means.mean(0)).matmul(best.mT()), 1e-3), -0.5).matmul(best);
     }
 
     Tensor extract(const Tensor& x) override {
-        Tensors stretches = filters_.matmul(inBands(x)).tensor_split(stretches_, -1);
+        // Mixing the electrodes first leaves fewer signals to filter.
+        Tensors mixed = filters_.to(at::kFloat).matmul(x.unsqueeze(1)).split(1, 1);
+        for (std::size_t b = 0; b < bands_.size(); ++b)
+            mixed[b] = filterBands(mixed[b].squeeze(1), {bands_[b]}, context.layout.sfreq);
+        Tensors stretches = at::cat(mixed, 1).tensor_split(stretches_, -1);
         for (Tensor& stretch : stretches) stretch = covariances(stretch, 1e-3);
         return tangentVectors(at::stack(stretches, 1), at::eye(filters_.size(1), at::kDouble)).flatten(1);
     }

@@ -149,6 +149,29 @@ def test_flicker_is_decoded_by_templates_only_where_it_keeps_its_phase(tmp_path)
     assert locked["mean"]["accuracy"] > loose["mean"]["accuracy"] > 0.8
 
 
+@pytest.mark.parametrize(("paradigm", "electrodes"), [("erp", 12), ("mi", 12), ("ssvep", 12), ("mi", 1), ("ssvep", 1)])
+@pytest.mark.parametrize("each", [2, 20])
+def test_three_classes_few_trials_and_a_flat_electrode(tmp_path, paradigm, electrodes, each):
+    labels = np.arange(3 * each) % 3
+    x = np.random.default_rng(0).normal(size=(len(labels), electrodes, LENGTH))
+    x[:, 0] += 4 * np.sin(2 * np.pi * np.outer(9 + 4 * labels, TIMES))
+    x[:, 11:] = 0
+    np.savez(tmp_path / "S.npz", x=x, y=labels)
+    study = write_study(
+        tmp_path / "study.toml",
+        paradigm=paradigm,
+        data={"files": "S.npz", "variables": {"signal": "x", "labels": "y"}, "sfreq": SFREQ}
+        | {"axes": ["trial", "channel", "time"]},
+        classes={name: [k] for k, name in enumerate("abc")},
+        evaluation={"protocol": "within-subject", "folds": 2},
+        model=[{"name": "auto", "online": True}],
+        **({"ssvep": {"frequencies": {"a": 9, "b": 13, "c": 17}}} if paradigm == "ssvep" else {}),
+    )
+    evoke("run", study, "--out", tmp_path / "run")
+    (model,) = results_of(tmp_path / "run")["models"]
+    assert model["mean"]["accuracy"] > 0.9 if each > 2 else "Too few trials" in model["choices"][0]
+
+
 def test_toeplitz_lda_follows_its_formula(tmp_path):
     labels = np.arange(50) % 2
     transfer(tmp_path, "erp", labels, {"t": {"name": "toeplitz-lda", "bin_seconds": 4 / SFREQ}})
