@@ -1865,6 +1865,10 @@ Classes %2, people %3</source>
         <source>Its adaptation assumes that a session&apos;s classes are about equally frequent, but they are unbalanced for these subjects: %1. Read their AUC, or set use_unlabelled = false.</source>
         <translation>其自适应假定一个会话中各类别的出现频率大致相等，但以下被试的类别不均衡：%1。请查看其 AUC，或设置 use_unlabelled = false。</translation>
     </message>
+    <message>
+        <source>The figure does not fit this height. Raise it, or lower the size of the text.</source>
+        <translation>此高度容纳不下该图。请增加高度或减小字号。</translation>
+    </message>
 </context>
 <context>
     <name>evoke::ChannelsTable</name>
@@ -1938,10 +1942,6 @@ Classes %2, people %3</source>
     <message>
         <source>Remove or keep a component</source>
         <translation>去除或保留成分</translation>
-    </message>
-    <message>
-        <source>The figure does not fit this height. Raise it, or lower the size of the text.</source>
-        <translation>此高度容纳不下该图。请增加高度或减小字号。</translation>
     </message>
 </context>
 <context>
