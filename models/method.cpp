@@ -1,12 +1,8 @@
 #include "models/method.h"
 
-#include "models/trainer.h"
-
 namespace evoke {
 
 Tensor crossEntropy(const Tensor& logits, const Tensor& labels) { return at::cross_entropy_loss(logits, labels); }
-
-void Method::train(Trainer& trainer) { trainer.run(*this, trainer.mainStage()); }
 
 Losses Method::step(const Batch& batch) {
     return {{"cross-entropy", crossEntropy(network.logits(batch.x), batch.labels)}};

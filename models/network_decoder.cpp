@@ -13,6 +13,12 @@ double typicalSize(const Tensor& x) {
     return size > 0 ? size : 1;
 }
 
+std::unique_ptr<Decoder> makeDecoder(const ModelContext& context) {
+    at::manual_seed(context.seed);
+    if (installedModels().model(context.spec.name).kind() == "decoder") return makePluginDecoder(context);
+    return std::make_unique<NetworkDecoder>(context);
+}
+
 NetworkDecoder::NetworkDecoder(ModelContext context)
     : context_(std::move(context)),
       gain_(buffer("gain", at::ones({1}))),

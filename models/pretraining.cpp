@@ -5,7 +5,7 @@
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "models/registry.h"
-#include "models/saved_model.h"
+#include "models/state_file.h"
 
 namespace evoke {
 namespace {

@@ -3,7 +3,6 @@
 #include <QPluginLoader>
 
 #include "core/base/error.h"
-#include "models/network_decoder.h"
 
 namespace evoke {
 namespace {
@@ -60,11 +59,8 @@ std::unique_ptr<Method> makeMethod(const ModelContext& context, Network& network
     return factoryOf(registryOf(context.spec.name).methods, context.spec.name)(context, network);
 }
 
-std::unique_ptr<Decoder> makeDecoder(const ModelContext& context) {
-    at::manual_seed(context.seed);
-    const QString& name = context.spec.name;
-    if (installedModels().model(name).kind() != "decoder") return std::make_unique<NetworkDecoder>(context);
-    return factoryOf(registryOf(name).decoders, name)(context);
+std::unique_ptr<Decoder> makePluginDecoder(const ModelContext& context) {
+    return factoryOf(registryOf(context.spec.name).decoders, context.spec.name)(context);
 }
 
 } // namespace evoke

@@ -36,7 +36,8 @@ public:
 [[nodiscard]] std::unique_ptr<Network> makeNetwork(const ModelContext& context);
 [[nodiscard]] std::unique_ptr<Method> makeMethod(const ModelContext& context, Network& network);
 [[nodiscard]] std::unique_ptr<Method> makeOwnMethod(const ModelContext& context, Network& network);
-/// Seeds libtorch first, so that a decoder depends on its context and data alone.
+[[nodiscard]] std::unique_ptr<Decoder> makePluginDecoder(const ModelContext& context);
+/// Of a model of any kind. Seeds libtorch first, so that a decoder depends on its context and data alone.
 [[nodiscard]] std::unique_ptr<Decoder> makeDecoder(const ModelContext& context);
 
 } // namespace evoke

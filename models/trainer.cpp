@@ -81,6 +81,8 @@ Fitness::Fitness(const Tensor& probabilities, const Indices& labels) {
 Trainer::Trainer(const ModelContext& context, Network& network, TrainingData data)
     : context_(context), network_(network), data_(std::move(data)) {}
 
+void Method::train(Trainer& trainer) { trainer.run(*this, trainer.mainStage()); }
+
 Stage Trainer::mainStage() const { return {"training", context_.integer("epochs"), context_.number("learning_rate")}; }
 
 void Trainer::resetOptimiser() {

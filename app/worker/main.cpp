@@ -1,9 +1,12 @@
 #include <torch/headeronly/version.h>
+#include <unistd.h>
 
 #include <QCoreApplication>
 #include <QElapsedTimer>
 #include <QFile>
+#include <QThread>
 #include <iostream>
+#include <thread>
 
 #include "core/base/error.h"
 #include "core/base/files.h"
@@ -11,12 +14,13 @@
 #include "core/run/executors.h"
 #include "core/study/preprocess.h"
 #include "core/study/study_file.h"
-#include "models/application.h"
 #include "models/classical/discriminant.h"
-#include "models/diagnosis.h"
-#include "models/explain/explain_run.h"
+#include "models/kernels/cpu.h"
 #include "models/network_decoder.h"
 #include "models/registry.h"
+#include "models/worker/application.h"
+#include "models/worker/diagnosis.h"
+#include "models/worker/explain/explain_run.h"
 
 namespace evoke {
 namespace {
@@ -89,11 +93,20 @@ void check(const QJsonObject& job) {
             {"holding", holding}});
 }
 
+/// Each byte on standard input says how many cores this task may use from now on.
+void borrowCores() {
+    std::thread([] {
+        for (unsigned char cores = 0; read(STDIN_FILENO, &cores, 1) == 1;) cpu::useThreads(cores);
+    }).detach();
+}
+
 void perform(const QJsonObject& job) {
     const QString kind = job["job"].toString();
     if (kind == "check") return check(job);
     const at::Device device = deviceOf(job);
     const QString output = job["output"].toString();
+    if (job["borrows_cores"].toBool()) borrowCores();
+    if (kind == "train") cpu::useThreads(QThread::idealThreadCount());
     if (kind == "task")
         return runTask(RunFolder(job["run"].toString()), TaskId::fromJson(job["task"].toObject()), device, report);
     if (kind == "explain")

@@ -1,4 +1,5 @@
 #include <QEventLoop>
+#include <QThread>
 #include <QTimer>
 #include <deque>
 
@@ -35,6 +36,7 @@ public:
                 task = waiting.erase(task);
             }
             if (running_.empty()) return;
+            lendIdleCores();
             loop.exec();
         }
     }
@@ -46,7 +48,25 @@ private:
         /// The most workers that were on its GPU at once.
         Index crowd;
         std::unique_ptr<ChildProcess> worker;
+        Index threads = 1;
     };
+
+    /// The cores that no task has go to the networks that train on the CPU.
+    void lendIdleCores() {
+        const auto borrows = [&](const Running& own) {
+            return own.gpu < 0 && !placement_->onCpu.contains(own.task.label);
+        };
+        const Index cores = std::min<Index>(options_->jobs, QThread::idealThreadCount());
+        Index idle = std::max<Index>(0, cores - std::ssize(running_));
+        Index borrowers = std::ranges::count_if(running_, borrows);
+        for (Running& own : running_) {
+            if (!borrows(own)) continue;
+            const Index share = idle / borrowers--;
+            idle -= share;
+            if (std::exchange(own.threads, 1 + share) != 1 + share)
+                own.worker->write(QByteArray(1, static_cast<char>(std::min<Index>(own.threads, 127))));
+        }
+    }
 
     [[nodiscard]] Index workersOn(Index gpu) const { return std::ranges::count(running_, gpu, &Running::gpu); }
 
@@ -61,7 +81,8 @@ private:
 
     ChildProcess* start(const TaskId& task, Index gpu) {
         reportTask(task, {{"event", "started"}}, options_->reporter);
-        const QJsonObject job = taskJob(*run_, task, gpu < 0 ? "cpu" : placement_->gpus[gpu].device);
+        QJsonObject job = taskJob(*run_, task, gpu < 0 ? "cpu" : placement_->gpus[gpu].device);
+        job["borrows_cores"] = true;
         const auto report = [this, task](const QJsonObject& event) { reportTask(task, event, options_->reporter); };
         running_.push_back(
             {task, gpu, 0, std::make_unique<ChildProcess>("evoke-worker", QStringList{compactJson(job)}, report)});

@@ -7,6 +7,10 @@ namespace evoke::cpu {
 
 using Size = std::int64_t;
 
+inline constexpr Size mostThreads = 8;
+/// From now on, kernels share their work among this many threads. No result depends on it. Any thread may call it.
+void useThreads(Size count);
+
 /// A [batch, maps, length] array.
 struct Shape {
     Size batch, maps, length;

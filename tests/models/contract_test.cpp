@@ -1,6 +1,6 @@
 #include "core/base/files.h"
-#include "models/evaluation.h"
 #include "models/trainer.h"
+#include "models/worker/evaluation.h"
 #include "tests/models/fixtures.h"
 #include "tests/models/meta_device.h"
 

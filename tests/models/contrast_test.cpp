@@ -1,9 +1,9 @@
-#include "models/explain/contrast_significance.h"
+#include "models/worker/explain/contrast_significance.h"
 
 #include <QtTest>
 
 #include "core/run/moments.h"
-#include "models/explain/checks.h"
+#include "models/worker/explain/checks.h"
 
 using namespace evoke;
 

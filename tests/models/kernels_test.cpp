@@ -1,4 +1,9 @@
+#include <QThread>
+#include <set>
+#include <thread>
+
 #include "models/first_block.h"
+#include "models/kernels/cpu/parts.h"
 #include "tests/models/fixtures.h"
 
 using namespace evoke;
@@ -78,6 +83,36 @@ private Q_SLOTS:
         Trace trace;
         EVOKE_CLOSE(network->logits(x, &trace), network->logits(x), 1e-4);
         QVERIFY(std::ranges::count(trace.records, "spatial", &Trace::Record::layer) > 0);
+    }
+
+    void threadsChangeNoBit_data() { everyNetworkEqualsItsPlainForm_data(); }
+
+    void threadsChangeNoBit() {
+        QFETCH(QString, name);
+        const auto stepOn = [&](Index threads) {
+            cpu::useThreads(threads);
+            at::manual_seed(1);
+            const auto network = makeNetwork(contextFor({name}, 8, 250, 2, 128));
+            network->setTraining(true);
+            const Tensor x = at::randn({37, 8, 250});
+            Tensors found = derivatives(Kernels::Fast, [&] { return network->logits(x); }, network->weights(), false);
+            found.push_back(joined(network->tensors()));
+            return joined(found);
+        };
+        const Tensor shared = stepOn(3);
+        QVERIFY(shared.equal(stepOn(1)));
+    }
+
+    void partsRunOnAsManyThreadsAsAreAllowed() {
+        for (const Index threads : {3, 1}) {
+            cpu::useThreads(threads);
+            std::vector<std::thread::id> takers(cpu::mostThreads);
+            cpu::inParts(std::ssize(takers), 1 << 20, [&](cpu::Size first, cpu::Size end) {
+                std::fill(takers.begin() + first, takers.begin() + end, std::this_thread::get_id());
+                QThread::msleep(200);
+            });
+            QCOMPARE(std::ssize(std::set(takers.begin(), takers.end())), threads);
+        }
     }
 
     void trainingStepsEqualThePlainForm() {

@@ -1,11 +1,15 @@
-"""GPUs, limits and large sets. Scripts stand in for the driver and for a worker on a GPU; CUDA itself is not run."""
+"""GPUs, limits and large sets. Scripts stand in for the driver and a worker on a GPU; test_cuda.py runs CUDA code."""
 
+import contextlib
 import json
+import os
 import shutil
 import subprocess
+import time
+from pathlib import Path
 
 import pytest
-from support import BUILD, ROOT, evoke, refusal, results_of, stand_in, variant
+from support import BUILD, EVOKE, ROOT, evoke, refusal, results_of, stand_in, variant
 
 A100 = "GPU-a, A100, 580.65, 40000, Default, 8.0"
 V100 = "GPU-v, V100, 580.65, 16000, Default, 7.0"
@@ -145,3 +149,24 @@ def test_trials_that_are_read_batch_by_batch_give_the_same_predictions(planted, 
         monkeypatch.setenv("EVOKE_HELD_MB", limit)
         evoke("run", study, "--out", tmp_path / limit)
     assert (tmp_path / "0/predictions.csv").read_bytes() == (tmp_path / "1000/predictions.csv").read_bytes()
+
+
+def most_threads_of_a_worker(*arguments):
+    command, most = subprocess.Popen([EVOKE, *map(str, arguments)]), 0
+    while command.poll() is None:
+        with contextlib.suppress(OSError):
+            for worker in Path(f"/proc/{command.pid}/task/{command.pid}/children").read_text().split():
+                names = [path.read_text() for path in Path(f"/proc/{worker}/task").glob("*/comm")]
+                most = max(most, 1 + names.count("evoke-kernels\n"))
+        time.sleep(0.02)
+    assert command.returncode == 0
+    return most
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="This machine has one core")
+def test_the_last_task_borrows_the_idle_core_and_predicts_the_same(planted, tmp_path):
+    plan = {"protocol": "subject-k-fold", "folds": 3}
+    study = variant(planted, "three.toml", evaluation=plan, model=[{"name": "eegnet", "epochs": 30, "patience": 0}])
+    threads = [most_threads_of_a_worker("run", study, "--out", tmp_path / str(n), "--jobs", n) for n in (1, 2)]
+    assert threads == [1, 2]
+    assert (tmp_path / "1/predictions.csv").read_bytes() == (tmp_path / "2/predictions.csv").read_bytes()

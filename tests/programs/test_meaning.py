@@ -1,6 +1,8 @@
 """What a file means is settled by one set of rules, so each rule is tried on every format that can show it."""
 
+import graphlib
 import json
+import re
 import shutil
 
 import h5py
@@ -336,3 +338,20 @@ def test_includes_between_cores_folders_point_one_way():
     for path in (ROOT / "core").glob("*/*"):
         used = {line.split("/")[1] for line in path.read_text().splitlines() if line.startswith('#include "core/')}
         assert used <= set(order[: order.index(path.parent.name) + 1]), path
+
+
+def test_the_models_units_form_no_cycle_and_plugins_need_nothing_of_the_worker():
+    uses = {}
+    for path in (
+        *(ROOT / "models").rglob("*.h"),
+        *(ROOT / "models").rglob("*.cpp"),
+        *(ROOT / "plugins").glob("*/*.cpp"),
+    ):
+        unit = str(path.relative_to(ROOT).with_suffix(""))
+        text = path.read_text()
+        used = set(re.findall(r'#include "(models/[\w/]+)\.h"', text)) - {unit}
+        uses.setdefault(unit, set()).update(used)
+        if not unit.startswith("models/worker") and "first release may include this path" not in text:
+            assert not any(other.startswith("models/worker") for other in used), path
+    assert len(uses) > 50
+    graphlib.TopologicalSorter(uses).prepare()

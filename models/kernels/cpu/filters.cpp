@@ -130,15 +130,29 @@ EVOKE_INLINE void lagProductRows(const float* x, Size rows, Size length, Size la
 } // namespace
 
 void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs) {
-    dispatch([&](auto width) EVOKE_INLINED { correlateRows<width>(x, shape, taps, tapCount, left, y, outputs); });
+    inParts(shape.batch, shape.maps * outputs * (tapCount + 8), [&](Size first, Size end) {
+        dispatch([&](auto width) EVOKE_INLINED {
+            correlateRows<width>(x + first * shape.maps * shape.length, {end - first, shape.maps, shape.length}, taps,
+                                 tapCount, left, y + first * shape.maps * outputs, outputs);
+        });
+    });
 }
 
 void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount) {
-    dispatch([&](auto width) EVOKE_INLINED { correlateTapRows<width>(x, shape, y, outputs, left, taps, tapCount); });
+    const auto work = [&](Size first, Size end, float* part) {
+        dispatch([&](auto width) EVOKE_INLINED {
+            correlateTapRows<width>(x + first * shape.maps * shape.length, {end - first, shape.maps, shape.length},
+                                    y + first * shape.maps * outputs, outputs, left, part, tapCount);
+        });
+    };
+    sumInParts(shape.batch, shape.maps * outputs * (tapCount + 8), taps, shape.maps * tapCount, work);
 }
 
 void lagProducts(const float* x, Size rows, Size length, Size lags, float* products) {
-    dispatch([&](auto width) EVOKE_INLINED { lagProductRows<width>(x, rows, length, lags, products); });
+    sumInParts(rows, length * lags, products, length * lags, [&](Size first, Size end, float* part) {
+        dispatch([&](auto width)
+                     EVOKE_INLINED { lagProductRows<width>(x + first * length, end - first, length, lags, part); });
+    });
 }
 
 } // namespace evoke::cpu

@@ -121,10 +121,12 @@ private:
 
 template <typename Work>
 void forEachHead(const FullAttention& job, const Work& work) {
-    dispatch([&](auto width) EVOKE_INLINED {
-        withConstant<2>(job.depth / 4, [&](auto quarters) EVOKE_INLINED {
-            Head<decltype(width)::value, 4 * quarters> head(job);
-            for (Size i = 0; i < job.batch * job.heads; ++i) work(head, i / job.heads, i % job.heads);
+    inParts(job.batch * job.heads, job.tokens * job.tokens * valueCost, [&](Size first, Size end) {
+        dispatch([&](auto width) EVOKE_INLINED {
+            withConstant<2>(job.depth / 4, [&](auto quarters) EVOKE_INLINED {
+                Head<decltype(width)::value, 4 * quarters> head(job);
+                for (Size i = first; i < end; ++i) work(head, i / job.heads, i % job.heads);
+            });
         });
     });
 }

@@ -138,13 +138,13 @@ EVOKE_INLINE void unpoolRow(Activation kind, const float* row, Pool pool, Size o
 }
 
 template <Size W>
-EVOKE_INLINE void normPoolMaps(const NormPool job, const float* x, float* y) {
+EVOKE_INLINE void normPoolMaps(const NormPool job, const float* x, float* y, Size firstMap, Size endMap) {
     const Shape shape = job.shape;
     const RowBlocks blocks{shape};
     const Size outputs = shape.length / job.pool;
     std::vector<float> storage = blocks.buffer();
     float* values = storage.data();
-    for (Size m = 0; m < shape.maps; ++m) {
+    for (Size m = firstMap; m < endMap; ++m) {
         if (job.measure) measureMap(job, blocks, x, m, values);
         const float gain = job.scale[m] / std::sqrt(job.variance[m] + job.epsilon);
         const float offset = job.shift[m] - gain * job.mean[m];
@@ -166,7 +166,7 @@ EVOKE_INLINE void normPoolMaps(const NormPool job, const float* x, float* y) {
 
 template <Size W>
 EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const float* dy, float* dx, float* dScale,
-                                    float* dShift) {
+                                    float* dShift, Size firstMap, Size endMap) {
     const Shape shape = job.shape;
     const RowBlocks blocks{shape};
     const Size outputs = shape.length / job.pool;
@@ -174,7 +174,7 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
     float* values = storage[0].data();
     float* active = storage[1].data();
     float* slopes = storage[2].data();
-    for (Size m = 0; m < shape.maps; ++m) {
+    for (Size m = firstMap; m < endMap; ++m) {
         const float inverse = 1 / std::sqrt(job.variance[m] + job.epsilon);
         const float centre = job.mean[m];
         const float gain = job.scale[m] * inverse;
@@ -221,11 +221,16 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
 } // namespace
 
 void normPoolForward(const NormPool& job, const float* x, float* y) {
-    dispatch([&](auto width) EVOKE_INLINED { normPoolMaps<width>(job, x, y); });
+    inParts(job.shape.maps, job.shape.batch * job.shape.length * valueCost, [&](Size first, Size end) {
+        dispatch([&](auto width) EVOKE_INLINED { normPoolMaps<width>(job, x, y, first, end); });
+    });
 }
 
 void normPoolBackward(const NormPool& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift) {
-    dispatch([&](auto width) EVOKE_INLINED { normPoolGradients<width>(job, x, dy, dx, dScale, dShift); });
+    inParts(job.shape.maps, job.shape.batch * job.shape.length * valueCost, [&](Size first, Size end) {
+        dispatch([&](auto width)
+                     EVOKE_INLINED { normPoolGradients<width>(job, x, dy, dx, dScale, dShift, first, end); });
+    });
 }
 
 } // namespace evoke::cpu

@@ -1,18 +1,29 @@
+#include <tuple>
+
 #include "models/kernels/cpu/vectors.h"
 
 namespace evoke::cpu {
 namespace {
 
-/// y = work(place, x, z) for each vector of values. The last few are padded to one.
-template <Size W, typename Work>
-EVOKE_INLINE void mapValues(const float* x, const float* z, Size count, float* y, const Work& work) {
-    Size i = 0;
-    for (; i + W <= count; i += W) store(y + i, work(i, load<W>(x + i), load<W>(z + i)));
-    std::array<float, 2 * W> rest{};
-    std::copy(x + i, x + count, rest.data());
-    std::copy(z + i, z + count, rest.data() + W);
-    store(rest.data(), work(i, load<W>(rest.data()), load<W>(rest.data() + W)));
-    std::copy_n(rest.data(), count - i, y + i);
+/// y = work(width, place, x, z) for each vector of values. The last few are padded to one.
+template <typename Work>
+void mapValues(const float* x, const float* z, Size count, float* y, const Work& work) {
+    inParts((count + widestVector - 1) / widestVector, widestVector * valueCost, [&](Size first, Size end) {
+        dispatch([=](auto width) EVOKE_INLINED {
+            constexpr Size lanes = decltype(width)::value;
+            const Size stop = std::min(count, end * widestVector);
+            const Work own = work;
+            const auto [left, right, out] = std::tuple(x, z, y);
+            Size i = first * widestVector;
+            for (; i + lanes <= stop; i += lanes)
+                store(out + i, own(width, i, load<lanes>(left + i), load<lanes>(right + i)));
+            std::array<float, 2 * lanes> rest{};
+            std::copy(left + i, left + stop, rest.data());
+            std::copy(right + i, right + stop, rest.data() + lanes);
+            store(rest.data(), own(width, i, load<lanes>(rest.data()), load<lanes>(rest.data() + lanes)));
+            std::copy_n(rest.data(), stop - i, out + i);
+        });
+    });
 }
 
 /// The normal distribution and its density. Abramowitz and Stegun's 7.1.26 gives erf within 1.5e-7.
@@ -65,46 +76,53 @@ EVOKE_INLINE void normRowGradients(const RowNorm job, const float* x, const floa
 } // namespace
 
 void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y) {
-    dispatch([&](auto width) EVOKE_INLINED {
-        mapValues<width>(x, x, count, y, [=](Size place, auto values, auto) EVOKE_INLINED {
-            return values * dropoutFactors<decltype(width)::value>(place, rate, seed);
-        });
+    mapValues(x, x, count, y, [=](auto width, Size place, auto values, auto) EVOKE_INLINED {
+        return values * dropoutFactors<decltype(width)::value>(place, rate, seed);
     });
 }
 
 void geluForward(const float* x, Size count, float* y) {
-    dispatch([&](auto width) EVOKE_INLINED {
-        mapValues<width>(x, x, count, y, [](Size, auto values, auto) EVOKE_INLINED {
-            return values * normalAt<decltype(width)::value>(values)[0];
-        });
+    mapValues(x, x, count, y, [](auto width, Size, auto values, auto) EVOKE_INLINED {
+        return values * normalAt<decltype(width)::value>(values)[0];
     });
 }
 
 void geluBackward(const float* x, const float* dy, Size count, float* dx) {
-    dispatch([&](auto width) EVOKE_INLINED {
-        mapValues<width>(x, dy, count, dx, [](Size, auto values, auto slopes) EVOKE_INLINED {
-            const auto [below, density] = normalAt<decltype(width)::value>(values);
-            return slopes * (below + values * density);
-        });
+    mapValues(x, dy, count, dx, [](auto width, Size, auto values, auto slopes) EVOKE_INLINED {
+        const auto [below, density] = normalAt<decltype(width)::value>(values);
+        return slopes * (below + values * density);
     });
 }
 
 void rowNormForward(const RowNorm& given, const float* x, const float* shift, float epsilon, float* y) {
-    dispatch([=, job = given](auto) EVOKE_INLINED {
-        for (Size row = 0; row < job.rows; ++row) {
-            const float* own = x + row * job.width;
-            const auto [mean, inverse] = rowMoments(own, job.width, epsilon);
-            job.moments[2 * row] = mean;
-            job.moments[2 * row + 1] = inverse;
-            for (Size i = 0; i < job.width; i += 8)
-                store(y + row * job.width + i,
-                      (load<8>(own + i) - mean) * inverse * load<8>(job.scale + i) + load<8>(shift + i));
-        }
+    inParts(given.rows, given.width * valueCost, [&](Size first, Size end) {
+        dispatch([=, job = given](auto) EVOKE_INLINED {
+            for (Size row = first; row < end; ++row) {
+                const float* own = x + row * job.width;
+                const auto [mean, inverse] = rowMoments(own, job.width, epsilon);
+                job.moments[2 * row] = mean;
+                job.moments[2 * row + 1] = inverse;
+                for (Size i = 0; i < job.width; i += 8)
+                    store(y + row * job.width + i,
+                          (load<8>(own + i) - mean) * inverse * load<8>(job.scale + i) + load<8>(shift + i));
+            }
+        });
     });
 }
 
 void rowNormBackward(const RowNorm& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift) {
-    dispatch([&](auto) EVOKE_INLINED { normRowGradients(job, x, dy, dx, dScale, dShift); });
+    std::vector<float> both(2 * job.width);
+    sumInParts(job.rows, job.width * valueCost, both.data(), std::ssize(both), [&](Size first, Size end, float* part) {
+        const Size start = first * job.width;
+        dispatch([&](auto) EVOKE_INLINED {
+            normRowGradients({end - first, job.width, job.scale, job.moments + 2 * first}, x + start, dy + start,
+                             dx + start, part, part + job.width);
+        });
+    });
+    for (Size i = 0; i < job.width; ++i) {
+        dScale[i] += both[i];
+        dShift[i] += both[job.width + i];
+    }
 }
 
 } // namespace evoke::cpu

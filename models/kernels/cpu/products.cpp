@@ -152,12 +152,15 @@ private:
     std::vector<float> copies_;
 };
 
-} // namespace
+Size costOfTrial(const Convolving& job) {
+    return job.groups * job.outputs * job.outputLength * (job.inputs * job.taps + 4);
+}
 
-void convolve(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y) {
+void convolveTrials(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y,
+                    Size first, Size end) {
     PaddedInputs inputs(job, 1);
     const Size each = job.inputs * job.taps;
-    for (Size b = 0; b < job.batch; ++b) {
+    for (Size b = first; b < end; ++b) {
         for (Size g = 0; g < job.groups; ++g) {
             const Strided own = inputs.take(x, g, b, 1);
             Product product{job.outputs,
@@ -185,16 +188,16 @@ void convolve(const Convolving& job, const Strided& x, const float* weights, con
     }
 }
 
-void convolveWeights(const Convolving& job, const Strided& x, const Strided& y, float* weights) {
+void addWeightGradients(const Convolving& job, const Strided& x, const Strided& y, Size first, Size end,
+                        float* weights) {
     // Enough times for each tile to pay for adding up its lanes, and few enough to stay in the cache.
     const Size step = std::clamp<Size>(800 / job.outputLength, 1, job.batch);
     const Size each = job.outputs * job.inputs * job.taps;
     PaddedInputs inputs(job, step);
     DotRows left{std::vector<const float*>(job.outputs), y.trial};
     DotRows right{std::vector<const float*>(job.inputs * job.taps), 0};
-    std::fill_n(weights, job.groups * each, 0.0F);
-    for (Size b = 0; b < job.batch; b += step) {
-        const Size trials = std::min(step, job.batch - b);
+    for (Size b = first; b < end; b += step) {
+        const Size trials = std::min(step, end - b);
         for (Size g = 0; g < job.groups; ++g) {
             const Strided own = inputs.take(x, g, b, trials);
             right.trialStride = own.trial;
@@ -208,30 +211,52 @@ void convolveWeights(const Convolving& job, const Strided& x, const Strided& y, 
     }
 }
 
-void multiplyRows(const float* x, Size rows, Size inputs, const float* weights, Size outputs, const float* bias,
-                  float* y) {
-    // A block's rows stay in the cache while the columns pass.
-    constexpr Size block = 48;
-    for (Size row = 0; row < rows; row += block)
-        multiply({std::min(block, rows - row), outputs, 1, inputs, x + row * inputs, inputs, 0, 1, weights, 0, outputs,
-                  y + row * outputs, outputs, nullptr, bias});
-}
-
-void multiplyColumns(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* weights,
-                     float* sums) {
+/// Adds x' y, followed by the sums of y's columns.
+void addColumnProducts(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* sums) {
     constexpr Size block = 128;
-    std::vector<float> part(inputs * outputs);
-    std::fill_n(weights, part.size(), 0.0F);
-    std::fill_n(sums, outputs, 0.0F);
+    constexpr float one = 1;
+    std::vector<float> part((inputs + 1) * outputs);
     for (Size row = 0; row < rows; row += block) {
         const Size count = std::min(block, rows - row);
         multiply({inputs, outputs, 1, count, x + row * inputs, 1, 0, inputs, y + row * outputs, 0, outputs, part.data(),
                   outputs});
-        for (std::size_t i = 0; i < part.size(); ++i) weights[i] += part[i];
-        constexpr float one = 1;
-        multiply({1, outputs, 1, count, &one, 0, 0, 0, y + row * outputs, 0, outputs, part.data(), outputs});
-        for (Size o = 0; o < outputs; ++o) sums[o] += part[o];
+        multiply(
+            {1, outputs, 1, count, &one, 0, 0, 0, y + row * outputs, 0, outputs, &part[inputs * outputs], outputs});
+        for (std::size_t i = 0; i < part.size(); ++i) sums[i] += part[i];
     }
+}
+
+} // namespace
+
+void convolve(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y) {
+    inParts(job.batch, costOfTrial(job),
+            [&](Size first, Size end) { convolveTrials(job, x, weights, bias, y, first, end); });
+}
+
+void convolveWeights(const Convolving& job, const Strided& x, const Strided& y, float* weights) {
+    sumInParts(job.batch, costOfTrial(job), weights, job.groups * job.outputs * job.inputs * job.taps,
+               [&](Size first, Size end, float* part) { addWeightGradients(job, x, y, first, end, part); });
+}
+
+void multiplyRows(const float* x, Size rows, Size inputs, const float* weights, Size outputs, const float* bias,
+                  float* y) {
+    // A block's rows stay in the cache while the columns pass.
+    constexpr Size block = 48;
+    inParts((rows + block - 1) / block, block * inputs * outputs, [&](Size first, Size end) {
+        for (Size row = first * block; row < end * block; row += block)
+            multiply({std::min(block, rows - row), outputs, 1, inputs, x + row * inputs, inputs, 0, 1, weights, 0,
+                      outputs, y + row * outputs, outputs, nullptr, bias});
+    });
+}
+
+void multiplyColumns(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* weights,
+                     float* sums) {
+    std::vector<float> both((inputs + 1) * outputs);
+    sumInParts(rows, inputs * outputs, both.data(), std::ssize(both), [&](Size first, Size end, float* part) {
+        addColumnProducts(x + first * inputs, end - first, inputs, y + first * outputs, outputs, part);
+    });
+    std::copy_n(both.data(), inputs * outputs, weights);
+    std::copy_n(&both[inputs * outputs], outputs, sums);
 }
 
 } // namespace evoke::cpu

@@ -10,7 +10,7 @@
 #include <string_view>
 #include <vector>
 
-#include "models/kernels/cpu.h"
+#include "models/kernels/cpu/parts.h"
 
 // Helpers must be inlined to take on their caller's instruction set.
 #define EVOKE_INLINE [[gnu::always_inline]] inline

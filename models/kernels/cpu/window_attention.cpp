@@ -10,9 +10,9 @@ struct Window {
     Size first, count, offset;
 };
 
-std::vector<Window> windowsOf(const WindowAttention& job) {
+std::vector<Window> windowsOf(const WindowAttention& job, Size firstTrial, Size endTrial) {
     std::vector<Window> windows;
-    for (Size b = 0; b < job.batch; ++b) {
+    for (Size b = firstTrial; b < endTrial; ++b) {
         for (Size start = job.shift > 0 ? job.shift - attentionWindow : 0; start < job.tokens;
              start += attentionWindow) {
             const Size first = std::max<Size>(0, start);
@@ -68,8 +68,8 @@ struct WindowTokens {
 };
 
 template <typename Work>
-EVOKE_INLINE void forEachWindow(const WindowAttention job, const Work& work) {
-    for (const Window& window : windowsOf(job)) {
+EVOKE_INLINE void forEachWindow(const WindowAttention job, Size firstTrial, Size endTrial, const Work& work) {
+    for (const Window& window : windowsOf(job, firstTrial, endTrial)) {
         // A whole window of SWT's depth has loops of a known length, which unroll.
         if (job.depth == 5 && window.count == attentionWindow) {
             work(WindowTokens{job, {window.first, attentionWindow, 0}, std::integral_constant<Size, 5>()});
@@ -116,28 +116,39 @@ EVOKE_INLINE void windowGradients(const WindowTokens<Depth>& tokens, const float
     }
 }
 
+template <typename Depth>
+EVOKE_INLINE void attendWindow(const WindowTokens<Depth> tokens, float* y) {
+    std::array<Heads, attentionWindow> weights;
+    for (Size query = 0; query < tokens.window.count; ++query) {
+        tokens.weigh(query, weights.data());
+        tokens.mix(
+            weights.data(), 1, [&](Size key, Size d) EVOKE_INLINED { return tokens.at(key, 2, d); },
+            [&](Size d, Heads sum)
+                EVOKE_INLINED { store(y + ((tokens.window.first + query) * tokens.depth + d) * attentionHeads, sum); });
+    }
+}
+
+Size costOfTrial(const WindowAttention& job) { return job.tokens * attentionWindow * attentionHeads * valueCost; }
+
 } // namespace
 
 void attentionForward(const WindowAttention& job, float* y) {
-    dispatch([&](auto) EVOKE_INLINED {
-        forEachWindow(job, [y](const auto tokens) EVOKE_INLINED {
-            std::array<Heads, attentionWindow> weights;
-            for (Size query = 0; query < tokens.window.count; ++query) {
-                tokens.weigh(query, weights.data());
-                tokens.mix(
-                    weights.data(), 1, [&](Size key, Size d) EVOKE_INLINED { return tokens.at(key, 2, d); },
-                    [&](Size d, Heads sum) EVOKE_INLINED {
-                        store(y + ((tokens.window.first + query) * tokens.depth + d) * attentionHeads, sum);
-                    });
-            }
+    inParts(job.batch, costOfTrial(job), [&](Size first, Size end) {
+        dispatch([&](auto) EVOKE_INLINED {
+            forEachWindow(job, first, end, [y](const auto tokens) EVOKE_INLINED { attendWindow(tokens, y); });
         });
     });
 }
 
 void attentionBackward(const WindowAttention& job, const float* dy, float* dQkv, float* dBias) {
-    dispatch([&](auto) EVOKE_INLINED {
-        forEachWindow(job, [=](const auto tokens) EVOKE_INLINED { windowGradients(tokens, dy, dQkv, dBias); });
+    std::array<float, attentionWindow * attentionWindow * attentionHeads> sums;
+    sumInParts(job.batch, costOfTrial(job), sums.data(), std::ssize(sums), [&](Size first, Size end, float* part) {
+        dispatch([&](auto) EVOKE_INLINED {
+            forEachWindow(job, first, end,
+                          [=](const auto tokens) EVOKE_INLINED { windowGradients(tokens, dy, dQkv, part); });
+        });
     });
+    for (std::size_t i = 0; i < sums.size(); ++i) dBias[i] += sums[i];
 }
 
 } // namespace evoke::cpu

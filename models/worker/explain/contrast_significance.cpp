@@ -1,4 +1,4 @@
-#include "models/explain/contrast_significance.h"
+#include "models/worker/explain/contrast_significance.h"
 
 #include "core/base/random.h"
 #include "core/stats/clusters.h"

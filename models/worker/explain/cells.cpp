@@ -1,4 +1,4 @@
-#include "models/explain/cells.h"
+#include "models/worker/explain/cells.h"
 
 #include "models/network_decoder.h"
 

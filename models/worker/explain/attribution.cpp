@@ -1,4 +1,4 @@
-#include "models/explain/attribution.h"
+#include "models/worker/explain/attribution.h"
 
 #include "core/base/error.h"
 

@@ -1,4 +1,4 @@
-#include "models/application.h"
+#include "models/worker/application.h"
 
 #include <QFileInfo>
 #include <QScopeGuard>

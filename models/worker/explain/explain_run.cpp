@@ -1,4 +1,4 @@
-#include "models/explain/explain_run.h"
+#include "models/worker/explain/explain_run.h"
 
 #include <set>
 
@@ -6,10 +6,10 @@
 #include "core/base/random.h"
 #include "core/stats/scores.h"
 #include "core/study/segments.h"
-#include "models/evaluation.h"
-#include "models/explain/attribution.h"
-#include "models/explain/checks.h"
-#include "models/explain/contrast_cam.h"
+#include "models/worker/evaluation.h"
+#include "models/worker/explain/attribution.h"
+#include "models/worker/explain/checks.h"
+#include "models/worker/explain/contrast_cam.h"
 
 namespace evoke {
 namespace {

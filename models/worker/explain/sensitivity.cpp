@@ -1,4 +1,4 @@
-#include "models/explain/sensitivity.h"
+#include "models/worker/explain/sensitivity.h"
 
 #include "core/base/random.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "models/decoder.h"
-#include "models/explain/cells.h"
+#include "models/worker/explain/cells.h"
 
 namespace evoke {
 

@@ -1,4 +1,4 @@
-#include "models/explain/checks.h"
+#include "models/worker/explain/checks.h"
 
 #include <set>
 

@@ -1,10 +1,10 @@
-#include "models/explain/contrast_cam.h"
+#include "models/worker/explain/contrast_cam.h"
 
 #include "core/base/error.h"
-#include "models/evaluation.h"
-#include "models/explain/checks.h"
-#include "models/explain/contrast_significance.h"
-#include "models/explain/sensitivity.h"
+#include "models/worker/evaluation.h"
+#include "models/worker/explain/checks.h"
+#include "models/worker/explain/contrast_significance.h"
+#include "models/worker/explain/sensitivity.h"
 
 namespace evoke {
 namespace {

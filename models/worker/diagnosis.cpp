@@ -1,4 +1,4 @@
-#include "models/diagnosis.h"
+#include "models/worker/diagnosis.h"
 
 #include <QElapsedTimer>
 

@@ -1,4 +1,4 @@
-#include "models/evaluation.h"
+#include "models/worker/evaluation.h"
 
 #include <QElapsedTimer>
 #include <QFileInfo>
@@ -12,11 +12,11 @@
 #include "core/study/preprocess.h"
 #include "core/study/segments.h"
 #include "models/classical/discriminant.h"
-#include "models/explain/features.h"
 #include "models/network_decoder.h"
 #include "models/pretraining.h"
 #include "models/registry.h"
 #include "models/trainer.h"
+#include "models/worker/explain/features.h"
 
 namespace evoke {
 namespace {

@@ -1,9 +1,9 @@
-#include "models/explain/features.h"
+#include "models/worker/explain/features.h"
 
 #include "core/base/random.h"
 #include "core/embed/embedding.h"
-#include "models/evaluation.h"
 #include "models/losses.h"
+#include "models/worker/evaluation.h"
 
 namespace evoke {
 namespace {
