@@ -1862,8 +1862,8 @@ Classes %2, people %3</source>
         <translation>在一个时刻训练、在另一时刻测试的解码器。</translation>
     </message>
     <message>
-        <source>Its adaptation assumes that a session&apos;s classes are about equally frequent, but they are unbalanced for these subjects: %1. Read their AUC, or set use_unlabelled = false.</source>
-        <translation>其自适应假定一个会话中各类别的出现频率大致相等，但以下被试的类别不均衡：%1。请查看其 AUC，或设置 use_unlabelled = false。</translation>
+        <source>Its adaptation assumes that a session&apos;s classes are about equally frequent, but they are unbalanced for these subjects: %1. Read their AUC, or turn its parameter use_unlabelled off.</source>
+        <translation>其自适应假定一个会话中各类别的出现频率大致相等，但以下被试的类别不均衡：%1。请查看其 AUC，或关闭其参数 use_unlabelled。</translation>
     </message>
     <message>
         <source>The figure does not fit this height. Raise it, or lower the size of the text.</source>

@@ -30,7 +30,7 @@ Message messageOf(const std::exception& error) {
 }
 
 Message didYouMean(const QString& word, const QStringList& known) {
-    if (known.isEmpty()) return Message("There are none to choose from.");
+    if (Message none("There are none to choose from."); known.isEmpty()) return none;
     const auto distance = [&](const QString& candidate) { return editDistance(word, candidate); };
     const QString nearest = *std::ranges::min_element(known, {}, distance);
     if (distance(nearest) <= std::max<qsizetype>(2, word.size() / 3)) return Message("Did you mean '%1'?", nearest);

@@ -108,7 +108,9 @@ QStringList readLabels(const QString& path, const QString& column, const QString
                 refuse("name the labels' variable in data.labels.column: %1.", names);
             return file->read(column.isEmpty() ? names[0] : column).labels();
         }
-        const Table table(path, encoding);
+        std::optional<Table> read(std::in_place, path, encoding);
+        if (column.isEmpty() && read->find({"label"}) < 0 && read->mayHoldPhrases()) read.emplace(path, encoding, "");
+        const Table& table = *read;
         const Index chosen =
             table.columnCount() == 1 && column.isEmpty() ? 0 : table.require({column.isEmpty() ? "label" : column});
         QStringList labels;

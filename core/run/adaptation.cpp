@@ -82,7 +82,7 @@ QStringList balanceWarnings(const RunFolder& run, const ModelResult& result) {
     if (!subjects.isEmpty()) {
         warnings << formatted(Text::tr("Its adaptation assumes that a session's classes are about equally frequent, "
                                        "but they are unbalanced for "
-                                       "these subjects: %1. Read their AUC, or set use_unlabelled = false."),
+                                       "these subjects: %1. Read their AUC, or turn its parameter use_unlabelled off."),
                               subjects);
     }
     return warnings;

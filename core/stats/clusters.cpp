@@ -21,8 +21,9 @@ void takeClusters(Vector& statistic, const Neighbours& neighbours, Index steps, 
             mass += std::exchange(statistic[cell], 0);
             cells.push_back(cell);
         };
-        for (std::size_t next = 0; next < cells.size(); ++next) {
-            const Index cell = cells[next];
+        std::size_t next = 0;
+        while (next < cells.size()) {
+            const Index cell = cells[next++];
             const Index step = cell % steps;
             if (step > 0) join(cell - 1);
             if (step + 1 < steps) join(cell + 1);

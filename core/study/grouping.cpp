@@ -68,7 +68,7 @@ std::vector<Field> piecesOf(const QStringList& stems) {
     for (const QString& stem : stems) {
         std::size_t place = 0;
         for (const auto& match : piece.globalMatch(stem)) {
-            if (&stem == &stems[0]) fields.emplace_back();
+            if (&stem == stems.data()) fields.emplace_back();
             if (place == fields.size()) return {};
             fields[place].spans.push_back({{match.capturedStart(), match.capturedLength()}});
             fields[place++].values << match.captured();
@@ -170,7 +170,7 @@ bool cutAfterNumber(Field& subject) {
         for (Span& span : cut.spans[i]) span.length = std::min<Index>(span.length, cut.values[i].size());
     }
     if (cut.distinct() == subject.distinct()) return false;
-    subject = cut;
+    subject = std::move(cut);
     return true;
 }
 

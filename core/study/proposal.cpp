@@ -80,7 +80,7 @@ void describeFiles(const Grouping& grouping, Study& study) {
         Study candidate = study;
         candidate.data.files = patterns.split('\n');
         if (!narrowTo(grouping.recordings, candidate)) continue;
-        study = candidate;
+        study = std::move(candidate);
         return;
     }
     study.data.recordings = grouping.recordings;
@@ -97,7 +97,7 @@ Proposal proposeBids(Study study) {
         study.data.task = tasks.key(std::ranges::max(tasks));
         proposal.reason += formatted(" Of the tasks %1, the commonest is taken.", tasks.keys());
     }
-    proposal.study = study;
+    proposal.study = std::move(study);
     return proposal;
 }
 

@@ -108,7 +108,7 @@ bool isMissing(std::string_view cell) {
     return std::ranges::find(words, cell) != words.end();
 }
 
-Table::Table(const QString& path, const QString& encoding) : path_(path) {
+Table::Table(const QString& path, const QString& encoding, std::string_view separators) : path_(path) {
     content_ = readText(path, encoding, &warnings);
     if (content_.left(4096).contains('\0')) refuse("%1: is not a text table. Check the file and its ending.", path);
     std::string_view rest(content_.constData(), content_.size());
@@ -126,7 +126,7 @@ Table::Table(const QString& path, const QString& encoding) : path_(path) {
         }
     }
     if (rows_.empty()) refuse("%1: the table is empty.", path);
-    chooseSeparator();
+    chooseSeparator(separators);
 
     // A title fills far fewer cells than a row does, even where a spreadsheet padded it with separators.
     const auto isTitle = [&](const Line& line) {
@@ -193,6 +193,11 @@ void Table::takeUnits() {
     std::erase_if(rows_, [&](const Line& other) { return other.text == line; });
 }
 
+bool Table::mayHoldPhrases() const {
+    return separator_ == ' ' &&
+           std::ranges::none_of(rows_, [](const Line& line) { return hasNumber(split(line.text, ' ')); });
+}
+
 Index Table::widthOf(Index row) const { return std::ssize(split(rows_[row].text, separator_)); }
 
 void Table::addColumn(const QString& name) {
@@ -201,11 +206,11 @@ void Table::addColumn(const QString& name) {
 }
 
 /// The separator that splits most rows alike. Commas lose ties, as they may be decimal commas.
-void Table::chooseSeparator() {
+void Table::chooseSeparator(std::string_view candidates) {
     Index bestAgreement = 0;
     columns_ = 1;
     const Index probed = std::min(probedRows, rowCount());
-    for (const char candidate : {'\t', ';', '|', ',', ' '}) {
+    for (const char candidate : candidates) {
         std::map<Index, Index> widths;
         for (Index row = 0; row < probed; ++row) ++widths[std::ssize(split(rows_[row].text, candidate))];
         const Index width = commonest(widths);

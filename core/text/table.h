@@ -11,7 +11,9 @@ namespace evoke {
 /// A CSV, TSV or text table, however it was saved: the encoding, separator and header row are found.
 class Table {
 public:
-    explicit Table(const QString& path, const QString& encoding = {});
+    explicit Table(const QString& path, const QString& encoding = {}) : Table(path, encoding, "\t;|, ") {}
+    /// Considers only these separators, the likeliest first.
+    Table(const QString& path, const QString& encoding, std::string_view separators);
 
     /// Empty if the first row is already numbers.
     QStringList header;
@@ -32,6 +34,8 @@ public:
     [[nodiscard]] QStringList texts(Index row) const;
     /// Whether the text ends without a line break, as it does when a file is cut off.
     [[nodiscard]] bool endsInLine() const { return !content_.endsWith('\n'); }
+    /// Whether it holds only words, and only spaces part them, so that a row may as well be one phrase.
+    [[nodiscard]] bool mayHoldPhrases() const;
     /// The number of cells in a row, which may exceed the table's width.
     [[nodiscard]] Index widthOf(Index row) const;
     /// Names a further column, after those of the header.
@@ -45,7 +49,7 @@ private:
         std::string_view text;
         Index number;
     };
-    void chooseSeparator();
+    void chooseSeparator(std::string_view candidates);
     void takeUnits();
 
     QString path_;

@@ -30,7 +30,7 @@ public:
         const Tensor trusted =
             at::where(distances.amin({0, 1}) > 0.6 * spacing, 1.0, std::max(0.1, 1 - 2.7 / classes_));
         const Tensor kernel = (distances / width).square().mul(-0.5).exp() * trusted * (bins > 0);
-        const Index kept = (bins <= hertz.max() + 4 * width).sum().item<Index>();
+        const auto kept = (bins <= hertz.max() + 4 * width).sum().item<Index>();
         neighbours_ = (kernel / kernel.sum(2, true)).narrow(2, 0, kept).to(at::kComplexDouble);
     }
 

@@ -41,7 +41,7 @@ def test_the_deb_holds_the_programs_and_names_what_they_link(tmp_path):
     (package,) = (tmp_path / "out").glob("*.deb")
     depends, contents = succeed("dpkg-deb", "--field", package, "Depends"), succeed("dpkg-deb", "--contents", package)
     shutil.rmtree(tmp_path / "out")
-    assert {"libqt6widgets6", "libmatio11", "libvtk9.1", "qt6-qpa-plugins"} <= set(re.findall(r"[\w-]+", depends))
+    assert {"libqt6widgets6", "libmatio11", "libvtk9.1", "qt6-qpa-plugins"} <= set(re.findall(r"[\w.-]+", depends))
     assert "python" not in depends
     for name in (
         "bin/evoke-workbench",

@@ -12,7 +12,7 @@ namespace {
 /// Shrinks the manual's pictures to the page.
 class HelpPage final : public QTextBrowser {
     QVariant loadResource(int type, const QUrl& name) override {
-        const QVariant content = QTextBrowser::loadResource(type, name);
+        QVariant content = QTextBrowser::loadResource(type, name);
         if (type != QTextDocument::ImageResource) return content;
         const QImage picture = QImage::fromData(content.toByteArray());
         return picture.width() > 760 ? picture.scaledToWidth(760, Qt::SmoothTransformation) : picture;

@@ -10,7 +10,7 @@ namespace {
 
 /// The pattern that finds, for each recording, a file like the one that was picked for one of them.
 QString sideFilePattern(const QString& picked, const FigureSource& source) {
-    const QString relative = QDir(source.study.folder).relativeFilePath(picked);
+    QString relative = QDir(source.study.folder).relativeFilePath(picked);
     for (const auto& captures : {QStringList{"{name}"},
                                  {"{subject}"},
                                  {"{subject}", "{session}"},
