@@ -12,7 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-FOLDERS = ("models", "plugins", "widgets", "tests", "app", "core", "widgets/head_module")
+# Xlib's and CUDA's macros break Qt's and Eigen's headers, so these are units of their own.
+APART = ("widgets/head_module", "tests/cuda")
+FOLDERS = ("models", "plugins", "widgets", "tests", "app", "core", *APART)
 
 
 def header_flags(build: Path) -> list[str]:
@@ -53,10 +55,10 @@ def main() -> None:
 
     def check_folder(name: str) -> bool:
         sources = sorted((ROOT / name).rglob("*.cpp"))
-        # Xlib's macros break Qt's and Eigen's headers, so the file that needs it comes last in a unit of its own.
-        if name == "widgets/head_module":
+        if name in APART:
+            # The file that needs Xlib must come last.
             return check(name, sources[::-1], build, flags)
-        return check(name, [source for source in sources if source.parent.name != "head_module"], build, flags)
+        return check(name, [own for own in sources if str(own.parent.relative_to(ROOT)) not in APART], build, flags)
 
     with ThreadPoolExecutor(min(len(os.sched_getaffinity(0)), 4)) as pool:
         sys.exit(not all(list(pool.map(check_folder, sys.argv[2:] or FOLDERS))))

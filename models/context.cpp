@@ -27,7 +27,7 @@ QJsonValue ModelContext::parameter(const QString& name) const {
 ModelContext makeContext(const Study& study, const ModelSpec& spec, const EpochLayout& layout) {
     if (isOnline(spec) && fitsToEachPerson(study.preprocess)) {
         refuse(
-            "online = true cannot hold while preprocess.align, ica, ica_muscle or detect_bad_channels uses the whole "
+            "a model cannot be online while preprocess.align, ica, ica_muscle or detect_bad_channels uses the whole "
             "recording. Turn those off.");
     }
     ModelContext context{.layout = layout, .paradigm = study.paradigm, .spec = spec, .seed = study.seed};

@@ -67,6 +67,12 @@ struct CudaStart {
     QString complaint;
 };
 
+/// libtorch only warns when CUDA does not start.
+struct WarningKeeper final : c10::WarningHandler {
+    void process(const c10::Warning& warning) override { said = toText(warning.msg()); }
+    QString said;
+};
+
 CudaStart startCuda() {
     Dl_info library{};
     if (dladdr(reinterpret_cast<void*>(&at::get_num_threads), &library) == 0) return {};
@@ -74,7 +80,10 @@ CudaStart startCuda() {
     if (!QFileInfo::exists(path)) return {};
     if (dlopen(QFile::encodeName(path), RTLD_NOW | RTLD_GLOBAL) == nullptr)
         return {0, dlerror()}; // NOLINT(concurrency-mt-unsafe)
-    return {at::hasCUDA() ? at::detail::getCUDAHooks().deviceCount() : 0};
+    WarningKeeper warnings;
+    const c10::WarningUtils::WarningHandlerGuard listening(&warnings);
+    const Index gpus = at::hasCUDA() ? at::detail::getCUDAHooks().deviceCount() : 0;
+    return {gpus, warnings.said};
 }
 
 } // namespace

@@ -1,4 +1,5 @@
 set(EVOKE_TEST_PYTHON "" CACHE FILEPATH "A Python with the packages of tests/requirements.txt")
+set(EVOKE_BARE_TORCH "" CACHE PATH "The CUDA libtorch without NVIDIA's libraries, as scripts/setup provides it")
 
 # evoke_test_program(NAME LIBRARY SOURCE...) shares the library's precompiled header.
 function(evoke_test_program name library)
@@ -29,6 +30,13 @@ foreach(script IN LISTS scripts)
     add_test(NAME ${name} COMMAND ${EVOKE_TEST_PYTHON} -m pytest -q -rs -p no:cacheprovider ${script})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT "EVOKE_BUILD_DIR=${PROJECT_BINARY_DIR};OMP_NUM_THREADS=1")
 endforeach()
+
+if(EVOKE_BARE_TORCH)
+    add_library(cuda_stand_in MODULE cuda/stand_in.cpp)
+    target_include_directories(cuda_stand_in SYSTEM PRIVATE ${EVOKE_BARE_TORCH}/nvidia/cu13/include)
+    set_target_properties(cuda_stand_in PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test-bin)
+    set_property(TEST cuda APPEND PROPERTY ENVIRONMENT EVOKE_BARE_TORCH=${EVOKE_BARE_TORCH})
+endif()
 
 foreach(name window journeys)
     evoke_test_program(${name}_test evoke_widgets widgets/${name}_test.cpp)

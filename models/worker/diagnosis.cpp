@@ -36,8 +36,8 @@ BriefTraining trainBriefly(const ModelContext& context, at::Device device) {
         const Tensor loss = crossEntropy(network->logits(x), labels);
         optimiser.minimise(loss);
         // Reading a weight waits for the GPU. The first step only warms up.
-        if (!network->weights()[0].isfinite().all().item<bool>())
-            fail("the %1 loss is not a number (NaN). Lower learning_rate, or reject artefacts.", "training");
+        if (!network->weights()[0].cpu().isfinite().all().item<bool>())
+            fail("a training step left weights that are not numbers (NaN).");
         if (step == 0) timer.start();
     }
     outcome.trialsPerSecond = batch * steps / (timer.nsecsElapsed() * 1e-9);

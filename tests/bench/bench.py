@@ -218,6 +218,13 @@ def decoding(folder):
         row(*cells)
 
 
+def study(folder):
+    from whole_study import study_rows
+
+    for cells in study_rows(folder):
+        row(*cells)
+
+
 def window(folder):
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24"]
     said = subprocess.check_output(
@@ -234,6 +241,7 @@ if __name__ == "__main__":
         for part in (
             networks,
             papers,
+            study,
             workers,
             reading,
             memory,

@@ -116,7 +116,9 @@ def test_ica_removes_blinks(preprocessed):
 
 def test_ica_removes_muscle_and_spares_the_brain(preprocessed):
     random = np.random.default_rng(1)
-    sources = signal.lfilter([1], [1, -0.9], random.laplace(0, 2, (len(NAMES) - 1, 10000)))
+    # In bursts: smoothed steady noise is so nearly Gaussian that FastICA does not converge, here or in scikit-learn.
+    bursts = random.laplace(0, 9, (len(NAMES) - 1, 10000)) * (random.random((len(NAMES) - 1, 10000)) < 0.05)
+    sources = signal.lfilter([1], [1, -0.9], bursts)
     clean = random.normal(0, 0.5, (len(NAMES), len(sources))) @ sources
     muscle = signal.sosfilt(signal.butter(2, 20, "high", fs=SFREQ, output="sos"), random.laplace(0, 20, 10000))
     pattern = [{"T7": 1, "F7": 0.3, "P7": 0.3}.get(name, 0) for name in NAMES]

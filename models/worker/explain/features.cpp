@@ -3,7 +3,7 @@
 #include "core/base/random.h"
 #include "core/embed/embedding.h"
 #include "models/losses.h"
-#include "models/worker/evaluation.h"
+#include "models/worker/prediction.h"
 
 namespace evoke {
 namespace {
