@@ -1,6 +1,6 @@
 find_package(CLI11 REQUIRED)
 
-add_executable(evoke-worker worker/main.cpp)
+add_executable(evoke-worker worker/main.cpp worker/serving.cpp)
 target_link_libraries(evoke-worker PRIVATE evoke_models)
 target_precompile_headers(evoke-worker REUSE_FROM evoke_models)
 

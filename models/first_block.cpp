@@ -29,20 +29,10 @@ Tensor FirstBlock::layerByLayer(const Tensor& x, Trace* trace) {
 
 Tensor FirstBlock::filterMoments(const Tensor& x, const Tensor& taps) {
     const Index kernel = taps.size(1);
-    const Tensor rows = x.flatten(0, 1);
-    const auto [left, right] = shape_.padding;
-    const Index outputs = x.size(2) + left + right - kernel + 1;
-    const Index count = rows.size(0) * outputs;
-    // Row 0 holds the sums and row 1 + d the products at lag d; column j averages them as tap j meets them.
-    const Tensor sums = at::cat({rows.sum(0, true), lagProducts(rows, kernel)}).to(at::kDouble);
-    const Tensor totals = at::constant_pad_nd(sums, {left + 1, right}).cumsum(1);
-    const Tensor windows = (totals.narrow(1, outputs, kernel) - totals.narrow(1, 0, kernel)) / count;
-    const Tensor steps = at::arange(kernel, x.options().dtype(at::kLong));
-    const Tensor places = ((steps - steps.unsqueeze(1)).abs() + 1) * kernel + at::minimum(steps, steps.unsqueeze(1));
-    const Tensor means = windows[0];
-    const Tensor covariance = (windows.take(places) - means.outer(means)).to(x.dtype());
-    Tensor moments = at::stack({taps.mv(means.to(x.dtype())), (taps.mm(covariance) * taps).sum(1).clamp_min(0)});
-    norm_->track(moments, count);
+    const auto [means, covariance] = windowMoments(x.flatten(0, 1), kernel, shape_.padding);
+    Tensor moments = at::stack({taps.mv(means), (taps.mm(covariance) * taps).sum(1).clamp_min(0)});
+    norm_->track(moments,
+                 x.size(0) * x.size(1) * (x.size(2) + shape_.padding.left + shape_.padding.right - kernel + 1));
     return moments;
 }
 

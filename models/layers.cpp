@@ -123,6 +123,16 @@ Sequence& Sequence::perceptron(const Indices& widths, bool normalised) {
     return *this;
 }
 
+Sequence& Sequence::feedForward(Index width, Index hidden) {
+    // Named as three steps would be, as saved models have them.
+    const auto& first = add<Linear>(QString::number(steps_.size()), width, hidden);
+    const auto& second = add<Linear>(QString::number(steps_.size() + 2), hidden, width);
+    steps_.resize(steps_.size() + 2, std::identity());
+    return then([&first, &second](const Tensor& x) {
+        return applyPerceptron(x, first.weight_, *first.bias_, second.weight_, *second.bias_);
+    });
+}
+
 Tensor Sequence::operator()(const Tensor& x) {
     Tensor y = x;
     for (const auto& step : steps_) y = step(y);

@@ -21,6 +21,8 @@ public:
     }
 
 private:
+    friend class Sequence;
+
     Tensor& weight_;
     Tensor* bias_;
 };
@@ -110,6 +112,8 @@ public:
     Sequence& residual();
     /// Linear layers of these widths, from the input's on, with ReLU between.
     Sequence& perceptron(const Indices& widths, bool normalised = false);
+    /// A transformer's: linear to `hidden` values, GELU, and linear back.
+    Sequence& feedForward(Index width, Index hidden);
 
     Tensor operator()(const Tensor& x) override;
 

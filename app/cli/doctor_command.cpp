@@ -8,6 +8,7 @@
 #include "core/run/gpus.h"
 #include "core/run/process.h"
 #include "core/run/tables.h"
+#include "core/run/worker.h"
 #include "core/study/catalog.h"
 
 namespace evoke {

@@ -11,6 +11,7 @@
 #include "core/run/progress.h"
 #include "core/run/runner.h"
 #include "core/run/tables.h"
+#include "core/run/worker.h"
 #include "core/study/catalog.h"
 #include "core/study/study_file.h"
 

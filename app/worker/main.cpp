@@ -8,6 +8,7 @@
 #include <iostream>
 #include <thread>
 
+#include "app/worker/serving.h"
 #include "core/base/error.h"
 #include "core/base/files.h"
 #include "core/io/epochs_file.h"
@@ -126,6 +127,11 @@ void perform(const QJsonObject& job) {
         device, report);
 }
 
+int reportFullGpu() {
+    reportFailure(Message("the GPU ran out of memory. Lower --jobs or batch_size, or use --device cpu."));
+    return outOfGpuMemory;
+}
+
 QByteArray jobText(const QStringList& arguments) {
     if (arguments.size() != 2 || (arguments[1] != "-" && !arguments[1].startsWith('{')))
         refuse("evoke-worker is started by evoke, with one job as JSON. See 'evoke --help'.");
@@ -135,30 +141,42 @@ QByteArray jobText(const QStringList& arguments) {
     return input.readAll();
 }
 
+/// The exit status of some work, whose failure is reported.
+int statusOf(const std::function<int()>& work) {
+    try {
+        return work();
+    } catch (const InputError& error) {
+        reportFailure(messageOf(error));
+        return 2;
+    } catch (const c10::OutOfMemoryError&) {
+        return reportFullGpu();
+    } catch (const c10::Error& error) {
+        const QString said = error.what_without_backtrace();
+        // A context, cuBLAS and cuDNN allocate outside libtorch's own pool.
+        if (said.contains("CUDA error: out of memory") || said.contains("_STATUS_ALLOC_FAILED")) return reportFullGpu();
+        reportFailure(Message::verbatim(said));
+    } catch (const std::exception& error) {
+        reportFailure(messageOf(error));
+    }
+    return 1;
+}
+
+int performText(const QByteArray& job) {
+    return statusOf([&] {
+        prepareRuntime();
+        perform(parseJson(job));
+        return 0;
+    });
+}
+
 } // namespace
 } // namespace evoke
 
 int main(int argc, char** argv) {
-    try {
-        const QCoreApplication application(argc, argv);
-        evoke::prepareRuntime();
-        evoke::perform(evoke::parseJson(evoke::jobText(QCoreApplication::arguments())));
-        return 0;
-    } catch (const evoke::InputError& error) {
-        evoke::reportFailure(evoke::messageOf(error));
-        return 2;
-    } catch (const c10::OutOfMemoryError&) {
-        evoke::reportFailure(
-            evoke::Message("the GPU ran out of memory. Lower --jobs or batch_size, or use --device cpu."));
-        return evoke::outOfGpuMemory;
-    } catch (const c10::Error& error) {
-        const QString said = error.what_without_backtrace();
-        evoke::reportFailure(evoke::Message::verbatim(said));
-        // A context, cuBLAS and cuDNN allocate outside libtorch's own pool.
-        if (said.contains("CUDA error: out of memory") || said.contains("_STATUS_ALLOC_FAILED"))
-            return evoke::outOfGpuMemory;
-    } catch (const std::exception& error) {
-        evoke::reportFailure(evoke::messageOf(error));
-    }
-    return 1;
+    const QCoreApplication application(argc, argv);
+    const QStringList arguments = QCoreApplication::arguments();
+    return evoke::statusOf([&] {
+        return arguments.value(1) == "serve" ? evoke::serveJobs(evoke::performText)
+                                             : evoke::performText(evoke::jobText(arguments));
+    });
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "core/run/runner.h"
+#include "core/run/worker.h"
 
 // The ways to run tasks. Each reports a task's end through `settleTask`.
 namespace evoke {
@@ -20,8 +21,9 @@ struct Placement {
     QStringList onCpu;
 };
 
+/// `first` is a worker that has already started.
 void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options,
-                const Placement& placement);
+                const Placement& placement, std::unique_ptr<Worker> first);
 void runOnSlurm(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options,
                 const Placement& placement);
 

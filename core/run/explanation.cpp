@@ -1,4 +1,5 @@
 #include "core/run/explanation.h"
+#include "core/run/worker.h"
 
 #include <QFileInfo>
 #include <QTemporaryDir>

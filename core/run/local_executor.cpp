@@ -12,19 +12,24 @@ namespace {
 
 class LocalRun {
 public:
-    LocalRun(const RunFolder& run, const RunOptions& options, const Placement& placement)
+    LocalRun(const RunFolder& run, const RunOptions& options, const Placement& placement, std::unique_ptr<Worker> first)
         : run_(&run), options_(&options), placement_(&placement) {
         for (const GpuShare& gpu : placement.gpus) allowed_.push_back(gpu.workers);
+        idle_.push_back(std::move(first));
     }
 
     void work(std::deque<TaskId> waiting) {
-        QEventLoop loop;
         QTimer heartbeat;
-        QObject::connect(&heartbeat, &QTimer::timeout, &loop, &QEventLoop::quit);
+        QObject::connect(&heartbeat, &QTimer::timeout, &loop_, &QEventLoop::quit);
         heartbeat.start(100);
         while (!options_->cancelled()) {
-            std::erase_if(running_,
-                          [&](const Running& own) { return !own.worker->isRunning() && settle(own, waiting); });
+            for (Running& own : running_) {
+                if (own.worker->isBusy()) continue;
+                settle(own, waiting);
+                idle_.push_back(std::move(own.worker));
+            }
+            std::erase_if(running_, [](const Running& own) { return !own.worker; });
+            std::erase_if(idle_, [](const auto& worker) { return !worker->process().isRunning(); });
             for (auto task = waiting.begin(); task != waiting.end() && std::ssize(running_) < options_->jobs;) {
                 const bool wantsGpu = !allowed_.empty() && !placement_->onCpu.contains(task->label);
                 const Index gpu = wantsGpu ? freestGpu() : -1;
@@ -32,12 +37,12 @@ public:
                     ++task;
                     continue;
                 }
-                QObject::connect(start(*task, gpu), &QProcess::finished, &loop, &QEventLoop::quit);
+                start(*task, gpu);
                 task = waiting.erase(task);
             }
             if (running_.empty()) return;
             lendIdleCores();
-            loop.exec();
+            loop_.exec();
         }
     }
 
@@ -47,7 +52,7 @@ private:
         Index gpu;
         /// The most workers that were on its GPU at once.
         Index crowd;
-        std::unique_ptr<ChildProcess> worker;
+        std::unique_ptr<Worker> worker;
         Index threads = 1;
     };
 
@@ -63,8 +68,7 @@ private:
             if (!borrows(own)) continue;
             const Index share = idle / borrowers--;
             idle -= share;
-            if (std::exchange(own.threads, 1 + share) != 1 + share)
-                own.worker->write(QByteArray(1, static_cast<char>(std::min<Index>(own.threads, 127))));
+            if (std::exchange(own.threads, 1 + share) != 1 + share) own.worker->lendCores(own.threads);
         }
     }
 
@@ -79,44 +83,49 @@ private:
         return best;
     }
 
-    ChildProcess* start(const TaskId& task, Index gpu) {
+    void start(const TaskId& task, Index gpu) {
         reportTask(task, {{"event", "started"}}, options_->reporter);
         QJsonObject job = taskJob(*run_, task, gpu < 0 ? "cpu" : placement_->gpus[gpu].device);
         job["borrows_cores"] = true;
-        const auto report = [this, task](const QJsonObject& event) { reportTask(task, event, options_->reporter); };
-        running_.push_back(
-            {task, gpu, 0, std::make_unique<ChildProcess>("evoke-worker", QStringList{compactJson(job)}, report)});
+        if (idle_.empty()) idle_.push_back(std::make_unique<Worker>(run_->path()));
+        Worker& worker = *running_.emplace_back(Running{task, gpu, 0, std::move(idle_.back())}).worker;
+        idle_.pop_back();
+        QObject::connect(&worker.process(), &QProcess::finished, &loop_, &QEventLoop::quit, Qt::UniqueConnection);
+        worker.begin(job, [this, task](const QJsonObject& event) {
+            event["event"] == "done" ? loop_.quit() : reportTask(task, event, options_->reporter);
+        });
         for (Running& own : running_) own.crowd = std::max(own.crowd, workersOn(own.gpu));
-        return running_.back().worker.get();
     }
 
     /// A task that ran out of its GPU's memory beside others waits for a turn with fewer of them.
-    bool settle(const Running& ended, std::deque<TaskId>& waiting) {
-        if (ended.gpu < 0 || ended.crowd == 1 || ended.worker->exitStatus() != QProcess::NormalExit ||
-            ended.worker->exitCode() != outOfGpuMemory) {
-            settleTask(*run_, ended.task, ended.worker->failure(), options_->reporter);
-            return true;
+    void settle(const Running& ended, std::deque<TaskId>& waiting) {
+        const ChildProcess& process = ended.worker->process();
+        if (ended.gpu < 0 || ended.crowd == 1 || process.exitStatus() != QProcess::NormalExit ||
+            process.exitCode() != outOfGpuMemory) {
+            settleTask(*run_, ended.task, process.failure(), options_->reporter);
+            return;
         }
         allowed_[ended.gpu] = std::min(allowed_[ended.gpu], ended.crowd / 2);
         waiting.push_front(ended.task);
         options_->reporter(warningEvent(
             Message("A task of '%1' ran out of GPU memory and is tried again. Tasks at a time on that GPU: %2.",
                     ended.task.label, allowed_[ended.gpu])));
-        return true;
     }
 
     const RunFolder* run_;
     const RunOptions* options_;
     const Placement* placement_;
     Indices allowed_;
+    QEventLoop loop_;
     std::vector<Running> running_;
+    std::vector<std::unique_ptr<Worker>> idle_;
 };
 
 } // namespace
 
 void runLocally(const RunFolder& run, const std::vector<TaskId>& tasks, const RunOptions& options,
-                const Placement& placement) {
-    LocalRun(run, options, placement).work({tasks.begin(), tasks.end()});
+                const Placement& placement, std::unique_ptr<Worker> first) {
+    LocalRun(run, options, placement, std::move(first)).work({tasks.begin(), tasks.end()});
 }
 
 } // namespace evoke

@@ -75,24 +75,6 @@ Message ChildProcess::failure() const {
     return said.isEmpty() ? Message("the process ended with status %1.", exitCode()) : Message::verbatim(said);
 }
 
-void runWorker(const QJsonObject& job, const Reporter& reporter) {
-    // Queued, because a reporter that cancels must not throw through Qt.
-    std::vector<QJsonObject> events;
-    ChildProcess worker("evoke-worker", {"-"}, [&](const QJsonObject& event) { events.push_back(event); });
-    worker.write(compactJson(job));
-    worker.closeWriteChannel();
-    while (worker.isRunning()) {
-        worker.waitForFinished(100);
-        events.emplace_back();
-        for (const QJsonObject& event : std::exchange(events, {})) {
-            if (reporter) reporter(event);
-        }
-    }
-    if (worker.exitStatus() == QProcess::NormalExit && worker.exitCode() == 2)
-        throw Worded<InputError>(worker.failure());
-    if (!worker.failure().isEmpty()) throw Worded<std::runtime_error>(worker.failure());
-}
-
 QString shellQuoted(const QString& argument) {
     static const QRegularExpression plain(R"(\A[A-Za-z0-9_./=-]+\z)");
     return argument.contains(plain) ? argument : '\'' + QString(argument).replace('\'', "'\\''") + '\'';

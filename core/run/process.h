@@ -34,10 +34,6 @@ void reportFailure(const Message& reason, const QString& prefix = {});
 
 [[nodiscard]] QString programPath(const QString& name);
 
-/// Runs one job in `evoke-worker` and waits for it. Its refusals and failures are thrown here.
-/// `reporter` also gets an empty object ten times a second, and may throw to cancel.
-void runWorker(const QJsonObject& job, const Reporter& reporter = {});
-
 /// Shell syntax for one argument.
 [[nodiscard]] QString shellQuoted(const QString& argument);
 /// The `evoke` command with these arguments, as a user would type it.

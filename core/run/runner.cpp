@@ -75,22 +75,28 @@ Study resolvedFor(const QString& folder, const Study& given, const ModelCatalog&
     return study;
 }
 
+QJsonObject checkModelsIn(Worker& worker, const Study& study, const EpochLayout& layout, const QString& device,
+                          bool measure, const Reporter& reporter) {
+    for (const double window : study.evaluation.windows) std::ignore = windowLength(layout, window);
+    QJsonObject report;
+    worker.perform({{"job", "check"},
+                    {"study", QString(studyToToml(study))},
+                    {"layout", layoutToJson(layout)},
+                    {"device", device},
+                    {"measure", measure}},
+                   [&](const QJsonObject& event) {
+                       if (event["event"] == "checked") report = event;
+                       if (reporter) reporter(event);
+                   });
+    return report;
+}
+
 } // namespace
 
 QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure,
                         const Reporter& reporter) {
-    for (const double window : study.evaluation.windows) std::ignore = windowLength(layout, window);
-    QJsonObject report;
-    runWorker({{"job", "check"},
-               {"study", QString(studyToToml(study))},
-               {"layout", layoutToJson(layout)},
-               {"device", device},
-               {"measure", measure}},
-              [&](const QJsonObject& event) {
-                  if (event["event"] == "checked") report = event;
-                  if (reporter) reporter(event);
-              });
-    return report;
+    Worker worker("check");
+    return checkModelsIn(worker, study, layout, device, measure, reporter);
 }
 
 QJsonObject taskJob(const RunFolder& run, const TaskId& task, const QString& device) {
@@ -123,6 +129,8 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
         wanted, [&](const ModelSpec& spec) { return !catalog.model(spec.name).json["pretrains"].toBool(); });
     const Study chosen = study.withOnly(wanted);
 
+    // It loads libtorch while the recordings are read.
+    auto worker = std::make_unique<Worker>(options.folder);
     Dataset dataset = loadDataset(study, [&](Index done, Index total) {
         if (options.cancelled()) fail("cancelled.");
         options.reporter({{"event", "loading"}, {"done", static_cast<int>(done)}, {"total", static_cast<int>(total)}});
@@ -130,7 +138,7 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
     for (const Message& warning : catalog.problems() + dataset.warnings) options.reporter(warningEvent(warning));
     const auto folds = makeFolds(dataset.epochs, study);
     const bool local = options.executor == "local";
-    const QJsonObject check = checkModels(chosen, dataset.epochs, "cpu");
+    const QJsonObject check = checkModelsIn(*worker, chosen, dataset.epochs, "cpu", false, {});
     Placement placement{.onCpu = toStrings(check["classical"])};
     const bool hasNetworks = placement.onCpu.size() < std::ssize(chosen.models);
     if (local) {
@@ -164,9 +172,10 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
                                                            : "CPU"},
                       {"jobs", static_cast<int>(options.jobs)}});
     if (local) {
-        runLocally(run, pending, options, placement);
+        runLocally(run, pending, options, placement, std::move(worker));
         if (!QFileInfo::exists(run.file("slurm"))) removePartialFiles(run.path());
     } else {
+        worker.reset();
         runOnSlurm(run, pending, options, placement);
     }
     RunOutcome outcome{.results = writeResults(run)};

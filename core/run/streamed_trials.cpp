@@ -17,6 +17,7 @@ StreamedTrials::StreamedTrials(const RunFolder& run, double windowSeconds)
     outline_.length = windowLength(outline_, windowSeconds);
     const bool aligns = run.study().preprocess.align == "euclidean";
     if (aligns || standardises_) outline_.unit = "SD";
+    if (standardises_) scales_.resize(outline_.count() * outline_.channels.size());
     if (!aligns) return;
     sessions_.resize(outline_.count());
     for (const Indices& session : outline_.groups(sequence(outline_.count()), true)) {
@@ -27,15 +28,23 @@ StreamedTrials::StreamedTrials(const RunFolder& run, double windowSeconds)
 }
 
 Signal StreamedTrials::cut(Index window) const {
-    return stored_.trial(window % storedCount_).middleCols(window / storedCount_ * outline_.length, outline_.length);
+    Signal whole = stored_.trial(window % storedCount_);
+    if (whole.cols() == outline_.length) return whole;
+    return whole.middleCols(window / storedCount_ * outline_.length, outline_.length);
 }
 
 void StreamedTrials::copyWindow(Index window, float* values) const {
     Signal trial = cut(window);
     if (!sessions_.empty()) trial = times(whitenings_[sessions_[window]], trial.cast<double>()).cast<float>();
-    Epochs one{{.length = outline_.length}, {}, {trial.data(), trial.data() + trial.size()}};
-    if (standardises_) one = standardiseTrials(std::move(one));
-    std::ranges::copy(one.samples, values);
+    if (!standardises_) {
+        std::copy_n(trial.data(), trial.size(), values);
+        return;
+    }
+    for (Index channel = 0; channel < trial.rows(); ++channel) {
+        RowScale& scale = scales_[window * trial.rows() + channel];
+        if (std::isnan(scale.level)) scale = RowScale::of(&trial(channel, 0), trial.cols());
+        scale.apply(&trial(channel, 0), trial.cols(), values + channel * trial.cols());
+    }
 }
 
 bool StreamedTrials::areNeeded(const Epochs& outline) {

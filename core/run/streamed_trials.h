@@ -2,6 +2,7 @@
 
 #include "core/io/stored_trials.h"
 #include "core/run/run_folder.h"
+#include "core/signal/row_scale.h"
 
 namespace evoke {
 
@@ -28,6 +29,8 @@ private:
     /// With alignment: each session's whitening, and each window's session.
     std::vector<Matrix> whitenings_;
     Indices sessions_;
+    /// With standardising: those of each window's channels, from when it is first read.
+    mutable std::vector<RowScale> scales_;
 };
 
 } // namespace evoke

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/signal/alignment.h"
+#include "core/signal/row_scale.h"
 
 namespace evoke {
 
@@ -48,11 +49,9 @@ Epochs cropEpochs(Epochs epochs, Index length) {
 }
 
 Epochs standardiseTrials(Epochs epochs) {
-    Eigen::Map<Signal> rows(epochs.samples.data(), std::ssize(epochs.samples) / epochs.length, epochs.length);
-    for (auto row : rows.rowwise()) {
-        const double level = row.cast<double>().mean();
-        const double deviation = std::sqrt((row.cast<double>().array() - level).square().mean());
-        row = ((row.cast<double>().array() - level) * (deviation > 1e-12 ? 1 / deviation : 0)).cast<float>();
+    for (Index start = 0; start < std::ssize(epochs.samples); start += epochs.length) {
+        float* row = &epochs.samples[start];
+        RowScale::of(row, epochs.length).apply(row, epochs.length, row);
     }
     epochs.unit = "SD";
     return epochs;

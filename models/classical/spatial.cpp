@@ -2,6 +2,7 @@
 
 #include "core/base/error.h"
 #include "core/signal/filter.h"
+#include "models/kernels/cpu.h"
 
 namespace evoke {
 namespace {
@@ -12,8 +13,22 @@ Tensor mapEigenvalues(const Tensor& matrices, const std::function<Tensor(const T
 }
 
 Tensor logarithms(const Tensor& matrices, const Tensor& whitener) {
-    return mapEigenvalues(whitener.matmul(matrices).matmul(whitener),
-                          [](const Tensor& values) { return values.clamp_min(1e-12).log(); });
+    constexpr double least = 1e-12;
+    const auto byLapack = [](const Tensor& some) {
+        return mapEigenvalues(some, [](const Tensor& values) { return values.clamp_min(least).log(); });
+    };
+    const Tensor whitened = whitener.matmul(matrices).matmul(whitener).contiguous();
+    const Index size = whitened.size(-1);
+    // Small ones go side by side through our kernel, which has no gradient.
+    if (size > 32 || !whitened.is_cpu() || whitened.scalar_type() != at::kDouble || whitened.requires_grad() ||
+        KernelScope::current() == Kernels::Plain)
+        return byLapack(whitened);
+    const Tensor all = whitened.view({-1, size, size});
+    Tensor found = at::empty_like(all);
+    cpu::matrixLogarithms(all.data_ptr<double>(), all.size(0), size, least, found.data_ptr<double>());
+    const Tensor singular = (~found.sum({1, 2}).isfinite()).nonzero().flatten();
+    if (singular.numel() > 0) found.index_copy_(0, singular, byLapack(all.index_select(0, singular)));
+    return found.view_as(whitened);
 }
 
 /// Of many small matrices, for which LAPACK's overhead would cost more than its work.

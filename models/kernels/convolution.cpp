@@ -1,3 +1,4 @@
+#include "models/kernels/operators.h"
 #include "models/kernels/support.h"
 
 namespace evoke {

@@ -22,6 +22,9 @@ void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Si
 void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount);
 /// products[d,t] = sum over rows of x[t] x[t+d].
 void lagProducts(const float* x, Size rows, Size length, Size lags, float* products);
+/// The mean and covariance of the windows of a filter, from the rows' sums followed by their lag products.
+void windowMoments(const float* sums, Size rows, Size length, Size taps, Size left, Size outputs, float* means,
+                   float* covariance);
 
 /// The products below need rows of at least this many values.
 inline constexpr Size widestVector = 16;
@@ -45,6 +48,25 @@ void multiplyRows(const float* x, Size rows, Size inputs, const float* weights, 
                   float* y);
 /// weights = x' y, and the sums of y's columns.
 void multiplyColumns(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* weights, float* sums);
+
+/// Two linear layers with GELU between, from `width` values a row through `hidden` and back. `hidden` is a multiple of
+/// `widestVector`. The hidden values never leave the cache, and the backward pass computes them again.
+struct Perceptron {
+    Size rows, width, hidden;
+    /// Each layer's weights as [width, hidden], and as [hidden, width].
+    const float* first;
+    const float* firstTurned;
+    const float* second;
+    const float* secondTurned;
+    const float* firstBias;
+};
+void perceptronForward(const Perceptron& job, const float* x, const float* secondBias, float* y);
+/// `dWeights` takes both layers' gradients as [width, hidden], and then both biases'.
+void perceptronBackward(const Perceptron& job, const float* x, const float* dy, float* dx, float* dWeights);
+
+/// The logarithms of symmetric matrices, whose eigenvalues count as at least `least`. One that is not positive definite
+/// gives NaN.
+void matrixLogarithms(const double* matrices, Size count, Size size, double least, double* logarithms);
 
 /// What follows a batch norm: an activation, and then the mean of each pool; or its maximum, or its sample variance.
 enum class Activation : std::uint8_t { Elu, EluMax, Square, Swish, SwishVariance };

@@ -154,6 +154,25 @@ Tensor lagProducts(const Tensor& rows, Index lags) {
     return at::constant_pad_nd(rows.t().mm(rows), {0, lags}).as_strided({lags, length}, {1, length + lags + 1});
 }
 
+std::pair<Tensor, Tensor> windowMoments(const Tensor& rows, Index taps, Padding padding) {
+    const Index outputs = rows.size(1) + padding.left + padding.right - taps + 1;
+    // Row 0 holds the sums and row 1 + d the products at lag d; column j averages them as tap j meets them.
+    const Tensor sums = at::cat({rows.sum(0, true), lagProducts(rows, taps)});
+    if (hasKernels(rows) && !rows.requires_grad()) {
+        const Tensor means = at::empty({taps}, rows.options());
+        const Tensor covariance = at::empty({taps, taps}, rows.options());
+        cpu::windowMoments(floats(sums), rows.size(0), rows.size(1), taps, padding.left, outputs, floats(means),
+                           floats(covariance));
+        return {means, covariance};
+    }
+    const Tensor totals = at::constant_pad_nd(sums.to(at::kDouble), {padding.left + 1, padding.right}).cumsum(1);
+    const Tensor windows = (totals.narrow(1, outputs, taps) - totals.narrow(1, 0, taps)) / (rows.size(0) * outputs);
+    const Tensor steps = at::arange(taps, rows.options().dtype(at::kLong));
+    const Tensor places = ((steps - steps.unsqueeze(1)).abs() + 1) * taps + at::minimum(steps, steps.unsqueeze(1));
+    const Tensor means = windows[0];
+    return {means.to(rows.dtype()), (windows.take(places) - means.outer(means)).to(rows.dtype())};
+}
+
 Tensor fusedNormPool(const Tensor& x, const Tensor& scale, const Tensor& shift, const Tensor& moments, double epsilon,
                      bool measure, Activation activation, Index pool) {
     requireLength(x.size(2), pool);

@@ -37,6 +37,9 @@ void requireLength(Index length, Index needed);
 /// [lags, time]: the sum over the rows of [rows, time] of x[t] x[t + lag].
 [[nodiscard]] Tensor lagProducts(const Tensor& rows, Index lags);
 
+/// The [taps] mean and [taps, taps] covariance of all the windows that a filter meets in [rows, time].
+[[nodiscard]] std::pair<Tensor, Tensor> windowMoments(const Tensor& rows, Index taps, Padding padding);
+
 using cpu::Activation;
 
 /// Batch norm, activation and pooling in one pass; needs `canFuse`. With `measure`, the batch's mean and
@@ -52,6 +55,9 @@ using cpu::Activation;
 [[nodiscard]] Tensor applyLinear(const Tensor& x, const Tensor& weights, const Tensor& bias);
 [[nodiscard]] Tensor applyGelu(const Tensor& x);
 [[nodiscard]] Tensor normaliseRows(const Tensor& x, const Tensor& scale, const Tensor& shift, double epsilon);
+/// Linear, GELU, and linear back to the input's width.
+[[nodiscard]] Tensor applyPerceptron(const Tensor& x, const Tensor& first, const Tensor& firstBias,
+                                     const Tensor& second, const Tensor& secondBias);
 
 /// qkv is [batch, tokens, 3, heads, depth], and the result [batch, tokens, heads x depth]. The weights drop out at
 /// `rate`.

@@ -2,7 +2,8 @@
 
 #include <torch/csrc/autograd/custom_function.h>
 
-#include "models/kernels/operators.h"
+#include "models/kernels/cpu.h"
+#include "models/tensor.h"
 
 // What the operators' files share.
 namespace evoke::kernels {

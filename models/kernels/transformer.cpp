@@ -1,3 +1,4 @@
+#include "models/kernels/operators.h"
 #include "models/kernels/support.h"
 
 namespace evoke {
@@ -45,6 +46,42 @@ struct Gelu : Function<Gelu> {
         const Tensor dx = at::empty_like(x);
         cpu::geluBackward(floats(x), floats(dy[0].contiguous()), x.numel(), floats(dx));
         return {dx};
+    }
+};
+
+struct FusedPerceptron : Function<FusedPerceptron> {
+    /// `saved` is the input, the weights as the kernel lists them, and the first bias.
+    static cpu::Perceptron job(const Tensors& saved) {
+        const Index width = saved[0].size(-1);
+        return {saved[0].numel() / width, width,
+                saved[5].numel(),         floats(saved[1]),
+                floats(saved[2]),         floats(saved[3]),
+                floats(saved[4]),         floats(saved[5])};
+    }
+
+    static Tensor forward(AutogradContext* context, const Tensor& x, const Tensor& first, const Tensor& firstBias,
+                          const Tensor& second, const Tensor& secondBias) {
+        const Tensors saved{x,
+                            first.t().contiguous(),
+                            first.contiguous(),
+                            second.contiguous(),
+                            second.t().contiguous(),
+                            firstBias.contiguous()};
+        context->save_for_backward(saved);
+        Tensor y = at::empty_like(x);
+        cpu::perceptronForward(job(saved), floats(x), floats(secondBias.contiguous()), floats(y));
+        return y;
+    }
+
+    static Tensors backward(AutogradContext* context, const Tensors& dy) {
+        const Tensors saved = context->get_saved_variables();
+        const cpu::Perceptron own = job(saved);
+        const Index layer = own.width * own.hidden;
+        const Tensor dx = at::empty_like(saved[0]);
+        const Tensor all = at::empty({2 * layer + own.hidden + own.width}, dx.options());
+        cpu::perceptronBackward(own, floats(saved[0]), floats(dy[0].contiguous()), floats(dx), floats(all));
+        const Tensors parts = all.split({layer, layer, own.hidden, own.width});
+        return {dx, parts[0].view_as(saved[1]).t(), parts[2], parts[1].view_as(saved[3]), parts[3]};
     }
 };
 
@@ -138,6 +175,13 @@ Tensor applyLinear(const Tensor& x, const Tensor& weights, const Tensor& bias) {
 }
 
 Tensor applyGelu(const Tensor& x) { return canFuse(x) ? Gelu::apply(x.contiguous()) : at::gelu(x); }
+
+Tensor applyPerceptron(const Tensor& x, const Tensor& first, const Tensor& firstBias, const Tensor& second,
+                       const Tensor& secondBias) {
+    if (!canFuse(x) || first.size(0) % cpu::widestVector != 0 || x.size(-1) < cpu::widestVector)
+        return applyLinear(applyGelu(applyLinear(x, first, firstBias)), second, secondBias);
+    return FusedPerceptron::apply(x.contiguous(), first, firstBias, second, secondBias);
+}
 
 Tensor normaliseRows(const Tensor& x, const Tensor& scale, const Tensor& shift, double epsilon) {
     if (!canFuse(x) || x.size(-1) % 8 != 0) return at::layer_norm(x, scale.sizes(), scale, shift, epsilon);

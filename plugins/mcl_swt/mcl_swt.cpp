@@ -49,11 +49,7 @@ public:
             Sequence& block = encoder_.residual();
             for (const Index shift : {Index{0}, window / 2}) {
                 block.residual().then<LayerNorm>(width).then<WindowAttention>(shift, heads);
-                block.residual()
-                    .then<LayerNorm>(width)
-                    .then<Linear>(width, 4 * width)
-                    .then(gaussianUnit)
-                    .then<Linear>(4 * width, width);
+                block.residual().then<LayerNorm>(width).feedForward(width, 4 * width);
             }
         }
     }

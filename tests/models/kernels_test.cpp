@@ -2,6 +2,7 @@
 #include <set>
 #include <thread>
 
+#include "models/classical/spatial.h"
 #include "models/first_block.h"
 #include "models/kernels/cpu/parts.h"
 #include "tests/models/fixtures.h"
@@ -176,6 +177,20 @@ private Q_SLOTS:
         QVERIFY((applyGelu(wide) - at::gelu(wide)).abs().max().item<double>() < 2e-6);
     }
 
+    void feedForwardEqualsItsStepsAndTakesTheirWeights() {
+        for (const auto& [width, hidden] : {std::pair(40, 160), {17, 32}, {40, 53}}) {
+            Sequence steps;
+            steps.then<Linear>(width, hidden).then(gaussianUnit).then<Linear>(hidden, width).then<LayerNorm>(width);
+            perturb(steps);
+            Sequence fused;
+            fused.feedForward(width, hidden).then<LayerNorm>(width);
+            fused.restore(steps.state());
+            const Tensor x = (at::randn({3, 67, width}) * 2 + 1).requires_grad_();
+            EVOKE_CLOSE(fused(x), steps(x), 1e-5);
+            compareWithPlain(fused, [&] { return fused(x); }, {x}, false, 1e-4);
+        }
+    }
+
     void fullAttentionEqualsItsStepsUnderOneMask() {
         for (const auto& [depth, rate] : {std::pair(4, 0.0), {4, 0.5}, {8, 0.25}}) {
             const Tensor qkv = at::randn({2, 21, 3, 3, depth}).requires_grad_();
@@ -220,6 +235,24 @@ private Q_SLOTS:
                     derivatives(kernels, [&] { return windowAttention(qkv, bias, shift, 0.3); }, {qkv, bias}, false);
                 for (const int i : {0, 1}) EVOKE_CLOSE(found[i], expected[i], 1e-5);
             }
+        }
+    }
+
+    void matrixLogarithmsEqualLapacksWhateverTheirNeighbours() {
+        for (const Index size : {1, 2, 7, 16, 32}) {
+            const Tensor signals =
+                at::randn({37, size, 3 * size}, at::kDouble) * at::logspace(0, -2, size, 10, at::kDouble).unsqueeze(1);
+            const Tensor matrices = signals.matmul(signals.mT());
+            const Tensor identity = at::eye(size, at::kDouble);
+            // Equal eigenvalues, none at all, a negative one, and a flat electrode.
+            matrices[3].copy_(identity * 2);
+            matrices[4].zero_();
+            matrices[5].copy_(identity)[0].neg_();
+            matrices[6].copy_(identity)[-1].zero_();
+            const Tensor fast = tangentVectors(matrices, identity);
+            QVERIFY(tangentVectors(matrices.slice(0, 20, 21), identity).equal(fast.slice(0, 20, 21)));
+            const KernelScope plain(Kernels::Plain);
+            QVERIFY((fast - tangentVectors(matrices, identity)).abs().max().item<double>() < 1e-9);
         }
     }
 

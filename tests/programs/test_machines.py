@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import shutil
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -57,16 +58,23 @@ def with_a_worker_on_stand_in_gpus(folder, room):
     shutil.copy(BUILD / "bin/evoke", folder / "copy/bin")
     worker = folder / "copy/bin/evoke-worker"
     worker.write_text(f"""#!/bin/bash
-        if [[ $1 == - ]]; then
-            sed 's/"device":"[a-z]*"/"device":"cpu"/' | {BUILD}/bin/evoke-worker - | sed 's/"gpus":0/"gpus":1/'; exit
-        fi
-        card=$(grep -o 'GPU-[a-z]' <<<"$1" || echo cpu)
-        touch {folder}/on-$card-$$; sleep 1
-        crowd=$(ls {folder}/on-$card-* | wc -l)
-        echo $card $crowd $(grep -o 'lda\\|eegnet' <<<"$1") >>{folder}/log; sleep 0.5
-        if [[ $card != cpu ]] && ((crowd > {room})); then status=3
-        else {BUILD}/bin/evoke-worker "${{1/$card/cpu}}"; status=$?; fi
-        rm {folder}/on-$card-$$; exit $status""")
+        while read -r line; do
+            job=$(grep -o '{{.*' <<<"$line")
+            card=$(grep -o 'GPU-[a-z]' <<<"$job" || echo cpu)
+            if [[ $job == *'"job":"check"'* ]]; then
+                sed 's/"device":"[a-z]*"/"device":"cpu"/' <<<"$job" | {BUILD}/bin/evoke-worker - |
+                    sed 's/"gpus":0/"gpus":1/'
+            else
+                touch {folder}/on-$card-$$; sleep 1
+                crowd=$(ls {folder}/on-$card-* | wc -l)
+                echo $card $crowd $(grep -o 'lda\\|eegnet' <<<"$job") >>{folder}/log; sleep 0.5
+                if [[ $card != cpu ]] && ((crowd > {room})); then status=3
+                else {BUILD}/bin/evoke-worker "${{job/$card/cpu}}" </dev/null; status=$?; fi
+                rm {folder}/on-$card-$$
+                ((status == 0)) || exit $status
+            fi
+            echo '{{"event":"done"}}'
+        done""")
     worker.chmod(0o755)
     return folder / "copy/bin/evoke"
 
@@ -151,12 +159,34 @@ def test_trials_that_are_read_batch_by_batch_give_the_same_predictions(planted, 
     assert (tmp_path / "0/predictions.csv").read_bytes() == (tmp_path / "1000/predictions.csv").read_bytes()
 
 
+def children_of(process):
+    return Path(f"/proc/{process}/task/{process}/children").read_text().split()
+
+
+def test_tasks_are_forks_of_one_worker_and_a_killed_one_fails_alone(planted, tmp_path):
+    study = variant(planted, "forks.toml", model=[{"name": "eegnet", "epochs": 20, "patience": 0}])
+    arguments = ["run", study, "--out", tmp_path / "run", "--jobs", "1", "--progress", "json"]
+    seen = {}
+    with subprocess.Popen([EVOKE, *arguments], stdout=subprocess.PIPE, text=True) as command:
+        for event in map(json.loads, command.stdout):
+            if event.get("event") == "epoch" and event["epoch"] == 1:
+                (worker,) = children_of(command.pid)
+                (task,) = children_of(worker)
+                seen[task] = worker
+                if len(seen) == 2:
+                    os.kill(int(task), signal.SIGSEGV)
+    first, second, third, fourth = seen.values()
+    assert first == second != third == fourth
+    (failure,) = results_of(tmp_path / "run")["failures"]
+    assert (failure["fold"], "Segmentation fault" in failure["reason"]) == (1, True)
+
+
 def most_threads_of_a_worker(*arguments):
     command, most = subprocess.Popen([EVOKE, *map(str, arguments)]), 0
     while command.poll() is None:
         with contextlib.suppress(OSError):
-            for worker in Path(f"/proc/{command.pid}/task/{command.pid}/children").read_text().split():
-                names = [path.read_text() for path in Path(f"/proc/{worker}/task").glob("*/comm")]
+            for task in (task for worker in children_of(command.pid) for task in children_of(worker)):
+                names = [path.read_text() for path in Path(f"/proc/{task}/task").glob("*/comm")]
                 most = max(most, 1 + names.count("evoke-kernels\n"))
         time.sleep(0.02)
     assert command.returncode == 0

@@ -115,7 +115,9 @@ def test_interrupting_cancels_the_jobs(planted, tmp_path):
 def test_a_job_that_can_never_start_fails_at_once_with_its_reason(planted, tmp_path):
     study = variant(planted, "slow.toml", slurm={"time": "120"}, model=[{"name": "lda"}])
     evoke("run", study, "--out", tmp_path / "run", "--executor", "slurm", status=1)
-    assert ["PartitionTimeLimit" in one["reason"] for one in results_of(tmp_path / "run")["failures"]] == [True] * 4
+    # Slurm gives either, by which of its schedulers has looked at the job.
+    reasons = [one["reason"] for one in results_of(tmp_path / "run")["failures"]]
+    assert ["(PartitionTimeLimit)" in reason or "(PartitionConfig)" in reason for reason in reasons] == [True] * 4
     wait_for(lambda: not said("squeue", "-h"))
 
 

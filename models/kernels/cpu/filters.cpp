@@ -50,18 +50,24 @@ EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, f
 template <Size W>
 EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y,
                                 Size outputs) {
-    std::vector<float> padded(std::max(left + shape.length, roundedUp(outputs, W) + tapCount));
+    const Size stride = tapCount + W;
+    std::vector<float> padded(std::max(left + shape.length, roundedUp(outputs, W) + stride));
     std::vector<float> sums(roundedUp(outputs, W));
+    std::vector<float> weights(shape.maps * stride);
+    for (Size m = 0; m < shape.maps; ++m) copyRow(taps + m * tapCount, tapCount, &weights[m * stride]);
     for (Size row = 0; row < shape.batch * shape.maps; ++row) {
         // Short kernels are stacked with long ones by padding them with zeros.
-        const float* own = taps + row % shape.maps * tapCount;
+        const float* own = &weights[row % shape.maps * stride];
         Size first = 0;
         Size end = tapCount;
         while (first < end && own[first] == 0) ++first;
         while (first < end && own[end - 1] == 0) --end;
+        // A few more zeros cost less than taps that share no loads.
+        const Size whole = roundedUp(end - first, 2 * W);
         copyRow(x + row * shape.length, shape.length, padded.data() + left);
         std::ranges::fill(sums, 0.0F);
-        slide<W>(padded.data() + first, own + first, end - first, sums.data(), roundedUp(outputs, W));
+        slide<W>(padded.data() + first, own + first, whole - (end - first) <= W / 2 ? whole : end - first, sums.data(),
+                 roundedUp(outputs, W));
         copyRow(sums.data(), outputs, y + row * outputs);
     }
 }
@@ -153,6 +159,28 @@ void lagProducts(const float* x, Size rows, Size length, Size lags, float* produ
         dispatch([&](auto width)
                      EVOKE_INLINED { lagProductRows<width>(x + first * length, end - first, length, lags, part); });
     });
+}
+
+void windowMoments(const float* sums, Size rows, Size length, Size taps, Size left, Size outputs, float* means,
+                   float* covariance) {
+    std::vector<double> totals(length + 1);
+    std::vector<double> exactMeans(taps);
+    const auto takeRow = [&](Size row) {
+        for (Size t = 0; t < length; ++t) totals[t + 1] = totals[t] + sums[row * length + t];
+    };
+    const auto meanAt = [&, share = 1.0 / (rows * outputs)](Size tap) {
+        return share * (totals[std::clamp<Size>(tap - left + outputs, 0, length)] -
+                        totals[std::clamp<Size>(tap - left, 0, length)]);
+    };
+    takeRow(0);
+    for (Size tap = 0; tap < taps; ++tap) means[tap] = static_cast<float>(exactMeans[tap] = meanAt(tap));
+    for (Size lag = 0; lag < taps; ++lag) {
+        takeRow(1 + lag);
+        for (Size early = 0, late = lag; late < taps; ++early, ++late) {
+            covariance[early * taps + late] = covariance[late * taps + early] =
+                static_cast<float>(meanAt(early) - exactMeans[early] * exactMeans[late]);
+        }
+    }
 }
 
 } // namespace evoke::cpu

@@ -26,17 +26,6 @@ void mapValues(const float* x, const float* z, Size count, float* y, const Work&
     });
 }
 
-/// The normal distribution and its density. Abramowitz and Stegun's 7.1.26 gives erf within 1.5e-7.
-template <Size W>
-EVOKE_INLINE std::array<Floats<W>, 2> normalAt(Floats<W> x) {
-    const Floats<W> bell = expNegative<W>(-0.5F * x * x);
-    const Floats<W> t = 1 / (1 + 0.3275911F / std::numbers::sqrt2_v<float> * (x < 0 ? -x : x));
-    const Floats<W> tail =
-        0.5F * bell * t *
-        (0.254829592F + t * (-0.284496736F + t * (1.421413741F + t * (-1.453152027F + t * 1.061405429F))));
-    return {x < 0 ? tail : 1 - tail, bell * (std::numbers::inv_sqrtpi_v<float> / std::numbers::sqrt2_v<float>)};
-}
-
 /// Layer norm works on eight values at a time whatever the processor, as its rows are short.
 using Eight = Floats<8>;
 

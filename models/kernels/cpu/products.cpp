@@ -1,20 +1,9 @@
+#include "models/kernels/cpu/products.h"
+
 #include "models/kernels/cpu/vectors.h"
 
 namespace evoke::cpu {
 namespace {
-
-/// c[r,t] = sum over i and j of a[r,i,j] b[i,j,t], plus any bias. Nothing is packed: the strides say where each lies.
-struct Product {
-    Size rows, columns, outer, inner;
-    const float* a;
-    Size aRow, aOuter, aInner;
-    const float* b;
-    Size bOuter, bInner;
-    float* c;
-    Size cRow;
-    const float* rowBias = nullptr;
-    const float* columnBias = nullptr;
-};
 
 template <Size W, Size Rows, Size Vectors>
 EVOKE_INLINE void multiplyTile(const Product& job, Size row, Size column) {
@@ -70,10 +59,6 @@ EVOKE_INLINE void multiplyTiles(const Product& job) {
         column += vectors * W;
         left -= vectors;
     }
-}
-
-void multiply(const Product& job) {
-    dispatch([&](auto width) EVOKE_INLINED { multiplyTiles<width>(job); });
 }
 
 /// The rows of one side of `addDots`: where each begins, and how far apart its pieces in successive trials lie.
@@ -227,6 +212,10 @@ void addColumnProducts(const float* x, Size rows, Size inputs, const float* y, S
 }
 
 } // namespace
+
+void multiply(const Product& job) {
+    dispatch([&](auto width) EVOKE_INLINED { multiplyTiles<width>(job); });
+}
 
 void convolve(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y) {
     inParts(job.batch, costOfTrial(job),

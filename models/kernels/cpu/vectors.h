@@ -102,6 +102,17 @@ EVOKE_INLINE Floats<W> expNegative(Floats<W> x) {
     return series * std::bit_cast<Floats<W>>(std::bit_cast<typename Register<W>::Bits>(shifted) << 23);
 }
 
+/// The normal distribution and its density. Abramowitz and Stegun's 7.1.26 gives erf within 1.5e-7.
+template <Size W>
+EVOKE_INLINE std::array<Floats<W>, 2> normalAt(Floats<W> x) {
+    const Floats<W> bell = expNegative<W>(-0.5F * x * x);
+    const Floats<W> t = 1 / (1 + 0.3275911F / std::numbers::sqrt2_v<float> * (x < 0 ? -x : x));
+    const Floats<W> tail =
+        0.5F * bell * t *
+        (0.254829592F + t * (-0.284496736F + t * (1.421413741F + t * (-1.453152027F + t * 1.061405429F))));
+    return {x < 0 ? tail : 1 - tail, bell * (std::numbers::inv_sqrtpi_v<float> / std::numbers::sqrt2_v<float>)};
+}
+
 /// Dropout's factors for the W places from `first` on: 0 or 1 / (1 - rate), by a hash of the seed and the place.
 template <Size W>
 EVOKE_INLINE Floats<W> dropoutFactors(Size first, float rate, std::uint32_t seed) {
