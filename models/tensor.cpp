@@ -105,6 +105,7 @@ at::Device chooseDevice(const std::string& name, const std::function<void(const 
         if (!cards.isEmpty())
             survey.obstacles << Message("A GPU is present, but CUDA does not start. %1", cuda.complaint);
     }
+    if (!survey.doubt.isEmpty()) survey.obstacles << survey.doubt;
     if (name != "auto" && !survey.obstacles.isEmpty())
         refuse("no GPU can be used. %1", Message::joined(survey.obstacles, " "));
     if (name != "auto")

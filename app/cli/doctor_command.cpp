@@ -1,3 +1,4 @@
+#include <QScopeGuard>
 #include <QStandardPaths>
 #include <QSysInfo>
 #include <QThread>
@@ -5,6 +6,7 @@
 #include "app/cli/commands.h"
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/run/executors.h"
 #include "core/run/gpus.h"
 #include "core/run/process.h"
 #include "core/run/tables.h"
@@ -30,14 +32,16 @@ void printMachine() {
                     qVersion(), catalog.models().size()));
     for (const Message& problem : catalog.problems()) print("  " + problem.text());
     print(formatted("Cores: %1. Memory that may be used: %2 GB", QThread::idealThreadCount(),
-                    QString::number(availableBytes() / 1e9, 'f', 1)));
+                    QString::number(memoryForRuns() / 1e9, 'f', 1)));
     printSlurm();
     print(cuda > 0 ? formatted("libtorch is built for CUDA %1", cuda) : "libtorch has no CUDA");
-    const std::vector<Gpu> cards = visibleGpus();
-    if (cards.empty()) print("GPUs: nvidia-smi shows none");
-    for (const Gpu& card : cards) {
-        print(formatted("GPU: %1, compute capability %2, driver %3, %4 GB free, mode %5", card.name, card.capability,
-                        card.driver, QString::number(card.freeBytes / 1e9, 'f', 1), card.mode));
+    const GpuSurvey survey = surveyGpus();
+    if (survey.visible.empty())
+        print("GPUs: " + (survey.doubt.isEmpty() ? "nvidia-smi shows none" : survey.doubt.text()));
+    for (const Gpu& card : survey.visible) {
+        print(formatted("GPU: %1, compute capability %2, driver %3, %4 GB free, mode %5", card.name,
+                        card.capability > 0 ? toText(card.capability) : "?", card.driver,
+                        std::isnan(card.freeBytes) ? "?" : QString::number(card.freeBytes / 1e9, 'f', 1), card.mode));
         print("  " + (card.obstacle(cuda).isEmpty() ? formatted("Tasks at a time: %1", card.workers())
                                                     : card.obstacle(cuda).text()));
     }
@@ -49,6 +53,10 @@ void examine(const QString& device) {
     printMachine();
     TextTable table;
     QStringList wrong;
+    // Also if a network crashes the worker.
+    const auto show = qScopeGuard([&] {
+        if (!table.rows.isEmpty()) print('\n' + formatTable(table, "txt").trimmed());
+    });
     runWorker({{"job", "doctor"}, {"device", device}}, [&](const QJsonObject& event) {
         if (event["event"] == "warning" && event["message"].toString().contains("does not start"))
             print("  " + event["message"].toString());
@@ -73,7 +81,6 @@ void examine(const QString& device) {
                            figure(event["trials_per_s"][1], 'f', 0),
                            agrees ? "agrees" : event["error"].toString("DIFFERS")});
     });
-    if (!table.rows.isEmpty()) print('\n' + formatTable(table, "txt").trimmed());
     if (!wrong.isEmpty()) fail("these networks fail or give other results there: %1.", wrong);
 }
 

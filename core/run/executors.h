@@ -9,6 +9,9 @@ namespace evoke {
 /// A worker's exit status when its GPU had too little memory.
 inline constexpr int outOfGpuMemory = 3;
 
+/// The bytes that a run here may use: EVOKE_MEMORY_GB, or else what is free.
+[[nodiscard]] double memoryForRuns();
+
 struct GpuShare {
     /// As a worker takes it: "cuda:N", or a card's UUID.
     QString device;

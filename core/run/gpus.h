@@ -12,6 +12,7 @@ struct Gpu {
     /// As 7.5; 0 if the driver is too old to say.
     double capability = 0;
     QString driver;
+    /// NaN if it is not shown.
     double freeBytes = 0;
     /// "Default", "Exclusive_Process" or "Prohibited".
     QString mode;
@@ -22,13 +23,15 @@ struct Gpu {
     [[nodiscard]] Index workers() const;
 };
 
-/// NVIDIA's cards, as far as CUDA_VISIBLE_DEVICES leaves them.
-[[nodiscard]] std::vector<Gpu> visibleGpus();
 /// The major version of CUDA that this Evoke's libtorch was built for; 0 if it has none.
 [[nodiscard]] int libtorchCuda();
 
-/// The cards that can be used, and for each of the others why not.
 struct GpuSurvey {
+    /// NVIDIA's cards, as far as CUDA_VISIBLE_DEVICES leaves them.
+    std::vector<Gpu> visible;
+    /// Why none is visible, though one may be there. CUDA may still find it.
+    Message doubt;
+    /// Those that can be used, and for each of the others why not.
     std::vector<Gpu> usable;
     Messages obstacles;
 };

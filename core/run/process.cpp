@@ -30,6 +30,10 @@ QString programPath(const QString& name) {
 }
 
 ChildProcess::ChildProcess(const QString& program, const QStringList& arguments, Reporter reporter) {
+    // While the signal is ignored, as some launchers leave it, a child's exit status is lost.
+    struct sigaction handling{};
+    if (sigaction(SIGCHLD, nullptr, &handling) == 0 && handling.sa_handler == SIG_IGN)
+        std::ignore = std::signal(SIGCHLD, SIG_DFL);
     setChildProcessModifier([owner = getpid()] {
         prctl(PR_SET_PDEATHSIG, SIGKILL);
         // Ctrl-C is for the owner, who then stops its children in good order.

@@ -22,6 +22,8 @@ public:
     [[nodiscard]] bool isRunning() const { return state() != NotRunning; }
     /// Empty if it ended well.
     [[nodiscard]] Message failure() const;
+    /// What it has printed so far is no part of a later failure.
+    void forgetErrors() { errors_.clear(); }
 
 private:
     QByteArray errors_;

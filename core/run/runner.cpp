@@ -20,9 +20,7 @@ namespace {
 Index jobsThatFit(const Epochs& epochs, const RunOptions& options, bool holdsTrials) {
     // libtorch and a large network's batch; and the epochs as split and as a decoder transforms them.
     const double bytesEach = 0.9e9 + (holdsTrials ? 4.0 : 0.25) * sizeof(float) * epochs.samples.size();
-    const double available = qEnvironmentVariableIsSet("EVOKE_MEMORY_GB")
-                                 ? qEnvironmentVariable("EVOKE_MEMORY_GB").toDouble() * 1e9
-                                 : availableBytes();
+    const double available = memoryForRuns();
     const auto fitting = static_cast<Index>(std::min(available / bytesEach, 1e6));
     if (fitting < std::max<Index>(1, options.jobs)) {
         refuse("each worker needs about %1 GB of memory, and %2 GB is free. %3",
@@ -31,6 +29,14 @@ Index jobsThatFit(const Epochs& epochs, const RunOptions& options, bool holdsTri
                            : Message("Use --jobs %1 or fewer.", fitting));
     }
     return options.jobs > 0 ? options.jobs : std::min<Index>(fitting, QThread::idealThreadCount());
+}
+
+/// For a worker's check: passes on the warnings that are not yet `known`, and lets the user cancel.
+Reporter newWarnings(const RunOptions& options, const Messages& known) {
+    return [&options, said = textsOf(known)](const QJsonObject& event) {
+        if (options.cancelled()) fail("cancelled.");
+        if (event["event"] == "warning" && !said.contains(event["message"].toString())) options.reporter(event);
+    };
 }
 
 /// The GPUs that tasks will use here. Says why, wherever one is present and will not be.
@@ -42,9 +48,14 @@ std::vector<GpuShare> shareGpus(const Study& study, const Epochs& epochs, const 
     if (options.device == "cpu" || (survey.usable.empty() && !survey.obstacles.isEmpty())) return {};
     // Without nvidia-smi, as in some containers, or on a part of a card, only CUDA itself can count.
     const bool isListed = !survey.usable.empty();
-    if (!isListed && options.device == "auto" && libtorchCuda() == 0) return {};
+    if (!isListed && options.device == "auto" && libtorchCuda() == 0) {
+        if (!survey.doubt.isEmpty()) options.reporter(warningEvent(survey.doubt));
+        return {};
+    }
     const Index count =
-        checkModels(study.withOnly({}), epochs, options.device, false, options.reporter).value("gpus").toInt();
+        checkModels(study.withOnly({}), epochs, options.device, false, newWarnings(options, survey.obstacles))
+            .value("gpus")
+            .toInt();
     std::vector<GpuShare> shares;
     for (Index i = 0; i < (isListed && count > 0 ? std::ssize(survey.usable) : count); ++i)
         shares.push_back(isListed ? GpuShare{survey.usable[i].uuid, survey.usable[i].workers()}
@@ -93,6 +104,13 @@ QJsonObject checkModelsIn(Worker& worker, const Study& study, const EpochLayout&
 
 } // namespace
 
+double memoryForRuns() {
+    const QString given = qEnvironmentVariable("EVOKE_MEMORY_GB");
+    if (given.isEmpty()) return availableBytes();
+    if (!(given.toDouble() > 0)) refuse("EVOKE_MEMORY_GB is '%1'. Give a number of gigabytes, such as 8.", given);
+    return given.toDouble() * 1e9;
+}
+
 QJsonObject checkModels(const Study& study, const EpochLayout& layout, const QString& device, bool measure,
                         const Reporter& reporter) {
     Worker worker("check");
@@ -138,7 +156,8 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
     for (const Message& warning : catalog.problems() + dataset.warnings) options.reporter(warningEvent(warning));
     const auto folds = makeFolds(dataset.epochs, study);
     const bool local = options.executor == "local";
-    const QJsonObject check = checkModelsIn(*worker, chosen, dataset.epochs, "cpu", false, {});
+    const QJsonObject check =
+        checkModelsIn(*worker, chosen, dataset.epochs, "cpu", false, newWarnings(options, catalog.problems()));
     Placement placement{.onCpu = toStrings(check["classical"])};
     const bool hasNetworks = placement.onCpu.size() < std::ssize(chosen.models);
     if (local) {
@@ -149,6 +168,10 @@ RunOutcome runStudy(const Study& given, const RunOptions& givenOptions) {
         refuse(
             "slurm.gpus would reserve GPUs that stay idle, as this Evoke's libtorch has no CUDA. Build it again with "
             "EVOKE_TORCH=cuda, or set slurm.gpus to 0.");
+    } else if (hasNetworks && options.device == "cuda" && libtorchCuda() == 0) {
+        refuse(
+            "no CUDA GPU can be used: there is no NVIDIA driver, or this libtorch has no CUDA. Use --device cpu or "
+            "auto.");
     }
 
     const RunLock lock(options.folder);

@@ -18,6 +18,8 @@ QString slurmCommand(const QString& program, const QStringList& arguments, const
     if (QStandardPaths::findExecutable(program).isEmpty())
         refuse("Slurm's %1 is not on this machine. Run on a cluster's login node, or use --executor local.", program);
     QProcess process;
+    // Ctrl-C must not end a submission whose job could then not be cancelled.
+    process.setChildProcessModifier([] { setpgid(0, 0); });
     process.start(program, arguments);
     process.write(input);
     process.closeWriteChannel();
@@ -35,6 +37,13 @@ bool cannotClear(const QString& reason) {
         "MaxMemPerLimit|"
         "DependencyNeverSatisfied|(Assoc|QOS)Max\\w*Per(Job|Node)(Limit)?|QOSMin\\w+)$");
     return reason.contains(lasting);
+}
+
+/// Whether a command failed for want of the controller, and not for what it asked.
+bool mayPass(const QString& complaint) {
+    static const QRegularExpression passing("timed out|Unable to contact|temporarily|try again",
+                                            QRegularExpression::CaseInsensitiveOption);
+    return complaint.contains(passing);
 }
 
 /// The most elements that one array may have.
@@ -125,7 +134,7 @@ private:
 
     /// Submits as many tasks as the user's limit of queued jobs leaves room for. That limit shows only by a refusal.
     void feedQueue() {
-        for (Index most = largestArray_; !waiting_.empty();) {
+        for (Index most = largestArray_; !waiting_.empty() && !options_->cancelled();) {
             const auto end = std::ranges::find_if(
                 waiting_, [&](const TaskId& task) { return needsGpu(task) != needsGpu(waiting_[0]); });
             const Index count = std::min<Index>(most, end - waiting_.begin());
@@ -133,7 +142,13 @@ private:
                 submitArray({waiting_.begin(), waiting_.begin() + count});
                 waiting_.erase(waiting_.begin(), waiting_.begin() + count);
             } catch (const std::runtime_error& error) {
-                if (!QString(error.what()).contains(QRegularExpression("(MaxSubmit|GrpSubmit)Job"))) throw;
+                if (!QString(error.what()).contains(QRegularExpression("(MaxSubmit|GrpSubmit)Job"))) {
+                    if (mayPass(error.what()) || (followed_.isEmpty() && crowdedAt_ == 0)) throw;
+                    // The jobs that Slurm has taken are still followed.
+                    for (Index i = 0; i < count; ++i, waiting_.pop_front())
+                        settleTask(*run_, waiting_.front(), messageOf(error), options_->reporter);
+                    continue;
+                }
                 most = count / 2;
                 if (most > 0) continue;
                 crowdedAt_ = queueStates().size();
@@ -153,12 +168,11 @@ private:
     void submitArray(const std::vector<TaskId>& tasks) {
         // A GPU that was reserved must be used, or else the task fails and says why.
         const bool onGpu = needsGpu(tasks[0]);
-        const QString device = onGpu ? "cuda"
-                               : placement_->onCpu.contains(tasks[0].label) && run_->study().slurm.gpus > 0
-                                   ? "cpu"
-                                   : options_->device;
         QString script = "#!/bin/sh\ncase $SLURM_ARRAY_TASK_ID in\n";
         for (Index i = 0; i < std::ssize(tasks); ++i) {
+            const QString device = onGpu                                        ? "cuda"
+                                   : placement_->onCpu.contains(tasks[i].label) ? "cpu"
+                                                                                : options_->device;
             script += formatted("%1) %2 %3 >/dev/null ;;\n", i, shellQuoted(programPath("evoke-worker")),
                                 shellQuoted(compactJson(taskJob(*run_, tasks[i], device))));
         }

@@ -14,6 +14,7 @@ Worker::Worker(const QString& purpose)
 void Worker::begin(const QJsonObject& job, Reporter reporter) {
     reporter_ = std::move(reporter);
     isDone_ = false;
+    process_.forgetErrors();
     process_.write(compactJson(job) + '\n');
 }
 

@@ -16,7 +16,15 @@ struct BriefTraining {
     double trialsPerSecond = 0;
 };
 
-BriefTraining trainBriefly(const ModelContext& context, at::Device device) {
+/// Whether a network draws no random numbers as it trains. Devices draw different ones.
+bool trainsRepeatably(const ModelContext& context) {
+    const auto network = makeNetwork(context);
+    network->setTraining(true);
+    const Tensor x = at::randn({2, context.electrodes(), context.layout.length});
+    return network->logits(x).equal(network->logits(x));
+}
+
+BriefTraining trainBriefly(const ModelContext& context, at::Device device, bool comparesTraining) {
     constexpr Index batch = 32;
     constexpr Index steps = 3;
     at::manual_seed(1);
@@ -24,7 +32,7 @@ BriefTraining trainBriefly(const ModelContext& context, at::Device device) {
     const Tensor x = at::randn({batch, context.electrodes(), context.layout.length}).to(device);
     const Tensor labels = at::arange(batch).remainder(2).to(device);
     network->moveTo(device);
-    // Devices draw different dropout masks, so they are compared without them.
+    network->setTraining(comparesTraining);
     const Tensor logits = network->logits(x);
     Tensors slopes = gradients(crossEntropy(logits, labels), network->weights());
     for (Tensor& slope : slopes) slope = slope.flatten();
@@ -56,18 +64,22 @@ void compareDevices(at::Device device, const Reporter& report) {
         try {
             const QString paradigm = toStrings(installedModels().model(name).json["paradigms"]).value(0);
             const Index length = paradigm == "mi" ? 640 : 128;
-            const ModelContext context{.layout = {{"Fz", "C3", "Cz", "C4", "Pz", "O1", "Oz", "O2"},
-                                                  std::vector<std::optional<Position>>(8),
-                                                  {"left", "right"},
-                                                  paradigm == "mi" ? 250.0 : 128.0,
-                                                  0,
-                                                  length},
-                                       .paradigm = paradigm,
-                                       .frequencies = {10, 12},
-                                       .spec = installedModels().resolve({.name = name}, paradigm)};
-            const BriefTraining first = trainBriefly(context, at::kCPU);
+            ModelContext context{.layout = {{"Fz", "C3", "Cz", "C4", "Pz", "O1", "Oz", "O2"},
+                                            std::vector<std::optional<Position>>(8),
+                                            {"left", "right"},
+                                            paradigm == "mi" ? 250.0 : 128.0,
+                                            0,
+                                            length},
+                                 .paradigm = paradigm,
+                                 .frequencies = {10, 12},
+                                 .spec = installedModels().resolve({.name = name}, paradigm)};
+            for (const QString& parameter : context.spec.parameters.keys()) {
+                if (parameter.endsWith("dropout")) context.spec.parameters[parameter] = 0;
+            }
+            const bool comparesTraining = trainsRepeatably(context);
+            const BriefTraining first = trainBriefly(context, at::kCPU, comparesTraining);
             const KernelScope form(device.is_cpu() ? Kernels::Plain : Kernels::Fast);
-            const BriefTraining second = trainBriefly(context, device);
+            const BriefTraining second = trainBriefly(context, device, comparesTraining);
             event["logits"] = relativeDifference(first.logits, second.logits);
             event["gradients"] = relativeDifference(first.gradients, second.gradients);
             event["trials_per_s"] = QJsonArray{first.trialsPerSecond, second.trialsPerSecond};

@@ -172,6 +172,12 @@ def test_three_classes_few_trials_and_a_flat_electrode(tmp_path, paradigm, elect
     assert model["mean"]["accuracy"] > 0.9 if each > 2 else "Too few trials" in model["choices"][0]
 
 
+def test_online_refuses_preprocessing_that_sees_the_whole_session(planted, tmp_path):
+    live = [{"name": "auto", "online": True}]
+    study = variant(planted, "aligned.toml", preprocess={"align": "euclidean"}, model=live)
+    assert "cannot be online" in refusal("run", study, "--out", tmp_path / "run")
+
+
 def test_toeplitz_lda_follows_its_formula(tmp_path):
     labels = np.arange(50) % 2
     transfer(tmp_path, "erp", labels, {"t": {"name": "toeplitz-lda", "bin_seconds": 4 / SFREQ}})

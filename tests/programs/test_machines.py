@@ -32,7 +32,16 @@ def cards(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("row", "cuda", "cause"),
     [
-        (A100, 0, "libtorch has no CUDA"),
+        (A100, 0, "libtorch has no CUDA. Build Evoke again with EVOKE_TORCH=cuda."),
+        (V100, 0, "libtorch has no CUDA. Build Evoke again with EVOKE_TORCH=cuda12."),
+        (
+            A100.replace(" 8.0", " 12.0"),
+            12,
+            "too new for this Evoke's libtorch. Build Evoke again with EVOKE_TORCH=cuda.",
+        ),
+        (V100.replace("580", "470"), 13, "to 525 or later, and build Evoke again with EVOKE_TORCH=cuda12"),
+        (V100.replace(" 7.0", " 3.7"), 12, "No libtorch fits"),
+        ("Failed to initialize NVML: version mismatch", 0, "says: Failed to initialize NVML"),
         (V100, 13, "compute capability is 7, and CUDA 13 needs 7.5. Build Evoke again with EVOKE_TORCH=cuda12"),
         (A100.replace("580", "535"), 13, "driver is 535.65, and CUDA 13 needs 580"),
         (V100.replace("580", "470"), 12, "driver is 470.65, and CUDA 12 needs 525"),
@@ -45,10 +54,28 @@ def test_a_card_that_is_not_used_is_explained(planted, tmp_path, cards, row, cud
     study = variant(planted, "brief.toml", model=[{"name": "eegnet", "epochs": 1}])
     assert cause in refusal("run", study, "--out", tmp_path / "run", "--device", "cuda")
     assert cause in evoke("doctor").stdout
-    if row == V100:
+    if (row, cuda) == (V100, 13) or "NVML" in row:
         said = evoke("run", study, "--out", tmp_path / "run").stderr
         assert (said.count(cause), "on CPU" in said) == (1, True)
         assert cause in evoke("train", study, "--model", "eegnet", "-o", tmp_path / "model.h5").stderr
+
+
+def test_what_nvidia_smi_does_not_know_is_no_figure(cards, monkeypatch):
+    cards("WARNING: infoROM is corrupted", "GPU-a, A100, [N/A], [Insufficient Permissions], Default, [N/A]")
+    said = evoke("doctor").stdout
+    assert (said.count("GPU:"), "? GB free" in said, "Tasks at a time: 1" in said) == (1, True, True)
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "")
+    assert "CUDA_VISIBLE_DEVICES names none" in evoke("doctor").stdout
+    monkeypatch.setenv("EVOKE_MEMORY_GB", "8G")
+    assert "EVOKE_MEMORY_GB is '8G'" in refusal("doctor")
+
+
+def test_a_launcher_may_ignore_its_children(planted, tmp_path):
+    def ignore():
+        signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+
+    evoke("run", planted, "--model", "lda", "--out", tmp_path / "run", preexec_fn=ignore)
+    assert results_of(tmp_path / "run")["models"][0]["complete"]
 
 
 def with_a_worker_on_stand_in_gpus(folder, room):

@@ -4,6 +4,7 @@ import getpass
 import json
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -155,9 +156,26 @@ def test_only_networks_reserve_gpus_and_only_with_cuda(planted, tmp_path, monkey
     monkeypatch.setenv("EVOKE_TORCH_LIB", str(tmp_path))
     command = ["run", variant(planted, "gpu.toml", slurm={"gpus": 1}), "--out", tmp_path / "run", "--executor", "slurm"]
     assert "libtorch has no CUDA" in refusal(*command)
+    assert "libtorch has no CUDA" in refusal("run", planted, *command[2:], "--device", "cuda")
     assert not (tmp_path / "run").exists()
     # This cluster has no GPU, and refuses a job that asks for one.
     evoke(*command, "--model", "lda")
     (tmp_path / "libtorch_cuda.so").touch()
     (tmp_path / "libc10_cuda.so").write_text("libcudart.so.13")
     assert "gres" in evoke(*command, status=1).stderr
+    # Refused after the classical array was taken, which is still followed to its end.
+    evoke("run", command[1], "--out", tmp_path / "both", "--executor", "slurm", status=1)
+    results = results_of(tmp_path / "both")
+    assert [model["label"] for model in results["models"] if model["complete"]] == ["lda"]
+    assert ["gres" in failure["reason"] for failure in results["failures"]] == [True] * 4
+
+
+@pytest.mark.usefixtures("cluster")
+def test_an_interrupt_during_a_submission_leaves_no_job(planted, tmp_path, monkeypatch):
+    stand_in(monkeypatch, tmp_path, "sbatch", f'{shutil.which("sbatch")} "$@"; touch {tmp_path}/sent; sleep 2')
+    study = variant(planted, "long.toml", model=[{"name": "eegnet", "epochs": 99999, "patience": 0}])
+    command = [EVOKE, "run", study, "--out", tmp_path / "run", "--executor", "slurm"]
+    with subprocess.Popen(command, start_new_session=True) as process:
+        wait_for((tmp_path / "sent").exists)
+        os.killpg(process.pid, signal.SIGINT)
+    wait_for(lambda: not said("squeue", "-h"))
