@@ -86,7 +86,7 @@ Message remedyFor(const Gpu& card, int cuda) {
                    : Message("Update the driver to %1 or later, and build Evoke again with EVOKE_TORCH=%2.",
                              needs.driver, QString(needs.flavour));
     }
-    return Message("No libtorch fits so old a card.");
+    return "No libtorch fits so old a card.";
 }
 
 } // namespace

@@ -7,7 +7,8 @@ namespace {
 constexpr Size together = 16;
 using Entries = std::array<double, together>;
 
-#define EVOKE_EACH_MATRIX(m) _Pragma("omp simd") for (Size m = 0; m < together; ++m)
+/// A vectorised loop over the matrices m.
+#define EVOKE_EACH_MATRIX _Pragma("omp simd") for (Size m = 0; m < together; ++m)
 
 /// Replaces the columns by those of the Cholesky factor. A matrix that has none is left with NaN.
 EVOKE_INLINE void factorise(Entries* columns, Size size) {
@@ -15,18 +16,18 @@ EVOKE_INLINE void factorise(Entries* columns, Size size) {
         Entries* own = columns + j * size;
         for (Size k = 0; k < j; ++k) {
             const Entries weight = columns[k * size + j];
-            for (Size i = j; i < size; ++i) EVOKE_EACH_MATRIX(m) own[i][m] -= weight[m] * columns[k * size + i][m];
+            for (Size i = j; i < size; ++i) EVOKE_EACH_MATRIX own[i][m] -= weight[m] * columns[k * size + i][m];
         }
         Entries inverse;
-        EVOKE_EACH_MATRIX(m) inverse[m] = 1 / std::sqrt(own[j][m]);
+        EVOKE_EACH_MATRIX inverse[m] = 1 / std::sqrt(own[j][m]);
         std::fill_n(own, j, Entries{});
-        for (Size i = j; i < size; ++i) EVOKE_EACH_MATRIX(m) own[i][m] *= inverse[m];
+        for (Size i = j; i < size; ++i) EVOKE_EACH_MATRIX own[i][m] *= inverse[m];
     }
 }
 
 EVOKE_INLINE Entries dotOf(const Entries* left, const Entries* right, Size size) {
     Entries sum{};
-    for (Size i = 0; i < size; ++i) EVOKE_EACH_MATRIX(m) sum[m] += left[i][m] * right[i][m];
+    for (Size i = 0; i < size; ++i) EVOKE_EACH_MATRIX sum[m] += left[i][m] * right[i][m];
     return sum;
 }
 
@@ -35,13 +36,13 @@ EVOKE_INLINE Entries dotOf(const Entries* left, const Entries* right, Size size)
 EVOKE_INLINE bool rotate(Entries* left, Entries* right, Size size, Entries& leftSquare, Entries& rightSquare) {
     Entries dot = dotOf(left, right, size);
     double skew = 0;
-    EVOKE_EACH_MATRIX(m) dot[m] = dot[m] * dot[m] > 1e-27 * leftSquare[m] * rightSquare[m] ? dot[m] : 0;
+    EVOKE_EACH_MATRIX dot[m] = dot[m] * dot[m] > 1e-27 * leftSquare[m] * rightSquare[m] ? dot[m] : 0;
 #pragma omp simd reduction(+ : skew)
     for (Size m = 0; m < together; ++m) skew += std::abs(dot[m]);
     if (skew == 0) return false;
     Entries cosine;
     Entries sine;
-    EVOKE_EACH_MATRIX(m) {
+    EVOKE_EACH_MATRIX {
         const double gap = rightSquare[m] - leftSquare[m];
         const double spread = std::sqrt(gap * gap + 4 * dot[m] * dot[m]);
         const double tangent = dot[m] == 0 ? 0 : 2 * dot[m] / (gap + std::copysign(spread, gap));
@@ -51,7 +52,7 @@ EVOKE_INLINE bool rotate(Entries* left, Entries* right, Size size, Entries& left
         rightSquare[m] += tangent * dot[m];
     }
     for (Size i = 0; i < size; ++i) {
-        EVOKE_EACH_MATRIX(m) {
+        EVOKE_EACH_MATRIX {
             const double first = left[i][m];
             const double second = right[i][m];
             left[i][m] = cosine[m] * first - sine[m] * second;
@@ -88,10 +89,10 @@ EVOKE_INLINE void logarithmsOf(const double* matrices, Size count, Size size, do
         for (double& value : own) value = std::log(std::max(value, least)) / value;
     }
     for (Size i = 0; i < size; ++i) {
-        for (Size k = 0; k < size; ++k) EVOKE_EACH_MATRIX(m) row[k][m] = values[k][m] * columns[k * size + i][m];
+        for (Size k = 0; k < size; ++k) EVOKE_EACH_MATRIX row[k][m] = values[k][m] * columns[k * size + i][m];
         for (Size j = 0; j <= i; ++j) {
             Entries sum{};
-            for (Size k = 0; k < size; ++k) EVOKE_EACH_MATRIX(m) sum[m] += row[k][m] * columns[k * size + j][m];
+            for (Size k = 0; k < size; ++k) EVOKE_EACH_MATRIX sum[m] += row[k][m] * columns[k * size + j][m];
             for (Size m = 0; m < count; ++m)
                 logarithms[(m * size + i) * size + j] = logarithms[(m * size + j) * size + i] = sum[m];
         }
