@@ -327,6 +327,8 @@ private Q_SLOTS:
         const auto* conclusion = user.find<QLabel>("conclusion");
         QVERIFY(user.waitFor([&] { return conclusion->text().contains("scores highest"); }));
         QVERIFY(conclusion->text().contains("saw nothing of the test person"));
+        const auto* kinds = user.find<QTabBar>("tableKinds");
+        QVERIFY(!kinds->tabRect(1).isEmpty() && kinds->tabAt(kinds->tabRect(2).center()) == 2);
 
         user.view("study");
         user.type("preprocess.bandpass", "2, 12");

@@ -1,6 +1,6 @@
 #include "tests/widgets/window_driver.h"
 
-// Saves a screenshot of every view: evoke-screenshots RUN OUT_FOLDER [WIDTHxHEIGHT] [dark] [zh_CN]
+// Saves a screenshot of every view: evoke-screenshots RUN OUT_FOLDER [WIDTHxHEIGHT] [dark] [zh_CN] [running]
 int main(int argc, char** argv) {
     const QApplication application(argc, argv);
     const QStringList arguments = QApplication::arguments();
@@ -32,6 +32,11 @@ int main(int argc, char** argv) {
         if (auto* models = dialog->findChild<QListWidget*>("models")) models->setCurrentRow(2);
         save(dialog, action, pause);
         dialog->reject();
+    }
+    if (arguments.contains("running")) {
+        user.click("compareButton");
+        user.click("start");
+        save(&user.window, "running", 15000);
     }
     return 0;
 }

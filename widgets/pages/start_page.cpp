@@ -39,6 +39,7 @@ StartPage::StartPage(RunLibrary& library) : library_(library) {
         auto* list = named(new QListWidget, name, title);
         list->setHorizontalScrollBarPolicy(Qt::ScrollBarAlwaysOff);
         list->setTextElideMode(Qt::ElideMiddle);
+        list->setWordWrap(true);
         const auto open = [=, this] {
             if (list->currentItem() != nullptr)
                 Q_EMIT(this->*wanted)(list->currentItem()->data(Qt::UserRole).toString());

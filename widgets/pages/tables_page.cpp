@@ -60,7 +60,9 @@ void TablesPage::refresh() {
     for (QLabel* label : {heading_, conclusion_}) label->setVisible(!conclusion_->text().isEmpty());
     for (int tab = 1; tab < tabs_->count(); ++tab) {
         const QSignalBlocker quiet(tabs_);
-        tabs_->setTabVisible(tab, !resultTable(summary, tableKinds()[tab]).rows.isEmpty());
+        const bool hasRows = !resultTable(summary, tableKinds()[tab]).rows.isEmpty();
+        // In Qt 6.4, a call that changes nothing cancels the layout that an earlier one asked for.
+        if (hasRows != tabs_->isTabVisible(tab)) tabs_->setTabVisible(tab, hasRows);
     }
     shown_ = resultTable(summary, tableKinds()[tabs_->currentIndex()]);
     table_->setSortingEnabled(false);
