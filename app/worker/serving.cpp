@@ -6,6 +6,7 @@
 
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <iostream>
 #include <system_error>
 
@@ -22,6 +23,14 @@ QByteArray nextJob() {
     return {};
 }
 
+/// Exit handlers run from the latest back, so a job's own and its plugins' have run. libtorch's would outlast many a
+/// task.
+[[noreturn]] void leaveAtOnce(int status, void* /*unused*/) {
+    std::cout.flush();
+    std::ignore = std::fflush(nullptr);
+    _exit(status);
+}
+
 } // namespace
 
 int serveJobs(const std::function<int(const QByteArray&)>& perform) {
@@ -32,11 +41,8 @@ int serveJobs(const std::function<int(const QByteArray&)>& perform) {
         if (child == 0) {
             prctl(PR_SET_PDEATHSIG, SIGKILL);
             if (isHeard) qputenv("EVOKE_PARENT", QByteArray::number(server));
-            const int status = getppid() == server ? perform(job) : 1;
-            std::cout.flush();
-            std::ignore = std::fflush(nullptr);
-            // Taking libtorch down in order would outlast many a task.
-            _exit(status);
+            on_exit(leaveAtOnce, nullptr);
+            std::exit(getppid() == server ? perform(job) : 1); // NOLINT(concurrency-mt-unsafe)
         }
         int ending = 0;
         if (child < 0 || waitpid(child, &ending, 0) != child) throw std::system_error(errno, std::generic_category());

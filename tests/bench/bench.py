@@ -117,6 +117,12 @@ def workers(folder):
         seconds_and_megabytes(EVOKE, "run", study, "--out", folder / str(n), "--jobs", str(n))[0] for n in (1, 2)
     )
     row("One worker, two workers (s), ratio", one, two, one / two)
+    cores = sorted(map(str, os.sched_getaffinity(0)))
+    for name, epochs in [("eegnet", 60), ("eeg-inception", 4), ("deep-convnet", 20)]:
+        study = variant(study, "one.toml", model=[{"name": name, "epochs": epochs, "patience": 0}])
+        train = [EVOKE, "train", study, "--model", name, "-o", folder / "model.h5"]
+        one, two = (seconds_and_megabytes("taskset", "-c", ",".join(cores[:n]), *train)[0] for n in (1, 2))
+        row(f"One {name} on one core, on two (s), ratio", one, two, one / two)
 
 
 def long_study(folder, seconds, people=1):

@@ -18,6 +18,8 @@ namespace {
 /// A device address faults when the host reads it, as on a GPU. Its bytes lie this much further on.
 constexpr std::size_t addressSpace = std::size_t{1} << 41;
 
+void logUse();
+
 struct Card {
     Card() {
         const char* megabytes = std::getenv("STAND_IN_MB");
@@ -25,6 +27,7 @@ struct Card {
         base = static_cast<char*>(
             mmap(nullptr, 2 * addressSpace, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0));
         mprotect(base + addressSpace, addressSpace, PROT_READ | PROT_WRITE);
+        if (std::atexit(logUse) != 0) std::abort();
     }
 
     [[nodiscard]] bool holds(const void* address) const { return address >= base && address < base + addressSpace; }
@@ -45,7 +48,7 @@ Card& card() {
     return only;
 }
 
-[[gnu::destructor]] void logUse() {
+void logUse() {
     const char* path = std::getenv("STAND_IN_LOG");
     if (path != nullptr && card().peak > 0)
         std::ofstream(path, std::ios::app)

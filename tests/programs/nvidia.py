@@ -6,10 +6,7 @@ from collections import defaultdict
 
 NVIDIAS = re.compile(r"lib(cu|nccl|nv)")
 # libtorch looks these up by name as it runs.
-LOOKED_UP = {
-    "libcuda.so.1": "cuCtxGetCurrent cuDevicePrimaryCtxGetState cuLaunchKernel cuModuleGetFunction cuModuleLoadData",
-    "libnvidia-ml.so.1": "nvmlInit_v2 nvmlDeviceGetHandleByPciBusId_v2 nvmlDeviceGetComputeRunningProcesses",
-}
+LOOKED_UP = "cuCtxGetCurrent cuDevicePrimaryCtxGetState cuLaunchKernel cuModuleGetFunction cuModuleLoadData"
 
 
 def wanted_functions(torch):
@@ -30,8 +27,9 @@ def wanted_functions(torch):
                 wanted[name][version].add(function)
         for name in needed:
             wanted[name].setdefault("", set())
-    for name, functions in LOOKED_UP.items():
-        wanted[name][""].update(functions.split())
+    wanted["libcuda.so.1"][""].update(LOOKED_UP.split())
+    strings = (torch / "libc10_cuda.so").read_bytes().decode("latin-1")
+    wanted["libnvidia-ml.so.1"][""].update(re.findall(r"\b(nvml\w+)\0", strings))
     return wanted
 
 
