@@ -17,17 +17,22 @@ Numbers amplitudesOf(std::span<const float> values, double sfreq) {
     return deviations;
 }
 
+bool changesOften(std::span<const float> values) {
+    std::size_t changes = 1;
+    for (std::size_t i = 1; i < values.size() && 10 * changes <= values.size(); ++i)
+        changes += values[i] != values[i - 1] ? 1 : 0;
+    return 10 * changes > values.size();
+}
+
 /// A brain's signal takes hundreds of values even at a coarse resolution, so this ends at once for one.
 bool takesFewValues(std::span<const float> values) {
     constexpr std::size_t few = 10;
     std::vector<float> seen;
-    std::size_t changes = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
-        if (i > 0 && values[i] == values[i - 1]) continue;
-        ++changes;
-        if (std::ranges::find(seen, values[i]) == seen.end()) seen.push_back(values[i]);
+        if ((i > 0 && values[i] == values[i - 1]) || std::ranges::find(seen, values[i]) != seen.end()) continue;
+        seen.push_back(values[i]);
         // Codes may be more than a few, as for 40 targets, but are then held or far apart.
-        if (seen.size() > 256 || (seen.size() > few && 10 * changes > values.size())) return false;
+        if (seen.size() > 256 || (seen.size() == few + 1 && changesOften(values))) return false;
     }
     return values.size() >= 5 * few;
 }

@@ -150,6 +150,8 @@ def reading(folder):
 
 def memory(folder):
     """How peak memory grows with the epochs, from 3 people to 30."""
+    # Else the smaller set would be held, and hide some of the growth.
+    os.environ["EVOKE_HELD_MB"] = "0"
     os.environ["EVOKE_CACHE"] = "off"
     figures = []
     for people in (3, 30):
@@ -174,6 +176,7 @@ def memory(folder):
         row(f"{people} people: MB of epochs, of the command, of a worker; a task's seconds", *figures[-1], seconds)
     growth = figures[1] - figures[0]
     row("MB for each further MB of epochs: the command, a worker", *(growth[1:] / growth[0]))
+    del os.environ["EVOKE_HELD_MB"]
 
 
 def tsne(folder):
