@@ -396,8 +396,8 @@
         <translation>%1 的混淆矩阵</translation>
     </message>
     <message>
-        <source>This run has one shot count and one window, and is no speller. List several shots or windows in Compare models.</source>
-        <translation>本次运行只有一种样本数和一个时间窗，也不是拼写器。请在“比较模型”中列出多个样本数或时间窗。</translation>
+        <source>This run has one shot count and one window, and is no speller. Run the study with several shots or windows.</source>
+        <translation>本次运行只有一种样本数和一个时间窗，也不是拼写器。请用多个样本数或时间窗运行该研究。</translation>
     </message>
     <message>
         <source>Mean scores over people</source>

@@ -286,6 +286,7 @@ void addReportAndTable(CLI::App& app) {
     auto* table = app.add_subcommand("table", "Print or export a table of results")->callback([given] {
         const TextTable rows = resultTable(RunResults(given->folder).summary,
                                            given->request.kind.isEmpty() ? "scores" : given->request.kind);
+        if (rows.rows.isEmpty()) say("Warning: this run has no such rows, as its study does not measure or vary that.");
         if (given->output.isEmpty()) return print(formatTable(rows, "txt").trimmed());
         requireWritable(given->output);
         writeFile(given->output, formatTable(rows, QFileInfo(given->output).suffix().toLower()));

@@ -155,8 +155,8 @@ Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
     std::ranges::copy(parameterPanels(run, score), std::back_inserter(panels));
     if (panels.empty())
         refuse(
-            Text::tr("This run has one shot count and one window, and is no speller. List several shots or windows in "
-                     "Compare models."));
+            Text::tr("This run has one shot count and one window, and is no speller. Run the study with several shots "
+                     "or windows."));
     colourByName(panels, run);
     Figure figure{.title = Text::tr("Mean scores over people"), .rows = inRows(panels, 2)};
     if (addsItr || score == "itr") figure.notes << itrCaption(run, false);

@@ -40,7 +40,7 @@ Attribution::Attribution(Decoder& decoder, QString method, const QString& layer,
     if (method_ == "haufe" || method_ == "occlusion") return;
     Trace trace;
     if (!decoder.logits(average_.unsqueeze(0), &trace).defined())
-        refuse("%1 needs a network, and this is a classical decoder. Use --method occlusion.", method_);
+        refuse("%1 needs a network, and this is a classical decoder. Use --method contrast-cam or occlusion.", method_);
     if (!method_.endsWith("cam")) return;
     for (const Trace::Record& record : trace.records) {
         if (!layers_.contains(record.layer)) layers_ << record.layer;
