@@ -89,14 +89,14 @@ def with_a_worker_on_stand_in_gpus(folder, room):
             job=$(grep -o '{{.*' <<<"$line")
             card=$(grep -o 'GPU-[a-z]' <<<"$job" || echo cpu)
             if [[ $job == *'"job":"check"'* ]]; then
-                sed 's/"device":"[a-z]*"/"device":"cpu"/' <<<"$job" | {BUILD}/bin/evoke-worker - |
+                sed 's/"device":"[a-z]*"/"device":"cpu"/' <<<"$job" | "{BUILD}/bin/evoke-worker" - |
                     sed 's/"gpus":0/"gpus":1/'
             else
                 touch {folder}/on-$card-$$; sleep 1
                 crowd=$(ls {folder}/on-$card-* | wc -l)
                 echo $card $crowd $(grep -o 'lda\\|eegnet' <<<"$job") >>{folder}/log; sleep 0.5
                 if [[ $card != cpu ]] && ((crowd > {room})); then status=3
-                else {BUILD}/bin/evoke-worker "${{job/$card/cpu}}" </dev/null; status=$?; fi
+                else "{BUILD}/bin/evoke-worker" "${{job/$card/cpu}}" </dev/null; status=$?; fi
                 rm {folder}/on-$card-$$
                 ((status == 0)) || exit $status
             fi
