@@ -1,5 +1,4 @@
 #include "core/run/explanation.h"
-#include "core/run/worker.h"
 
 #include <QFileInfo>
 #include <QTemporaryDir>
@@ -8,6 +7,7 @@
 #include "core/base/files.h"
 #include "core/base/hdf5_file.h"
 #include "core/base/random.h"
+#include "core/run/worker.h"
 
 namespace evoke {
 namespace {

@@ -135,8 +135,10 @@ GpuSurvey surveyGpus() {
         survey.doubt = Message("nvidia-smi lists no GPU, and says: %1", complaint);
     if (!cards.empty() && survey.visible.empty())
         survey.doubt = Message("CUDA_VISIBLE_DEVICES names none of the GPUs.");
+    if (survey.visible.empty()) return survey;
+    const int cuda = libtorchCuda();
     for (const Gpu& card : survey.visible) {
-        const Message obstacle = card.obstacle(libtorchCuda());
+        const Message obstacle = card.obstacle(cuda);
         obstacle.isEmpty() ? survey.usable.push_back(card) : survey.obstacles.append(obstacle);
     }
     return survey;

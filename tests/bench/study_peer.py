@@ -36,7 +36,7 @@ def riemann(train, validation, test, _):
 
 
 def eegnet(train, validation, test, plan):
-    """A bare loop, which is faster than braindecode's own classifier, for as many epochs as Evoke's."""
+    """A bare loop, for as many epochs as Evoke's."""
     import torch
     from braindecode.models import EEGNet
 

@@ -204,6 +204,7 @@ private Q_SLOTS:
     void mclSwtWithoutItsFactorsIsSwt() {
         const TrialSet set = noise(32, 3, 100, 2);
         const auto predictionsOf = [&](const char* name, QJsonObject parameters) {
+            // Long enough for each factor to move the predictions past the limit below; two epochs are not.
             parameters["epochs"] = 8;
             const auto decoder =
                 makeDecoder(contextFor({.name = name, .parameters = parameters}, 3, 100, 2, 100, "mi"));

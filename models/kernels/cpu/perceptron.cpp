@@ -6,12 +6,6 @@ namespace {
 
 constexpr Size rowsAtOnce = 96;
 
-/// [rows, inputs] times [inputs, outputs].
-void applyLayer(const float* x, Size rows, Size inputs, const float* weights, Size outputs, const float* bias,
-                float* y) {
-    multiply({rows, outputs, 1, inputs, x, inputs, 0, 1, weights, 0, outputs, y, outputs, nullptr, bias});
-}
-
 /// Replaces the values by their GELU, and multiplies any `slopes` by its derivative.
 void activateInPlace(float* values, float* slopes, Size count) {
     dispatch([=](auto width) EVOKE_INLINED {
@@ -47,7 +41,6 @@ void perceptronBackward(const Perceptron& job, const float* x, const float* dy, 
     const Size layer = job.width * job.hidden;
     const Size size = 2 * layer + job.hidden + job.width;
     sumInParts(blocksOf(job), 2 * costOfBlock(job), dWeights, size, [&](Size first, Size end, float* sums) {
-        constexpr float one = 1;
         std::vector<float> hidden(rowsAtOnce * job.hidden);
         std::vector<float> slopes(rowsAtOnce * job.hidden);
         std::vector<float> part(size);
@@ -59,17 +52,10 @@ void perceptronBackward(const Perceptron& job, const float* x, const float* dy, 
             applyLayer(slope, rows, job.width, job.second, job.hidden, nullptr, slopes.data());
             activateInPlace(hidden.data(), slopes.data(), rows * job.hidden);
             applyLayer(slopes.data(), rows, job.hidden, job.firstTurned, job.width, nullptr, dx + row * job.width);
-            const auto correlateRows = [&](const float* narrow, const float* wide, float* weights) {
-                multiply({job.width, job.hidden, 1, rows, narrow, 1, 0, job.width, wide, 0, job.hidden, weights,
-                          job.hidden});
-            };
-            const auto sumRows = [&](const float* values, Size columns, float* bias) {
-                multiply({1, columns, 1, rows, &one, 0, 0, 0, values, 0, columns, bias, columns});
-            };
-            correlateRows(input, slopes.data(), part.data());
-            correlateRows(slope, hidden.data(), &part[layer]);
-            sumRows(slopes.data(), job.hidden, &part[2 * layer]);
-            sumRows(slope, job.width, &part[2 * layer + job.hidden]);
+            multiplyTransposed(input, rows, job.width, slopes.data(), job.hidden, part.data());
+            multiplyTransposed(slope, rows, job.width, hidden.data(), job.hidden, &part[layer]);
+            sumColumns(slopes.data(), rows, job.hidden, &part[2 * layer]);
+            sumColumns(slope, rows, job.width, &part[2 * layer + job.hidden]);
             for (Size i = 0; i < size; ++i) sums[i] += part[i];
         }
     });

@@ -199,14 +199,11 @@ void addWeightGradients(const Convolving& job, const Strided& x, const Strided& 
 /// Adds x' y, followed by the sums of y's columns.
 void addColumnProducts(const float* x, Size rows, Size inputs, const float* y, Size outputs, float* sums) {
     constexpr Size block = 128;
-    constexpr float one = 1;
     std::vector<float> part((inputs + 1) * outputs);
     for (Size row = 0; row < rows; row += block) {
         const Size count = std::min(block, rows - row);
-        multiply({inputs, outputs, 1, count, x + row * inputs, 1, 0, inputs, y + row * outputs, 0, outputs, part.data(),
-                  outputs});
-        multiply(
-            {1, outputs, 1, count, &one, 0, 0, 0, y + row * outputs, 0, outputs, &part[inputs * outputs], outputs});
+        multiplyTransposed(x + row * inputs, count, inputs, y + row * outputs, outputs, part.data());
+        sumColumns(y + row * outputs, count, outputs, &part[inputs * outputs]);
         for (std::size_t i = 0; i < part.size(); ++i) sums[i] += part[i];
     }
 }
@@ -233,8 +230,8 @@ void multiplyRows(const float* x, Size rows, Size inputs, const float* weights, 
     constexpr Size block = 48;
     inParts((rows + block - 1) / block, block * inputs * outputs, [&](Size first, Size end) {
         for (Size row = first * block; row < end * block; row += block)
-            multiply({std::min(block, rows - row), outputs, 1, inputs, x + row * inputs, inputs, 0, 1, weights, 0,
-                      outputs, y + row * outputs, outputs, nullptr, bias});
+            applyLayer(x + row * inputs, std::min(block, rows - row), inputs, weights, outputs, bias,
+                       y + row * outputs);
     });
 }
 
