@@ -6,7 +6,6 @@ import os
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import pytest
@@ -208,22 +207,33 @@ def test_tasks_are_forks_of_one_worker_and_a_killed_one_fails_alone(planted, tmp
     assert (failure["fold"], "Segmentation fault" in failure["reason"]) == (1, True)
 
 
-def most_threads_of_a_worker(*arguments):
-    command, most = subprocess.Popen([EVOKE, *map(str, arguments)]), 0
-    while command.poll() is None:
-        with contextlib.suppress(OSError):
-            for task in (task for worker in children_of(command.pid) for task in children_of(worker)):
-                names = [path.read_text() for path in Path(f"/proc/{task}/task").glob("*/comm")]
-                most = max(most, 1 + names.count("evoke-kernels\n"))
-        time.sleep(0.02)
-    assert command.returncode == 0
-    return most
+def tasks_of(command):
+    return [int(task) for worker in children_of(command.pid) for task in children_of(worker)]
+
+
+def threads_of(task):
+    return 1 + [path.read_text() for path in Path(f"/proc/{task}/task").glob("*/comm")].count("evoke-kernels\n")
 
 
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="This machine has one core")
 def test_the_last_task_borrows_the_idle_core_and_predicts_the_same(planted, tmp_path):
-    plan = {"protocol": "subject-k-fold", "folds": 3}
-    study = variant(planted, "three.toml", evaluation=plan, model=[{"name": "eegnet", "epochs": 30, "patience": 0}])
-    threads = [most_threads_of_a_worker("run", study, "--out", tmp_path / str(n), "--jobs", n) for n in (1, 2)]
-    assert threads == [1, 2]
+    plan = {"protocol": "subject-k-fold", "folds": 2}
+    study = variant(planted, "two.toml", evaluation=plan, model=[{"name": "eegnet", "epochs": 100, "patience": 0}])
+    evoke("run", study, "--out", tmp_path / "1", "--jobs", 1)
+    arguments = ["run", study, "--out", tmp_path / "2", "--jobs", "2", "--progress", "json"]
+    with subprocess.Popen([EVOKE, *arguments], stdout=subprocess.PIPE, text=True) as command:
+        events = (json.loads(line).get("event") for line in command.stdout)
+        assert "epoch" in events
+        # Left alone, both tasks may end together, and then no core is ever idle.
+        last = tasks_of(command)[0]
+        os.kill(last, signal.SIGSTOP)
+        try:
+            threads = [threads_of(last)]
+            assert "finished" in events
+        finally:
+            os.kill(last, signal.SIGCONT)
+        for _ in events:
+            with contextlib.suppress(OSError):
+                threads.append(threads_of(last))
+    assert (command.returncode, threads[0], max(threads)) == (0, 1, 2)
     assert (tmp_path / "1/predictions.csv").read_bytes() == (tmp_path / "2/predictions.csv").read_bytes()
