@@ -27,13 +27,26 @@ Tensor FirstBlock::layerByLayer(const Tensor& x, Trace* trace) {
     return filterSpace(traced(trace, "temporal", norm_ != nullptr ? (*norm_)(filtered) : filtered, axis()), spatial_);
 }
 
-Tensor FirstBlock::filterMoments(const Tensor& x, const Tensor& taps) {
+Tensor FirstBlock::forEachMap(const Tensor& rows) const {
+    return rows.unsqueeze(1).expand({-1, shape_.depth, -1}).flatten(0, 1);
+}
+
+FoldedFilters FirstBlock::folded(const Tensor& x, const Tensor& taps) {
+    const auto bySteps = [&](const Tensor& moments) -> FoldedFilters {
+        const auto [gain, offset] = norm_->affine(moments);
+        return {forEachMap(taps * gain.unsqueeze(1)), forEachMap(offset.unsqueeze(1)).squeeze(1) * spatial_.sum(1),
+                moments};
+    };
+    if (!isTraining()) return bySteps({});
     const Index kernel = taps.size(1);
-    const auto [means, covariance] = windowMoments(x.flatten(0, 1), kernel, shape_.padding);
-    Tensor moments = at::stack({taps.mv(means), (taps.mm(covariance) * taps).sum(1).clamp_min(0)});
-    norm_->track(moments,
+    const auto windows = windowMoments(x.flatten(0, 1), kernel, shape_.padding);
+    FoldedFilters filters =
+        canFuse(x) && !x.requires_grad()
+            ? norm_->fold(taps, spatial_, windows)
+            : bySteps(at::stack({taps.mv(windows.first), (taps.mm(windows.second) * taps).sum(1).clamp_min(0)}));
+    norm_->track(filters.moments,
                  x.size(0) * x.size(1) * (x.size(2) + shape_.padding.left + shape_.padding.right - kernel + 1));
-    return moments;
+    return filters;
 }
 
 Tensor FirstBlock::operator()(const Tensor& x, Trace* trace) {
@@ -45,14 +58,10 @@ Tensor FirstBlock::operator()(const Tensor& x, Trace* trace) {
                                      : at::constant_pad_nd(*own, {inset(own->size(1)), spare - inset(own->size(1))}));
     }
     const Tensor taps = stacked.size() == 1 ? stacked[0] : at::cat(stacked);
-    const auto forEachMap = [&](const Tensor& rows) {
-        return rows.unsqueeze(1).expand({-1, shape_.depth, -1}).flatten(0, 1);
-    };
     const Tensor mixed = mixMaps(x, spatial_);
     if (norm_ == nullptr) return filterMaps(mixed, forEachMap(taps), shape_.padding);
-    const auto [gain, offset] = norm_->affine(isTraining() ? filterMoments(x, taps) : Tensor());
-    return filterMaps(mixed, forEachMap(taps * gain.unsqueeze(1)), shape_.padding)
-        .add_(forEachMap(offset.unsqueeze(1)) * spatial_.sum(1, true));
+    const FoldedFilters filters = folded(x, taps);
+    return filterMaps(mixed, filters.taps, filters.bias, shape_.padding);
 }
 
 MergedBlock::MergedBlock(Index electrodes, Index maps, Index kernel, bool spatialBias)

@@ -36,7 +36,9 @@ public:
 private:
     [[nodiscard]] Index inset(Index kernel) const { return (shape_.kernels[0] - 1) / 2 - (kernel - 1) / 2; }
     Tensor layerByLayer(const Tensor& x, Trace* trace);
-    Tensor filterMoments(const Tensor& x, const Tensor& taps);
+    /// Each row of `rows` once for each of its maps.
+    [[nodiscard]] Tensor forEachMap(const Tensor& rows) const;
+    FoldedFilters folded(const Tensor& x, const Tensor& taps);
 
     FirstBlockShape shape_;
     Tensor& spatial_;

@@ -68,8 +68,16 @@ Tensor BatchNorm::activate(const Tensor& x, Activation activation, Index pool) {
 }
 
 void BatchNorm::track(const Tensor& moments, Index count) {
+    const double correction = count / std::max(1.0, count - 1.0);
+    if (canFuse(running_) && moments.is_contiguous()) {
+        auto* running = running_.data_ptr<float>();
+        for (Index i = 0, maps = running_.size(1); i < 2 * maps; ++i)
+            running[i] += static_cast<float>(momentum *
+                                             (moments.data_ptr<float>()[i] * (i < maps ? 1 : correction) - running[i]));
+        return;
+    }
     const Tensor unbiased = moments.detach().clone();
-    unbiased[1].mul_(count / std::max(1.0, count - 1.0));
+    unbiased[1].mul_(correction);
     running_.lerp_(unbiased, momentum);
 }
 

@@ -62,6 +62,11 @@ public:
     void track(const Tensor& moments, Index count);
     /// The gain and offset of each map, for these moments or, if they are undefined, the running ones.
     [[nodiscard]] std::pair<Tensor, Tensor> affine(const Tensor& moments = {}) const;
+    /// As `foldNorm`, with this norm's weights.
+    [[nodiscard]] FoldedFilters fold(const Tensor& taps, const Tensor& spatial,
+                                     const std::pair<Tensor, Tensor>& windows) const {
+        return foldNorm(taps, scale_, shift_, spatial, windows, epsilon_);
+    }
 
 private:
     double epsilon_;

@@ -16,8 +16,9 @@ struct Shape {
     Size batch, maps, length;
 };
 
-/// y[b,m,t] = sum over k of taps[m,k] x[b,m,t+k-left], with zeros beyond x's ends.
-void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs);
+/// y[b,m,t] = bias[m] + sum over k of taps[m,k] x[b,m,t+k-left], with zeros beyond x's ends.
+void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs,
+               const float* bias = nullptr);
 /// taps[m,k] = sum over b and t of y[b,m,t] x[b,m,t+k-left].
 void correlateTaps(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps, Size tapCount);
 /// products[d,t] = sum over rows of x[t] x[t+d].
@@ -25,6 +26,9 @@ void lagProducts(const float* x, Size rows, Size length, Size lags, float* produ
 /// The mean and covariance of the windows of a filter, from the rows' sums followed by their lag products.
 void windowMoments(const float* sums, Size rows, Size length, Size taps, Size left, Size outputs, float* means,
                    float* covariance);
+
+/// to[c,r] = from[r,c]. Each side's rows lie so many values apart.
+void transpose(const float* from, Size rows, Size columns, Size fromRow, float* to, Size toRow);
 
 /// The products below need rows of at least this many values.
 inline constexpr Size widestVector = 16;

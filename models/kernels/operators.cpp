@@ -13,7 +13,7 @@ using namespace kernels;
 cpu::Shape shapeOf(const Tensor& x) { return {x.size(0), x.size(1), x.size(2)}; }
 
 // Each of these two has gradients made of the two, so they can be differentiated any number of times.
-Tensor correlation(const Tensor& x, const Tensor& taps, Index left, Index outputs);
+Tensor correlation(const Tensor& x, const Tensor& taps, Index left, Index outputs, const Tensor& bias = {});
 Tensor tapCorrelation(const Tensor& x, const Tensor& y, Index left, Index tapCount);
 
 Tensor transposedCorrelation(const Tensor& y, const Tensor& taps, Index left, Index length) {
@@ -21,11 +21,13 @@ Tensor transposedCorrelation(const Tensor& y, const Tensor& taps, Index left, In
 }
 
 struct Correlation : Function<Correlation> {
-    static Tensor forward(AutogradContext* context, const Tensor& x, const Tensor& taps, Index left, Index outputs) {
+    static Tensor forward(AutogradContext* context, const Tensor& x, const Tensor& taps,
+                          const std::optional<Tensor>& bias, Index left, Index outputs) {
         context->save_for_backward({x, taps});
-        context->saved_data["left"] = left;
+        context->saved_data = {{"left", left}, {"biased", bias.has_value()}};
         Tensor y = at::empty({x.size(0), x.size(1), outputs}, x.options());
-        cpu::correlate(floats(x), shapeOf(x), floats(taps), taps.size(1), left, floats(y), outputs);
+        cpu::correlate(floats(x), shapeOf(x), floats(taps), taps.size(1), left, floats(y), outputs,
+                       bias ? floats(*bias) : nullptr);
         return y;
     }
 
@@ -35,6 +37,7 @@ struct Correlation : Function<Correlation> {
         return {
             context->needs_input_grad(0) ? transposedCorrelation(dy[0], saved[1], left, saved[0].size(2)) : Tensor(),
             context->needs_input_grad(1) ? tapCorrelation(saved[0], dy[0], left, saved[1].size(1)) : Tensor(),
+            context->saved_data["biased"].toBool() ? dy[0].sum(0).sum(1) : Tensor(),
             {},
             {}};
     }
@@ -60,8 +63,9 @@ struct TapCorrelation : Function<TapCorrelation> {
     }
 };
 
-Tensor correlation(const Tensor& x, const Tensor& taps, Index left, Index outputs) {
-    return Correlation::apply(x.contiguous(), taps.contiguous(), left, outputs);
+Tensor correlation(const Tensor& x, const Tensor& taps, Index left, Index outputs, const Tensor& bias) {
+    return Correlation::apply(x.contiguous(), taps.contiguous(),
+                              bias.defined() ? std::optional(bias.contiguous()) : std::nullopt, left, outputs);
 }
 Tensor tapCorrelation(const Tensor& x, const Tensor& y, Index left, Index tapCount) {
     return TapCorrelation::apply(x.contiguous(), y.contiguous(), left, tapCount);
@@ -112,6 +116,19 @@ struct Dropout : Function<Dropout> {
     }
 };
 
+struct Turning : Function<Turning> {
+    static Tensor forward(AutogradContext* /*context*/, const Tensor& x) {
+        const Index rows = x.size(1);
+        const Index columns = x.size(2);
+        Tensor y = at::empty({x.size(0), columns, rows}, x.options());
+        for (Index start = 0; start < x.numel(); start += rows * columns)
+            cpu::transpose(floats(x) + start, rows, columns, columns, floats(y) + start, rows);
+        return y;
+    }
+
+    static Tensors backward(AutogradContext* /*context*/, const Tensors& dy) { return {turned(dy[0])}; }
+};
+
 } // namespace
 
 void requireLength(Index length, Index needed) {
@@ -124,11 +141,13 @@ void requireLength(Index length, Index needed) {
 
 bool canFuse(const Tensor& x) { return hasKernels(x) && KernelScope::current() == Kernels::Fast; }
 
-Tensor filterMaps(const Tensor& x, const Tensor& taps, Padding padding) {
+Tensor filterMaps(const Tensor& x, const Tensor& taps, Padding padding) { return filterMaps(x, taps, {}, padding); }
+
+Tensor filterMaps(const Tensor& x, const Tensor& taps, const Tensor& bias, Padding padding) {
     const Index length = x.size(2) + padding.left + padding.right;
     requireLength(length, taps.size(1));
-    if (hasKernels(x)) return correlation(x, taps, padding.left, length - taps.size(1) + 1);
-    return at::conv1d(at::constant_pad_nd(x, {padding.left, padding.right}), taps.unsqueeze(1), {}, 1,
+    if (hasKernels(x)) return correlation(x, taps, padding.left, length - taps.size(1) + 1, bias);
+    return at::conv1d(at::constant_pad_nd(x, {padding.left, padding.right}), taps.unsqueeze(1), bias, 1,
                       at::IntArrayRef{0}, 1, x.size(1));
 }
 
@@ -180,15 +199,26 @@ Tensor fusedNormPool(const Tensor& x, const Tensor& scale, const Tensor& shift, 
                                 static_cast<Index>(activation), pool);
 }
 
+Tensor turned(const Tensor& x) { return hasKernels(x) && x.is_contiguous() ? Turning::apply(x) : x.mT().contiguous(); }
+
 Tensor averagePool(const Tensor& x, Index size, Index stride) {
     requireLength(x.size(2), size);
     const Index block = std::gcd(size, stride);
     if (size == 1 && stride == 1) return x;
+    if (hasKernels(x) && stride == 1 && x.size(2) >= 2 * cpu::widestVector)
+        return filterMaps(x, at::full({x.size(1), size}, 1.0 / size, x.options()), {});
     if (!hasKernels(x) || block == 1) return at::avg_pool1d(x, size, stride);
     // libtorch pools one value at a time; a matrix product averages the blocks that windows share.
     const Tensor blocks = x.narrow(2, 0, x.size(2) / block * block).reshape({-1, block});
     return averagePool(blocks.mv(at::full({block}, 1.0 / block, x.options())).view({x.size(0), x.size(1), -1}),
                        size / block, stride / block);
+}
+
+Tensor powerPool(const Tensor& x, Index size) {
+    if (!canFuse(x)) return averagePool(x * x, size, size);
+    // A batch norm that changes nothing.
+    const Tensor moments = at::arange(2, x.options()).unsqueeze(1).repeat({1, x.size(1)});
+    return fusedNormPool(x, moments[1], moments[0], moments, 0, false, Activation::Square, size);
 }
 
 Tensor maxPool(const Tensor& x, Index size) {

@@ -23,6 +23,7 @@ void requireLength(Index length, Index needed);
 
 /// Filters each map of [batch, maps, time] with its own row of [maps, taps].
 [[nodiscard]] Tensor filterMaps(const Tensor& x, const Tensor& taps, Padding padding);
+[[nodiscard]] Tensor filterMaps(const Tensor& x, const Tensor& taps, const Tensor& bias, Padding padding);
 /// Filters every electrode of [batch, electrodes, time] with every row of taps: [batch, filters, electrodes, time].
 [[nodiscard]] Tensor filterElectrodes(const Tensor& x, const Tensor& taps, Padding padding);
 /// Convolves [batch, in, time] with [out, in, taps]. The bias may be undefined, here and below.
@@ -40,6 +41,15 @@ void requireLength(Index length, Index needed);
 /// The [taps] mean and [taps, taps] covariance of all the windows that a filter meets in [rows, time].
 [[nodiscard]] std::pair<Tensor, Tensor> windowMoments(const Tensor& rows, Index taps, Padding padding);
 
+/// Each map's taps and bias, and the filters' [2, filters] mean and variance.
+struct FoldedFilters {
+    Tensor taps, bias, moments;
+};
+/// Takes the batch norm between [filters, taps] and [maps, electrodes] weights into the filters, given the input's
+/// `windowMoments`, which get no gradient. Needs `canFuse`.
+[[nodiscard]] FoldedFilters foldNorm(const Tensor& taps, const Tensor& scale, const Tensor& shift,
+                                     const Tensor& spatial, const std::pair<Tensor, Tensor>& windows, double epsilon);
+
 using cpu::Activation;
 
 /// Batch norm, activation and pooling in one pass; needs `canFuse`. With `measure`, the batch's mean and
@@ -47,7 +57,12 @@ using cpu::Activation;
 [[nodiscard]] Tensor fusedNormPool(const Tensor& x, const Tensor& scale, const Tensor& shift, const Tensor& moments,
                                    double epsilon, bool measure, Activation activation, Index pool);
 
+/// [batch, rows, columns] as a contiguous [batch, columns, rows].
+[[nodiscard]] Tensor turned(const Tensor& x);
+
 [[nodiscard]] Tensor averagePool(const Tensor& x, Index size, Index stride);
+/// The mean square of each pool.
+[[nodiscard]] Tensor powerPool(const Tensor& x, Index size);
 [[nodiscard]] Tensor maxPool(const Tensor& x, Index size);
 [[nodiscard]] Tensor dropValues(const Tensor& x, double rate);
 

@@ -55,9 +55,9 @@ public:
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {
-        const Tensor tokens = norm_(traced(trace, "spatial", first_(x, trace), first_.axis())).mT().contiguous();
-        const Tensor encoded = traced(trace, "attention", encoder_(tokens).mT().contiguous(), first_.axis());
-        return dropout(logPower(averagePool(encoded * encoded, stride_, stride_)), rate_).flatten(1);
+        const Tensor tokens = turned(norm_(traced(trace, "spatial", first_(x, trace), first_.axis())));
+        const Tensor encoded = traced(trace, "attention", turned(encoder_(tokens)), first_.axis());
+        return dropout(logPower(powerPool(encoded, stride_)), rate_).flatten(1);
     }
 
 private:

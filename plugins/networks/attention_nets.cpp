@@ -25,8 +25,7 @@ public:
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {
-        const Tensor tokens =
-            encoder_(embed_(traced(trace, "spatial", first_(x, trace), first_.axis())).mT().contiguous());
+        const Tensor tokens = encoder_(turned(embed_(traced(trace, "spatial", first_(x, trace), first_.axis()))));
         return traced(trace, "attention", tokens.mT(), first_.axis().after(5 * stride_, stride_)).mT().flatten(1);
     }
 

@@ -5,6 +5,7 @@
 #include "models/classical/spatial.h"
 #include "models/first_block.h"
 #include "models/kernels/cpu/parts.h"
+#include "models/kernels/cpu/spectral.h"
 #include "tests/models/fixtures.h"
 
 using namespace evoke;
@@ -62,7 +63,8 @@ private Q_SLOTS:
                 const Tensor variable = x.clone().requires_grad_();
                 for (const bool training : {true, false}) {
                     block.setTraining(training);
-                    compareWithPlain(block, [&] { return block(x); }, {}, true, tolerance);
+                    for (const bool second : {false, true})
+                        compareWithPlain(block, [&] { return block(x); }, {}, second, tolerance);
                     compareWithPlain(block, [&] { return block(variable); }, {variable}, true, tolerance);
                 }
             }
@@ -154,6 +156,31 @@ private Q_SLOTS:
                 for (const bool second : {false, true})
                     compareWithPlain(layer, [&] { return layer(x); }, {x}, second, 1e-4);
             }
+        }
+    }
+
+    void spectralConvolutionsEqualLibtorchs() {
+        for (const auto& [shape, batch, length] : {std::tuple(ConvolutionShape{56, 40, 25, {}, 1, 1, true}, 23, 160),
+                                                   {{25, 50, 10, {}}, 7, 365},
+                                                   {{19, 17, 32, {20, 11}, 1, 1, true}, 5, 333},
+                                                   {{33, 21, 27, {0, 40}}, 2, 2001}}) {
+            const Index outputs = length + shape.padding.left + shape.padding.right - shape.kernel + 1;
+            QVERIFY(cpu::spectralHop({batch, 1, shape.inputs, shape.outputs, shape.kernel, 1, shape.padding.left,
+                                      length, outputs}) > 0);
+            Convolution layer(shape);
+            perturb(layer);
+            const Tensor x = (at::randn({batch, shape.inputs, length}) + 1).requires_grad_();
+            for (const bool second : {false, true})
+                compareWithPlain(layer, [&] { return layer(x); }, {x}, second, 2e-5);
+        }
+    }
+
+    void turningEqualsATranspose() {
+        for (const auto& [rows, columns] : {std::pair(3, 9), {4, 4}, {67, 10}, {40, 133}}) {
+            const Tensor x = at::randn({2, rows, columns}).requires_grad_();
+            const Tensor slopes = at::randn({2, columns, rows});
+            QVERIFY(turned(x).equal(x.mT()));
+            QVERIFY(gradients((turned(x) * slopes).sum(), {x})[0].equal(slopes.mT()));
         }
     }
 

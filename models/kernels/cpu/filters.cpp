@@ -16,9 +16,10 @@ EVOKE_INLINE void slideTaps(const float* signal, const float* weights, std::arra
     }
 }
 
-/// sums[t] += sum over k of weights[k] signal[t+k], for a whole number of vectors.
-template <Size W>
-EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, float* sums, Size outputs) {
+/// sums[t] = start(&sums[t]) + sum over k of weights[k] signal[t+k], for a whole number of vectors.
+template <Size W, typename Start>
+EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, float* sums, Size outputs,
+                        const Start& start) {
     constexpr Size most = 10;
     for (Size left = outputs / W; left > 0;) {
         // Equal blocks, as a small last one would wait for its own sums.
@@ -26,7 +27,7 @@ EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, f
         withConstant<most>(vectors, [&](auto block) EVOKE_INLINED {
             std::array<Floats<W>, block> own;
             EVOKE_UNROLLED
-            for (Size v = 0; v < block; ++v) own[v] = load<W>(sums + v * W);
+            for (Size v = 0; v < block; ++v) own[v] = start(sums + v * W);
             Size k = 0;
             for (; k + 4 * W <= count; k += 4 * W) {
 #pragma GCC unroll 1
@@ -47,41 +48,63 @@ EVOKE_INLINE void slide(const float* signal, const float* weights, Size count, f
     }
 }
 
+/// Calls `work` with each row's number and the row between its zeros. The next row is copied first, because a load
+/// across two recent stores waits for both.
+template <typename Work>
+EVOKE_INLINE void forEachPadded(const float* x, Shape shape, Size left, Size least, const Work& work) {
+    const Size size = std::max(left + shape.length, least);
+    std::vector<float> padded(2 * size);
+    for (Size next = 0; next <= shape.batch * shape.maps; ++next) {
+        if (next < shape.batch * shape.maps)
+            copyRow(x + next * shape.length, shape.length, &padded[next % 2 * size + left]);
+        if (next > 0) work(next - 1, &padded[(next - 1) % 2 * size]);
+    }
+}
+
 template <Size W>
 EVOKE_INLINE void correlateRows(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y,
-                                Size outputs) {
+                                Size outputs, const float* bias) {
     const Size stride = tapCount + W;
-    std::vector<float> padded(std::max(left + shape.length, roundedUp(outputs, W) + stride));
-    std::vector<float> sums(roundedUp(outputs, W));
+    const Size width = roundedUp(outputs, W);
+    std::vector<float> sums(width);
     std::vector<float> weights(shape.maps * stride);
-    for (Size m = 0; m < shape.maps; ++m) copyRow(taps + m * tapCount, tapCount, &weights[m * stride]);
-    for (Size row = 0; row < shape.batch * shape.maps; ++row) {
+    std::vector<std::array<Size, 2>> spans;
+    for (Size m = 0; m < shape.maps; ++m) {
+        const float* own = taps + m * tapCount;
+        copyRow(own, tapCount, &weights[m * stride]);
         // Short kernels are stacked with long ones by padding them with zeros.
-        const float* own = &weights[row % shape.maps * stride];
         Size first = 0;
         Size end = tapCount;
         while (first < end && own[first] == 0) ++first;
         while (first < end && own[end - 1] == 0) --end;
         // A few more zeros cost less than taps that share no loads.
         const Size whole = roundedUp(end - first, 2 * W);
-        copyRow(x + row * shape.length, shape.length, padded.data() + left);
-        std::ranges::fill(sums, 0.0F);
-        slide<W>(padded.data() + first, own + first, whole - (end - first) <= W / 2 ? whole : end - first, sums.data(),
-                 roundedUp(outputs, W));
-        copyRow(sums.data(), outputs, y + row * outputs);
+        spans.push_back({first, whole - (end - first) <= W / 2 ? whole : end - first});
     }
+    Size map = 0;
+    forEachPadded(x, shape, left, width + stride, [&](Size row, const float* padded) EVOKE_INLINED {
+        const auto [first, count] = spans[map];
+        // A row may spill into the next, which is written after it.
+        float* place = row * outputs + width <= shape.batch * shape.maps * outputs ? y + row * outputs : sums.data();
+        const Floats<W> start = Floats<W>{} + (bias != nullptr ? bias[map] : 0);
+        slide<W>(padded + first, &weights[map * stride + first], count, place, width,
+                 [=](const float*) EVOKE_INLINED { return start; });
+        if (place == sums.data()) copyRow(place, outputs, y + row * outputs);
+        map = map + 1 < shape.maps ? map + 1 : 0;
+    });
 }
 
 template <Size W>
 EVOKE_INLINE void correlateTapRows(const float* x, Shape shape, const float* y, Size outputs, Size left, float* taps,
                                    Size tapCount) {
     const Size width = roundedUp(tapCount, W);
-    std::vector<float> padded(std::max(left + shape.length, outputs + width));
     std::vector<float> sums(shape.maps * width);
-    for (Size row = 0; row < shape.batch * shape.maps; ++row) {
-        copyRow(x + row * shape.length, shape.length, padded.data() + left);
-        slide<W>(padded.data(), y + row * outputs, outputs, sums.data() + row % shape.maps * width, width);
-    }
+    Size map = 0;
+    forEachPadded(x, shape, left, outputs + width, [&](Size row, const float* padded) EVOKE_INLINED {
+        slide<W>(padded, y + row * outputs, outputs, &sums[map * width], width,
+                 [](const float* sum) EVOKE_INLINED { return load<W>(sum); });
+        map = map + 1 < shape.maps ? map + 1 : 0;
+    });
     for (Size m = 0; m < shape.maps; ++m) copyRow(sums.data() + m * width, tapCount, taps + m * tapCount);
 }
 
@@ -135,11 +158,12 @@ EVOKE_INLINE void lagProductRows(const float* x, Size rows, Size length, Size la
 
 } // namespace
 
-void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs) {
+void correlate(const float* x, Shape shape, const float* taps, Size tapCount, Size left, float* y, Size outputs,
+               const float* bias) {
     inParts(shape.batch, shape.maps * outputs * (tapCount + 8), [&](Size first, Size end) {
         dispatch([&](auto width) EVOKE_INLINED {
             correlateRows<width>(x + first * shape.maps * shape.length, {end - first, shape.maps, shape.length}, taps,
-                                 tapCount, left, y + first * shape.maps * outputs, outputs);
+                                 tapCount, left, y + first * shape.maps * outputs, outputs, bias);
         });
     });
 }

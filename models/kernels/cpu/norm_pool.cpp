@@ -63,13 +63,21 @@ struct RowBlocks {
     [[nodiscard]] std::vector<float> buffer() const {
         return std::vector<float>(roundedUp(rows * shape.length, widestVector));
     }
+    /// Asks for the row of the next block, whose distance the processor does not foresee.
+    EVOKE_INLINE void fetchAhead(const float* x, Size trial, Size map) const {
+        if (trial + rows >= shape.batch || shape.batch * shape.maps * shape.length < 1 << 20) return;
+        for (Size t = 0; t < shape.length; t += 16)
+            __builtin_prefetch(x + ((trial + rows) * shape.maps + map) * shape.length + t);
+    }
     /// Calls `work` with each block's first trial and number of trials, after gathering it into `values`.
     template <typename Work>
     EVOKE_INLINE void forEach(const float* x, Size map, float* values, const Work& work) const {
         for (Size first = 0; first < shape.batch; first += rows) {
             const Size count = std::min(rows, shape.batch - first);
-            for (Size b = 0; b < count; ++b)
+            for (Size b = 0; b < count; ++b) {
+                fetchAhead(x, first + b, map);
                 copyRow(x + ((first + b) * shape.maps + map) * shape.length, shape.length, values + b * shape.length);
+            }
             work(first, count);
         }
     }
@@ -156,9 +164,11 @@ EVOKE_INLINE void normPoolMaps(const NormPool job, const float* x, float* y, Siz
                 });
             });
             withPool(job.pool, [&](auto pool) EVOKE_INLINED {
-                for (Size b = 0; b < rows; ++b)
+                for (Size b = 0; b < rows; ++b) {
+                    if (pool == 1) blocks.fetchAhead(y, first + b, m);
                     poolRow(job.activation, values + b * shape.length, pool, outputs,
                             y + ((first + b) * shape.maps + m) * outputs);
+                }
             });
         });
     }
@@ -196,6 +206,8 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
             withPool(job.pool, [&](auto pool) EVOKE_INLINED {
                 for (Size b = 0; b < rows; ++b) {
                     float* own = slopes + b * shape.length;
+                    blocks.fetchAhead(dx, first + b, m);
+                    if (pool == 1) blocks.fetchAhead(dy, first + b, m);
                     unpoolRow(job.activation, active + b * shape.length, pool, outputs,
                               dy + ((first + b) * shape.maps + m) * outputs, own);
                     for (Size t = outputs * pool; t < shape.length; ++t) own[t] = 0;
@@ -211,6 +223,8 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
         const float meanProduct = job.measure ? dScale[m] * inverse / (shape.batch * shape.length) : 0;
         for (Size b = 0; b < shape.batch; ++b) {
             const Size start = (b * shape.maps + m) * shape.length;
+            blocks.fetchAhead(x, b, m);
+            blocks.fetchAhead(dx, b, m);
 #pragma omp simd
             for (Size i = start; i < start + shape.length; ++i)
                 dx[i] = gain * (dx[i] - meanSlope - (x[i] - centre) * meanProduct);

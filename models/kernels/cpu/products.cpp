@@ -1,5 +1,6 @@
 #include "models/kernels/cpu/products.h"
 
+#include "models/kernels/cpu/spectral.h"
 #include "models/kernels/cpu/vectors.h"
 
 namespace evoke::cpu {
@@ -215,11 +216,13 @@ void multiply(const Product& job) {
 }
 
 void convolve(const Convolving& job, const Strided& x, const float* weights, const float* bias, const Strided& y) {
+    if (const Size hop = spectralHop(job)) return convolveSpectra(job, hop, x, weights, bias, y);
     inParts(job.batch, costOfTrial(job),
             [&](Size first, Size end) { convolveTrials(job, x, weights, bias, y, first, end); });
 }
 
 void convolveWeights(const Convolving& job, const Strided& x, const Strided& y, float* weights) {
+    if (const Size hop = spectralHop(job)) return convolveWeightSpectra(job, hop, x, y, weights);
     sumInParts(job.batch, costOfTrial(job), weights, job.groups * job.outputs * job.inputs * job.taps,
                [&](Size first, Size end, float* part) { addWeightGradients(job, x, y, first, end, part); });
 }
