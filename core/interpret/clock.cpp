@@ -4,6 +4,7 @@
 
 #include "core/base/error.h"
 #include "core/interpret/time_stamps.h"
+#include "core/interpret/vocabulary.h"
 
 namespace evoke {
 namespace {
@@ -11,8 +12,7 @@ namespace {
 /// Time stamps in seconds. Their unit is the stated one, or follows from the size of a date, or from a known rate.
 Numbers stampsInSeconds(const StatedFacts& facts, double rate) {
     Vector stamps = toVector(facts.stamps);
-    const double first = stamps[0];
-    stamps *= facts.secondsPerStamp.value_or(first > 1e17 ? 1e-9 : first > 1e14 ? 1e-6 : first > 1e11 ? 1e-3 : 1);
+    stamps *= facts.secondsPerStamp.value_or(secondsPerStampOfSize(stamps[0]));
     const Index last = std::min<Index>(stamps.size() - 1, 2000);
     const Numbers steps = toNumbers((stamps.segment(1, last) - stamps.head(last)).eval());
     const double pace = quantile(steps, 0.5) * rate;

@@ -89,15 +89,17 @@ Events placeMarks(const MarkList& list, const Clock& clock, Recording& recording
         const Mark& mark = list.marks[i];
         events.push_back({samples[i], mark.label});
         const double begin = clock.place(mark.at, timing, list.date).sample;
-        if ((mark.isBreak || marksBoundary(mark.label)) && begin > 0) {
+        const bool isDescribed = marksBoundary(mark.description) || marksBadSpan(mark.description, mark.duration > 0);
+        const QString& sign = isDescribed ? mark.description : mark.label;
+        if ((mark.isBreak || marksBoundary(sign)) && begin > 0) {
             // EEGLAB puts a cut halfway between two samples, which rounds to the later.
             recording.boundaries.push_back(nearestSample(begin));
-            if (!cuts.contains(mark.label)) cuts << mark.label;
-        } else if (marksBadSpan(mark.label, mark.duration > 0)) {
+            if (!cuts.contains(sign)) cuts << sign;
+        } else if (marksBadSpan(sign, mark.duration > 0)) {
             const double end = clock.place(mark.at + std::max(0.0, mark.duration), timing, list.date).sample;
             const Index first = nearestSample(begin);
             const Index last = std::max(first + (samples[i] >= 0 ? 1 : 0), nearestSample(end));
-            if (last > first) recording.badSpans.push_back({first, last, mark.label});
+            if (last > first) recording.badSpans.push_back({first, last, sign, mark.label});
         }
     }
     recording.decide("events", Message("%1 events come from %2.", events.size(), list.source),

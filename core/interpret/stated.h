@@ -56,6 +56,8 @@ struct Mark {
     double duration = 0;
     /// Whether the format itself defines it as a break in the signal.
     bool isBreak = false;
+    /// Where the study takes the label from another column. It can still mark a boundary or a bad span.
+    QString description;
 };
 
 struct MarkList {

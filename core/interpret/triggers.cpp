@@ -145,6 +145,27 @@ Index dropReleases(const Numbers& codes, Indices& onsets) {
     });
 }
 
+/// Among states or labels, a step is an event. But a high bit that only ever comes and goes while the others stay is a
+/// button on a wire of its own. Removes the onsets at which it falls.
+Index dropButtonReleases(const Numbers& codes, Indices& onsets) {
+    Index buttons = 0;
+    for (Index bit = 64; bit <= triggerBits; bit *= 2) {
+        Index alone = 0;
+        Index withOthers = 0;
+        for (const Index i : onsets) {
+            if (i == 0 || !isBitPattern(codes[i])) continue;
+            const Index changed = bitsOf(codes[i]) ^ bitsOf(codes[i - 1]);
+            if ((changed & bit) != 0) ++(changed == bit ? alone : withOthers);
+        }
+        if (alone >= 4 && alone >= 10 * withOthers) buttons |= bit;
+    }
+    return std::erase_if(onsets, [&](Index i) {
+        if (i == 0 || !isBitPattern(codes[i]) || !isBitPattern(codes[i - 1])) return false;
+        const Index changed = bitsOf(codes[i]) ^ bitsOf(codes[i - 1]);
+        return (changed & ~buttons) == 0 && (changed & bitsOf(codes[i])) == 0;
+    });
+}
+
 /// Onsets at which a code comes back after a briefer one has taken its place.
 Index interruptions(const Numbers& codes, const Indices& onsets) {
     Index count = 0;
@@ -178,7 +199,10 @@ std::vector<Event> eventsOf(CodeLine line, const Clock& clock, const ReadOptions
     }
     Indices onsets = line.words.isEmpty() ? onsetsIn(line.values, 0.0) : onsetsIn(line.words, QString());
     const bool mayOverlap = !line.holdsLabels && line.words.isEmpty() && holdsPulses(line.values, onsets);
-    if (const Index releases = mayOverlap ? dropReleases(line.values, onsets) : 0; releases > 0) {
+    const Index releases = mayOverlap             ? dropReleases(line.values, onsets)
+                           : line.words.isEmpty() ? dropButtonReleases(line.values, onsets)
+                                                  : 0;
+    if (releases > 0) {
         recording.warnings << Message(
             "Codes overlap on %1. Its %2 returns to a code that was still held are no events, and a code that began "
             "during another shows as their sum; data.trigger_mask separates them.",
@@ -240,7 +264,10 @@ CodeLine codeLineOf(const StatedFacts& facts, Index channel, const ReadOptions& 
     // A status word keeps its system bits when the file is converted.
     if (stated.nameInFile.compare("Status", Qt::CaseInsensitive) == 0) {
         const auto high = std::ranges::count_if(line.values, [](double code) { return std::abs(code) > triggerBits; });
-        line.isStatusWord = line.isStatusWord || 2 * high > std::ssize(line.values);
+        // MNE-Python keeps only the lowest of them.
+        const bool keepsOne =
+            std::ranges::count(line.values, newEpochBit) > 0 && std::ranges::max(line.values) < 2 * newEpochBit;
+        line.isStatusWord = line.isStatusWord || keepsOne || 2 * high > std::ssize(line.values);
     }
     return line;
 }

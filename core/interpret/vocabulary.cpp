@@ -19,23 +19,42 @@ QString bareName(const QString& name) {
 
 bool namesLabels(const QString& name) {
     static const auto labels = wordsLike(
-        R"(^((event[ _]?)?(markers?|mrk)|(feedback)?events?|labels?|annotations?)[ _-]?(\d+|ch(an(nel)?)?|codes?|id|value(int)?)?$|^elements$)");
+        R"(^((event[ _]?)?(markers?|mrk|mkr)|(feedback)?events?|labels?|annotations?)[ _-]?(\d+|ch(an(nel)?)?|codes?|id|value(int)?)?$|^elements$)");
     return bareName(name).contains(labels);
+}
+
+std::optional<TimeName> timeNamedBy(const QString& name) {
+    static const auto time = wordsLike(
+        R"(^(?:(?<plain>t|secs?|seconds|time ?_?(?:stamp)?s?)|(?:(?:lsl|unix|utc|device|system|local|abs|absolute|elapsed|sample|eeg))"
+        R"([ _.-]?)?(?:date[ _]?)?time[ _]?(?:stamp)?s?|elapsed)[ _.]*[(\[]?(?:s|secs?|seconds|(?<ms>ms|msecs?|millis(?:econds)?)|)"
+        R"((?<us>[uµμ]s|usec|micros(?:econds)?)|(?<ns>ns|nanos(?:econds)?))?[)\]]?(?::.*)?$)");
+    const auto match = time.match(name.trimmed());
+    if (!match.hasMatch()) return std::nullopt;
+    TimeName found{.isPlain = match.hasCaptured("plain")};
+    for (const auto& [unit, seconds] : {std::pair("ms", 1e-3), {"us", 1e-6}, {"ns", 1e-9}}) {
+        if (match.hasCaptured(unit)) found.secondsPerStamp = seconds;
+    }
+    return found;
+}
+
+double secondsPerStampOfSize(double stamp) {
+    return stamp > 1e17 ? 1e-9 : stamp > 1e14 ? 1e-6 : stamp > 1e11 ? 1e-3 : 1;
 }
 
 ChannelKind kindOfName(const QString& name) {
     static const auto trigger = wordsLike(
-        R"(^(status|(trig(ger)?s?|trg|stim(ulus|uli)?|ttl)[ _-]?(\d+|ch(an(nel)?)?|codes?|line|in)?|(sti|din)[ _]?\d+)$)");
+        R"(^(status|(trig(ger)?s?|trg|stim(ulus|uli)?|ttl)[ _-]?(\d+|ch(an(nel)?)?|codes?|line|in)?|(sti|din)[ _]?\d+|sti)$)");
     static const auto clock = wordsLike(R"(^(t|times?|seconds|time[ _]?stamps?)$)");
-    static const auto eye = wordsLike(R"(EOG|^(LOC|ROC)\b|^[HV]EO[LRUD]?[ _+-]?\d?$|^[LIS]O[12]$|^EYE)");
+    static const auto eye = wordsLike(
+        R"(EOG|^(LOC|ROC)\b|^[HV]EO[LRUD]?[ _+-]?\d?$|^[LIS]O[12]$|^[LR][HV]E$|^((LEFT|RIGHT|[LR])[ _-]?)?EYE)");
     static const auto heart = wordsLike("E[CK]G");
     static const auto muscle = wordsLike("EMG");
     static const auto sensor = wordsLike(
-        R"(RESP|GSR|TEMP|S[AP]O2|PLET|AUX|ACCEL|GYRO|TRIG|^(POL|MISC|PPG|EDA\b|PHOTO|ERG\d|(ACC|MAG)[ _]?[XYZ\d]|[XYZ]_dir))");
+        R"(RESP|GSR|TEMP|S[AP]O2|PLET|AUX|ACCEL|GYRO|TRIG|^(POL|MISC|PPG|EDA\b|PHOTO|ERG\d|(ACC|MAG)[ _.-]?[XYZ\d]|[XYZ]_dir))");
     static const auto service = wordsLike(
-        R"(COUNTER|INTERPOLAT|BATTERY|MARKER|TIME[ _]?STAMP|IMPEDANCE|QUALITY|VALIDATION|^RAW_?CQ$|^(CQ|EQ|MOT|POW|PM|HSI)[._]|)"
+        R"(COUNTER|INTERPOLAT|BATTERY|MARKER|TIME[ _]?STAMP|IMPEDANCE|QUALITY|VALIDATION|^RAW_?CQ$|[._][CE]Q$|^(CQ|EQ|MOT|POW|PM|HSI)[._]|)"
         R"(^(FE|MC)\.[A-Z]|^ADC_?(STATUS|SEQ)|FLAG$|^HighBit|SATURAT|^TIME[ _]?OFFSET|^DELTA[ _]?T(IME)?$|)"
-        R"(^(SYNC|PACKET|FwBuffer|FwClock|HeadBandOn|STIMULUS|EVENT[ _])|^(SAMPLE|PACKAGE)[ _]?(INDEX|NUM\w*|NO)?$|)"
+        R"(^(SYNC|PACKET|FwBuffer|FwClock|HeadBandOn|STIMULUS|EVENT[ _]|(EVENT|STIM)[ _]?TYPE)|^(SAMPLE|PACKAGE)[ _]?(INDEX|NUM\w*|NO)?$|)"
         R"(^(CLASS|TARGET|IS_?TARGET|CONDITION|TRIAL|EPOCH|BLOCK|RUN|SESSION|SUBJECT|PARTICIPANT)(ES|S|[ _]?(ID|LABEL|TYPE|NUM\w*))?$)");
     const QString bare = bareName(name);
     if (bare.contains(trigger) || namesLabels(name)) return ChannelKind::Trigger;

@@ -11,6 +11,16 @@ namespace evoke {
 [[nodiscard]] std::optional<ChannelKind> kindOfType(const QString& type);
 /// Whether a trigger channel of this name is written by software, one label at a time, and not by wires.
 [[nodiscard]] bool namesLabels(const QString& name);
+/// What a column's name says of the times in it.
+struct TimeName {
+    /// Whether it is just a word for time. One such as `lsl_timestamp` counts only where there is no such column.
+    bool isPlain = false;
+    /// None for seconds too, as a column of them may be of any unit all the same.
+    std::optional<double> secondsPerStamp;
+};
+[[nodiscard]] std::optional<TimeName> timeNamedBy(const QString& name);
+/// Of a time whose unit is not stated. One too large for seconds since 1970 counts a smaller unit.
+[[nodiscard]] double secondsPerStampOfSize(double stamp);
 /// Whether the unit is known to measure something other than a voltage.
 [[nodiscard]] bool isOtherUnit(const QString& unit);
 /// Whether the unit field is empty, or says as much.

@@ -5,8 +5,10 @@
 #include <cmath>
 
 #include "core/base/error.h"
+#include "core/interpret/vocabulary.h"
 #include "core/io/array_file.h"
 #include "core/io/formats.h"
+#include "core/io/table_parts.h"
 #include "core/text/table.h"
 #include "core/text/text.h"
 
@@ -24,13 +26,18 @@ MarkList plainEventRows(const Table& table) {
     return list;
 }
 
-Indices labelColumns(const Table& table, const QString& column) {
-    if (!column.isEmpty()) return {table.require({column})};
+Indices usualLabelColumns(const Table& table) {
     Indices labels;
     for (const char* usual :
          {"trial_type", "label", "type", "event", "description", "class", "marker", "value", "code"}) {
         if (table.find({usual}) >= 0) labels.push_back(table.find({usual}));
     }
+    return labels;
+}
+
+Indices labelColumns(const Table& table, const QString& column) {
+    if (!column.isEmpty()) return {table.require({column})};
+    Indices labels = usualLabelColumns(table);
     if (labels.empty() && table.find({"duration"}) < 0) labels.push_back(table.require({"label"}));
     return labels;
 }
@@ -55,32 +62,54 @@ MarkList tableMarks(const Table& table, const QString& column, Messages& warning
         refuse("the table has no header, so its onsets could be seconds or samples. Add a row such as 'onset,label'.");
     }
     Index onset = table.find({"onset", "onset_s", "time", "seconds", "timestamp", "timestamps"});
+    if (onset < 0 && table.find({"sample"}) < 0)
+        onset = timeColumn(QStringList(table.header).replaceInStrings("onset", "time", Qt::CaseInsensitive));
     const QString unit = table.units.value(onset).toLower();
     const bool inSeconds = onset >= 0 && unit != "samples";
     if (onset < 0) onset = table.require({"onset", "sample"});
-    const auto secondsPer = [&](Index own) { return table.units.value(own).startsWith("ms") ? 1e-3 : 1.0; };
-    const Index duration = table.find({"duration"});
+    const auto secondsPer = [&](Index own) { return secondsPerUnit(table, own) > 0 ? secondsPerUnit(table, own) : 1; };
+    const Index duration = table.find({"duration", "duration_s", "duration (s)", "duration_ms", "duration (ms)"});
+    const double onsetUnit = secondsPer(onset);
+    const bool sharesUnit = table.units.isEmpty() && duration == table.find({"duration"});
+    const double durationUnit = sharesUnit ? onsetUnit : secondsPer(duration);
+    const Indices descriptions = column.isEmpty() ? Indices() : usualLabelColumns(table);
     const Indices labels = labelColumns(table, column);
     MarkList list{.timings = inSeconds ? std::vector{Timing::Seconds, Timing::Stamps}
                                        : std::vector{Timing::StoredSamples, Timing::AcquiredSamples}};
     bool onsetsAreDates = false;
+    bool lacksDay = false;
     for (Index row = 0; row < table.rowCount(); ++row) {
         const QStringList cells = table.texts(row);
         if (cells[onset] == "n/a") continue;
-        const double moment = inSeconds && cells[onset].count(':') > 1 ? parseMoment(cells[onset]) : NAN;
-        if (list.marks.empty()) onsetsAreDates = std::isfinite(moment);
-        const double at = onsetsAreDates && std::isfinite(moment)
-                              ? moment
-                              : requireNumber(cells[onset], Message("the onset on line %1", table.lineNumber(row))) *
-                                    secondsPer(onset);
-        const auto named = std::ranges::find_if(labels, [&](Index i) { return !isMissing(cells[i].toStdString()); });
-        list.marks.push_back({at, named == labels.end() ? "n/a" : cells[*named],
-                              parseNumber(cells.value(duration)).value_or(0) * secondsPer(duration)});
+        // Two bare fields could be hours or minutes.
+        const bool isMoment = cells[onset].count(':') + cells[onset].count('.') > 1;
+        double moment = inSeconds && isMoment ? parseMoment(cells[onset]) : NAN;
+        if (list.marks.empty()) {
+            onsetsAreDates = std::isfinite(moment);
+            lacksDay = onsetsAreDates && !cells[onset].contains('-');
+        } else if (lacksDay) {
+            moment = pastMidnight(moment, list.marks.back().at);
+        }
+        double at =
+            onsetsAreDates && std::isfinite(moment)
+                ? moment
+                : requireNumber(cells[onset], Message("the onset on line %1", table.lineNumber(row))) * onsetUnit;
+        if (inSeconds) at *= secondsPerStampOfSize(at);
+        const auto firstOf = [&](const Indices& columns) {
+            const auto named =
+                std::ranges::find_if(columns, [&](Index i) { return !isMissing(cells[i].toStdString()); });
+            return named == columns.end() ? QString("n/a") : cells[*named];
+        };
+        list.marks.push_back({.at = at,
+                              .label = firstOf(labels),
+                              .duration = parseNumber(cells.value(duration)).value_or(0) * durationUnit,
+                              .description = firstOf(descriptions)});
     }
     if (const Index untimed = table.rowCount() - std::ssize(list.marks); untimed > 0)
         warnings << Message("Events whose onset is n/a are left out: %1 of %2.", untimed, table.rowCount());
     warnings << table.warnings;
     if (inSeconds) followDates(table, onsetsAreDates, list);
+    if (lacksDay) list.timings.push_back(Timing::Stamps);
     return list;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/base/error.h"
 #include "core/base/files.h"
+#include "core/interpret/vocabulary.h"
 #include "core/io/trial_table.h"
 #include "core/text/text.h"
 
@@ -83,6 +84,29 @@ bool timesRepeat(const Table& table, Index column) {
         if (timeAt(row) == timeAt(0)) return timeAt(row + 1) == timeAt(1);
     }
     return false;
+}
+
+Index timeColumn(const QStringList& names) {
+    // Emotiv splits one time into seconds and milliseconds, of which neither is a clock.
+    const auto isPart = [&](const QString& name) {
+        return name.startsWith("TIME_STAMP_") && names.contains("TIME_STAMP_s") && names.contains("TIME_STAMP_ms");
+    };
+    Index found = -1;
+    for (Index i = 0; i < names.size(); ++i) {
+        const auto named = isPart(names[i]) ? std::nullopt : timeNamedBy(names[i]);
+        if (named && named->isPlain) return i;
+        if (named && found < 0) found = i;
+    }
+    return found;
+}
+
+double secondsPerUnit(const Table& table, Index column) {
+    static const QRegularExpression span("^(onset|duration)", QRegularExpression::CaseInsensitiveOption);
+    for (const QString& name :
+         {"time " + table.units.value(column), table.header.value(column).replace(span, "time")}) {
+        if (const auto named = timeNamedBy(name); named && named->secondsPerStamp) return *named->secondsPerStamp;
+    }
+    return table.header.value(column).contains("ms", Qt::CaseInsensitive) ? 1e-3 : 0;
 }
 
 Index labelColumn(const Table& table) {

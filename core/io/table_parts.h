@@ -23,4 +23,9 @@ using TablePart = QMap<QString, QString>;
 /// "1.0" is 1, as a table that went through an array of floats spells it.
 [[nodiscard]] QString plainCode(std::string_view cell);
 
+/// Among these names of columns; -1 if none is a time's.
+[[nodiscard]] Index timeColumn(const QStringList& names);
+/// From a time column's name or unit; 0 unless that is below a second.
+[[nodiscard]] double secondsPerUnit(const Table& table, Index column);
+
 } // namespace evoke

@@ -89,10 +89,8 @@ QStringList columnNames(const Table& table) {
 }
 
 Columns classifyColumns(const Table& table, const ReadOptions& options) {
-    static const QRegularExpression time(
-        R"(^(t|secs?|seconds|time ?_?(stamps?|s|ms|sec)?)(:.*|\s*[(\[](m?s|sec)[)\]])?$)", anyCase);
     static const QRegularExpression counter(
-        R"(^(|index|(sample|row)[ _]?(index|number|no)?|counter|epoch|unnamed.*|timestamp.*|event (date|duration))$)",
+        R"(^(|index|(sample|row)[ _]?(index|number|no)?|counter|epoch|unnamed.*|timestamp.*|event (date|duration)|sampling[ _]?rate)$)",
         anyCase);
     static const QRegularExpression device("^(EXG Channel|RAW_(TP|AF|FP)\\d)", anyCase);
     Columns columns{.names = columnNames(table)};
@@ -113,14 +111,15 @@ Columns classifyColumns(const Table& table, const ReadOptions& options) {
         given[found] = "trigger";
     columns.time =
         options.variables.contains("time") ? table.require({options.variables["time"]}) : given.indexOf("time");
+    QStringList open = names;
+    for (Index i = 0; i < names.size(); ++i) {
+        if (!given[i].isEmpty() || i == columns.named) open[i].clear();
+    }
+    if (columns.time < 0) columns.time = timeColumn(open);
     for (Index i = 0; i < names.size(); ++i) {
         const bool isGiven = !given[i].isEmpty() || i == columns.named;
-        if (!isGiven && names[i].contains(time)) {
-            if (columns.time < 0) columns.time = i;
-        } else if (i == columns.time || i == columns.joinedEvents) {
-            continue;
-        } else if (i == columns.named || given[i] == "trigger" ||
-                   (!isGiven && kindOfName(names[i]) == ChannelKind::Trigger)) {
+        if (i == columns.time || i == columns.joinedEvents || timeNamedBy(open[i])) continue;
+        if (i == columns.named || given[i] == "trigger" || (!isGiven && kindOfName(names[i]) == ChannelKind::Trigger)) {
             columns.channels.push_back(i);
             columns.codes.push_back(i);
         } else if ((isGiven && given[i] != "other") ||
@@ -152,7 +151,19 @@ bool holdsWords(const Table& table, Index column, bool anyWord) {
     return hasWord;
 }
 
+bool isEmptyColumn(const Table& table, Index column) {
+    for (Index row = 0; row < table.rowCount(); ++row) {
+        const auto cells = table.cells(row);
+        if (column < std::ssize(cells) && !cells[column].empty()) return false;
+    }
+    return true;
+}
+
 void addChannels(const Table& table, const ReadOptions& options, Columns& columns, StatedFacts& facts) {
+    static const QRegularExpression remarks("^(comments?|notes?|remarks?|descriptions?)$", anyCase);
+    std::erase_if(columns.channels, [&](Index column) {
+        return !columns.isCode(column) && columns.names[column].contains(remarks) && isEmptyColumn(table, column);
+    });
     std::erase_if(columns.channels, [&](Index column) {
         const bool isSignal = kindOfName(columns.names[column]) != ChannelKind::Other;
         if (columns.isCode(column) || !holdsWords(table, column, !isSignal)) return false;
@@ -240,6 +251,8 @@ void readRows(const Table& table, const Columns& columns, const ReadOptions& opt
             facts.stamps.push_back(number ? *number : parseMoment(QString::fromUtf8(cell.data(), std::ssize(cell))));
             // Dates share their clock with a table of events that has dates too.
             if (!number && length == 0 && std::isfinite(facts.stamps[0])) facts.date = facts.stamps[0];
+            if (!number && length > 0)
+                facts.stamps.back() = pastMidnight(facts.stamps.back(), facts.stamps[length - 1]);
         }
         ++length;
     }
@@ -289,12 +302,13 @@ StatedFacts readTextRecording(const QString& path, const ReadOptions& options) {
     readRows(table, columns, options, facts);
     facts.warnings << unusedPersonColumn(table, options);
     const QString timeName = columns.names.value(columns.time);
-    if (timeName.contains("ms", Qt::CaseInsensitive) || table.units.value(columns.time).startsWith("ms"))
-        facts.secondsPerStamp = 1e-3;
+    if (const double seconds = secondsPerUnit(table, columns.time); seconds > 0) facts.secondsPerStamp = seconds;
     static const QRegularExpression inHeader(R"(:(\d+(?:\.\d+)?)Hz$)");
     const QString stated =
         preambleValue(table, R"((?:sampl\w*[ _](?:rate|frequency)|sampling|sfreq|srate)\W+(?:eeg_)?(\d+(?:[.,]\d+)?))");
     facts.sfreq = parseNumber(stated).value_or(inHeader.match(timeName).captured(1).toDouble());
+    // OpenViBE's older tables state it in a column of their first row.
+    if (facts.sfreq == 0) facts.sfreq = parseNumber(table.texts(0).value(table.find({"Sampling Rate"}))).value_or(0);
     findStackedEpochs(facts);
     return facts;
 }

@@ -25,7 +25,7 @@ struct Stream {
 
     [[nodiscard]] bool isTypedAsMarkers() const {
         static const QRegularExpression markers("^(marker|event|trig|stim)", QRegularExpression::CaseInsensitiveOption);
-        return type.contains(markers);
+        return (type.isEmpty() && channels.size() == 1 ? name : type).contains(markers);
     }
 };
 

@@ -1,6 +1,7 @@
 #include "core/io/xdf_clock.h"
 
 #include <cmath>
+#include <span>
 
 #include "core/base/error.h"
 
@@ -28,7 +29,8 @@ std::vector<Offsets> splitAtResets(const Offsets& offsets) {
     return stretches;
 }
 
-/// A lone measurement far from the others, which agree, is a bad one and no reset.
+/// A lone measurement far from the others, which agree, is a bad one and no reset. So are several, if the clock is as
+/// before after them.
 Offsets withoutLoneOffsets(const Offsets& offsets) {
     const std::vector<Offsets> stretches = splitAtResets(offsets);
     const bool hasLongOne = std::ranges::any_of(stretches, [](const Offsets& own) { return own.size() > 2; });
@@ -42,7 +44,14 @@ Offsets withoutLoneOffsets(const Offsets& offsets) {
         };
         // A clock that was reset differs by the time that its computer had been up.
         const bool isBad = own.size() == 1 && (hasLongOne || (offsets.size() < 10 && others(1) == 0 && others(60) > 1));
-        if (!isBad) sound.insert(sound.end(), own.begin(), own.end());
+        const bool isUndone =
+            !sound.empty() &&
+            std::ranges::any_of(std::span(&own + 1, stretches.data() + stretches.size()), [&](const Offsets& later) {
+                return later[0].time > sound.back().time && std::abs(later[0].offset - sound.back().offset) < 1;
+            });
+        const bool departs = !sound.empty() && std::abs(own[0].offset - sound.back().offset) >= 1;
+        if (!isBad && !(departs && isUndone && 2 * own.size() < offsets.size()))
+            sound.insert(sound.end(), own.begin(), own.end());
     }
     return sound.empty() ? offsets : sound;
 }

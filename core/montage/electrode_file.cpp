@@ -109,8 +109,9 @@ std::vector<Electrode> readElectrodeTable(const QString& path, bool eeglabAxes) 
 /// 0 for the nasion, 1 and 2 for the left and right ear points; -1 for any other name.
 Index landmarkOf(const QString& name) {
     static const QRegularExpression landmark(
-        "^(?:fid[ _]?)?(?:(nz|nas|nasion|nose)|(lpa|lhj|left(?:[ _]?ear)?|(?<=fid)t9)|(rpa|rhj|right(?:[ "
-        "_]?ear)?|(?<=fid)t10))$",
+        "^(?:fid[ _]?)?(?:(nz|nas?|nasion|nose)|"
+        "(lpa|lhj|al|left(?:[ _]?(?:ear|pa|(?:pre[ _-]?)?auricular))?|(?<=fid)t9)|"
+        "(rpa|rhj|ar|right(?:[ _]?(?:ear|pa|(?:pre[ _-]?)?auricular))?|(?<=fid)t10))$",
         QRegularExpression::CaseInsensitiveOption);
     const auto match = landmark.match(name);
     return match.hasMatch() ? match.lastCapturedIndex() - 1 : -1;

@@ -74,7 +74,7 @@ Matrix kernelRows(const std::vector<Position>& sources, const std::vector<Positi
 
 QString undecorated(const QString& name) {
     static const QRegularExpression decoration(
-        R"(^(EEG[ _.:-]*|RAW_)(?=[A-Z])|[ _-]+(REF|LE|AR|AVG?|CAR|A1A2|[AM][12])$|[. ]+$)");
+        R"(^(EEG[ _.:-]*|RAW_)(?=[A-Z])|[ _-]+(REF|LE|AR|AVG?|CAR|[AM]1[+/]?[AM]2|[AM][12])$|[. ]+$)");
     return name.trimmed().toUpper().remove(decoration);
 }
 

@@ -46,6 +46,8 @@ struct BadSpan {
     Index begin = 0;
     Index end = 0;
     QString label;
+    /// The label of the event that it is, which may be another.
+    QString event;
 };
 
 /// One thing that was settled about a file's meaning.

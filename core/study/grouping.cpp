@@ -151,7 +151,7 @@ bool otherWordsMayTell(const QStringList& stems, const NameFields& fields) {
     static const QRegularExpression unusual(
         R"(^(?!(.|train\w*|test\w*|eval\w*|calib\w*|pre|post|rest|task|left|right|online|offline)$))");
     static const QRegularExpression group(
-        R"(^(controls?|ctr?l|con|patients?|pat|healthy|hc|pd|ad|sz|young|old|elderly|male|female|(grp|group|site|cohort)\w*)$)");
+        R"(^(controls?|ctr?l|con|patients?|pat|healthy|hc|td|pd|ad|sz|scz|mci|mdd|asd|adhd|ocd|ptsd|young|old|elderly|male|female|(grp|group|site|cohort)\w*)$)");
     const QStringList words = wordsIn(stems, fields.isSpeltOut ? group : unusual);
     std::map<QString, QString> wordsOfPerson;
     for (Index i = 0; i < stems.size(); ++i) {
@@ -159,6 +159,25 @@ bool otherWordsMayTell(const QStringList& stems, const NameFields& fields) {
             return true;
     }
     return !fields.isSpeltOut && Field{{}, words}.distinct() > 1 && !samePartition(words, fields.subject.values);
+}
+
+/// Whether the names can number the people in another way: by a second label, as in `S1_ID03`; by the first of three
+/// digits, as in `S101`, `S102`, `S201`; or without a label's end, as in `sub-annaPre`.
+bool numbersMayMislead(const QStringList& stems, const std::vector<Field>& pieces, const NameFields& fields) {
+    const QStringList& values = fields.subject.values;
+    static const QRegularExpression threeDigits(R"(^[1-9]\d\d$)");
+    static const QRegularExpression occasion("(?i)(pre|post)$");
+    if (values.filter(threeDigits).size() == values.size() &&
+        sliceOf(fields.subject, 1, 2).distinct() < fields.subject.distinct())
+        return true;
+    if (Field{{}, QStringList(values).replaceInStrings(occasion, "")}.distinct() < fields.subject.distinct())
+        return true;
+    return !fields.isSpeltOut && std::ranges::any_of(pieces, [&](const Field& piece) {
+        const Index begin = piece.spans[0][0].begin;
+        return piece.values[0][0].isDigit() && begin > 0 && stems[0][begin - 1].isLetter() && piece.distinct() > 1 &&
+               !overlaps(piece, fields.subject) && !overlaps(piece, fields.session) && !overlaps(piece, fields.run) &&
+               !samePartition(piece.values, values);
+    });
 }
 
 /// In `sub-01pre` and `sub-01run2`, the person's label may end with the number. Cuts it there if that joins files.
@@ -258,7 +277,8 @@ NameFields readNames(const QStringList& stems) {
             return withoutZeros(value).size() > 3;
         });
         if (fields.isSpeltOut || !differsBefore || stems[0].contains('/') || fields.subject.distinct() > 1) {
-            fields.isCertain = !differsBefore && !isContested && !isLong && !otherWordsMayTell(stems, fields);
+            fields.isCertain = !differsBefore && !isContested && !isLong && !otherWordsMayTell(stems, fields) &&
+                               !numbersMayMislead(stems, pieces, fields);
             fields.reason = differsBefore ? "The names number the people, but one number occurs under different "
                                             "prefixes or folders, which are taken for one person's."
                                           : "The names number the people.";

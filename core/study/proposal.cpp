@@ -123,10 +123,14 @@ Proposal proposeFiles(const QStringList& paths, Study study) {
     // Files that lie in one person's folder have that name above the folder which they share.
     static const QRegularExpression ownFolder(
         R"((?i)/(subject|subj|sub|participant|patient|person)[ _-]?\d+(/[^/]*){0,2}$)");
-    if (!grouping.isCertain && common.contains(ownFolder)) {
+    static const QRegularExpression personWord("(?i)sub|participant|patient|person|volunteer|proband|user");
+    // Below that folder, an S numbers sessions.
+    const bool isOverruled = grouping.isCertain && names.size() > 1 && names.filter(personWord).isEmpty();
+    if ((!grouping.isCertain || isOverruled) && common.contains(ownFolder)) {
         const QString above = common.left(ownFolder.match(common).capturedStart());
         for (Index i = 0; i < files.size(); ++i) names[i] = files[i].mid(above.size() + 1);
         grouping = groupFiles(names, people);
+        grouping.isCertain = grouping.isCertain && !isOverruled;
         study.folder = above;
     } else if (study.folder != common) {
         const QString below = QDir(study.folder).relativeFilePath(common) + '/';

@@ -99,7 +99,9 @@ FileTrials cutTrials(Recording recording, const Study& study, const DataFile& fi
     Epochs& epochs = found.epochs;
     if (steps.windowStep) recording.events = fixedWindows(recording, epochs, *steps.windowStep, file.label);
     const QMap<QString, Index> classes = classifyEvents(study, recording.events);
-    std::erase_if(recording.badSpans, [&](const BadSpan& span) { return classOf(study, span.label) >= 0; });
+    std::erase_if(recording.badSpans, [&](const BadSpan& span) {
+        return classOf(study, span.label) >= 0 || (!span.event.isEmpty() && classOf(study, span.event) >= 0);
+    });
     found.labels = classes.keys();
     const bool unlabelled = anyEvent && std::ranges::all_of(classes, [](Index k) { return k < 0; });
     const auto segments = recording.segments();

@@ -91,7 +91,21 @@ constexpr Index probedRows = 200;
 
 } // namespace
 
+double pastMidnight(double moment, double before) {
+    constexpr double day = 86400;
+    return moment < day && moment < before - day / 2 ? moment + day * std::round((before - moment) / day) : moment;
+}
+
 double parseMoment(const QString& text) {
+    // A stopwatch's, as pandas and spreadsheets write it too. With a fraction, two fields are minutes and seconds.
+    static const QRegularExpression elapsed(
+        R"(^(?:(\d+) days? )?(?|(\d+):(\d\d):(\d\d(?:[.,]\d+)?)|()(\d+):(\d\d[.,]\d+))$)");
+    if (const auto parts = elapsed.match(text); parts.hasMatch()) {
+        return ((parts.captured(1).toDouble() * 24 + parts.captured(2).toDouble()) * 60 +
+                parts.captured(3).toDouble()) *
+                   60 +
+               parts.captured(4).replace(',', '.').toDouble();
+    }
     // Qt reads milliseconds only, so the fraction is taken apart.
     static const QRegularExpression moment(
         R"(^(?:(\d{4}-\d\d-\d\d)[ T])?(\d\d:\d\d(?::\d\d)?)(?:[.,](\d+))?(Z|[+-]\d\d:?\d\d)?$)");

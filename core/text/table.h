@@ -65,4 +65,7 @@ private:
 /// Whether a cell is empty or one of the usual words for a missing value.
 [[nodiscard]] bool isMissing(std::string_view cell);
 
+/// A time of day that follows `before`, on the next day if midnight lies between.
+[[nodiscard]] double pastMidnight(double moment, double before);
+
 } // namespace evoke

@@ -94,6 +94,42 @@ def test_events_after_a_gap_land_on_the_recordings_clock(tmp_path, ending, sourc
     assert ("1 events lie outside" in epochs["said"]) == (source == "table")
 
 
+STAMPS = {
+    "timestamp_ms": lambda t: f"{1000 * t:.0f}",
+    "Timestamp [µs]": lambda t: f"{1e6 * t:.0f}",
+    "Time (seconds)": lambda t: f"{t:.2f}",
+    "time (ms)": lambda t: f"{1000 * t:.0f}",
+    "lsl_timestamp": lambda t: f"{5000 + t:.2f}",
+    "timestamp": lambda t: f"{1.7e12 + 1000 * t:.0f}",
+    "datetime": lambda t: str(datetime.datetime(2024, 3, 1, 23, 59, 58) + datetime.timedelta(seconds=t)),
+    "Time": lambda t: f"{datetime.datetime(2024, 3, 1, 23, 59, 58) + datetime.timedelta(seconds=t):%H:%M:%S.%f}",
+    "Elapsed": lambda t: f"{(58 + t) // 60:02.0f}:{(58 + t) % 60:05.2f}",
+}
+
+
+@pytest.mark.parametrize("name", STAMPS)
+def test_a_time_column_is_known_by_any_usual_name_and_in_any_unit(tmp_path, name):
+    stamp, times = STAMPS[name], np.r_[0:300, 1000:1300] / 100
+    rows = [",".join([stamp(t), *map(str, own), ""]) for t, own in zip(times, waves().T, strict=True)]
+    (tmp_path / "a.csv").write_text("\n".join([",".join([name, *NAMES, "Comments"]), *rows]) + "\n")
+    (tmp_path / "cues.csv").write_text(f"{name},label\n{stamp(1)},1\n{stamp(2.5)},2\n{stamp(11)},1\n")
+    assert_cut_from(epochs_of(study_of(tmp_path / "a.csv", data={"events": "cues.csv"})), waves())
+
+
+def test_the_two_halves_of_emotivs_time_are_no_clock(tmp_path):
+    rows = [f"{value},{i // 100},{i % 100 * 10}" for i, value in enumerate(waves()[0])]
+    (tmp_path / "a.csv").write_text("\n".join(["Fz,TIME_STAMP_s,TIME_STAMP_ms", *rows]) + "\n")
+    assert "no readable time column" in refusal("info", tmp_path / "a.csv")
+
+
+def test_a_rate_on_the_first_row_alone_is_no_channel(tmp_path):
+    rows = [f"{i / 100};{value};{'' if i else 100}" for i, value in enumerate(waves()[0])]
+    (tmp_path / "a.csv").write_text("\n".join(["Time (s);Fz;Sampling Rate", *rows]) + "\n")
+    found = info(tmp_path / "a.csv")
+    assert ([channel["name"] for channel in found["channels"]], found["sfreq"]) == (["Fz"], 100)
+    assert "rate is not stated" not in str(found["warnings"])
+
+
 def test_the_study_can_overrule_a_gap(tmp_path):
     path = write_with_gap(tmp_path / "a.csv", [(1, "1"), (2.5, "2"), (2.9, "1")])
     assert epochs_of(study_of(path))["labels"] == [0, 1]
@@ -163,21 +199,22 @@ def test_dated_onsets_need_a_dated_recording(tmp_path):
     assert "does not say when it began" in refusal("epochs", study, "-o", tmp_path / "a.h5")
 
 
-def test_bids_takes_the_named_column_and_its_bad_spans(tmp_path):
+@pytest.mark.parametrize("mark", ["4.8 1 n/a BAD_move", "4.8 1 BAD_move n/a", "4.8 1 BAD_move 9", "5.2 0 boundary n/a"])
+def test_bids_takes_the_named_column_and_bad_spans_from_either(tmp_path, mark):
     folder = tmp_path / "sub-1/eeg"
     folder.mkdir(parents=True)
     write_edf(folder / "sub-1_task-x_eeg.edf", waves(), 100)
-    rows = ["onset duration trial_type value", "1 0 2 1", "2.5 0 2 2", "4 0 1 1", "4.8 1 n/a BAD_move", "5 0 1 2"]
+    rows = ["onset duration trial_type value", "1 0 2 1", "2.5 0.2 bad_face 2", "4 0 1 1", mark, "5 0 1 2"]
     (folder / "sub-1_task-x_events.tsv").write_text("\n".join(rows).replace(" ", "\t"))
     data = {"bids": ".", "event_column": "value"}
     study = write_study(tmp_path / "s.toml", data=data, classes={"a": [1], "b": [2]}, preprocess={"epoch": [0, 0.5]})
     assert_cut_from(epochs_of(study), waves())
 
 
-@pytest.mark.parametrize("miss", [0.4, -0.4, 30])
-@pytest.mark.parametrize("place", [0, 5, 12])
-def test_one_bad_clock_measurement_moves_no_marker(tmp_path, miss, place):
-    offsets = [(50 + i / 2, 50 + 1e-5 * i + (miss if i == place else 0)) for i in range(13)]
+@pytest.mark.parametrize("miss", [0.4, -0.4, 1.3, 30])
+@pytest.mark.parametrize("places", [[0], [5], [12], [4, 5]])
+def test_a_few_bad_clock_measurements_move_no_marker(tmp_path, miss, places):
+    offsets = [(50 + i / 2, 50 + 1e-5 * i + (miss if i in places else 0)) for i in range(13)]
     path = write_xdf(tmp_path / "a.xdf", waves(), 100, events=EVENTS, offsets=offsets)
     assert_cut_from(epochs_of(study_of(path)), waves())
 

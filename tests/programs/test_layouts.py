@@ -299,7 +299,9 @@ def test_landmarks_give_an_electrode_files_axes(tmp_path, ending, axes):
     assert_on_their_sides(study_of(path, data={"montage": f"cap.{ending}"}))
 
 
-@pytest.mark.parametrize("names", [("Nz", "LHJ", "RHJ"), ("nasion", "left", "right")])
+@pytest.mark.parametrize(
+    "names", [("Nz", "LHJ", "RHJ"), ("nasion", "left", "right"), ("NA", "AL", "AR"), ("Nz", "LeftPA", "RightPA")]
+)
 def test_landmarks_have_other_names_too(tmp_path, names):
     points = dict(zip(names, LANDMARKS.values(), strict=True)) | SIDES
     (tmp_path / "cap.sfp").write_text(

@@ -100,6 +100,13 @@ def test_several_overlaps_leave_one_event_for_the_held_code(tmp_path):
     assert trigger_counts(tmp_path, steps([1, 129, 193, 65, 1], [1], [1]))[0] == {"1": 3, "129": 1, "193": 1}
 
 
+@pytest.mark.parametrize(("name", "rest"), [("Status", []), ("Event", [0])])
+def test_a_buttons_release_is_no_event_among_states_or_markers_either(tmp_path, name, rest):
+    line = np.resize(np.repeat([0] + [1, 257, 1, *rest, 2, 258, 2, *rest] * 3 + [2 - 2 * len(rest)] * 60, 10), 600)
+    counts, said = trigger_counts(tmp_path, line, "vhdr", name)
+    assert (counts, "Codes overlap" in said) == ({"1": 3, "2": 3, "257": 3, "258": 3}, True)
+
+
 def test_a_code_that_comes_back_after_another_is_warned_of(tmp_path):
     assert "is interrupted by another" in trigger_counts(tmp_path, steps([1, 128, 1], [1], [1]))[1]
     assert "is interrupted by another" not in trigger_counts(tmp_path, steps([1, 128], [1], [1]))[1]
@@ -124,7 +131,8 @@ def test_a_channel_that_is_left_out_may_be_missing_from_some_files(tmp_path):
 
 def test_a_devices_service_channels_are_no_eeg(tmp_path):
     others = ["HighBitFlex", "SaturationFlag", "Time_Offset", "ADC_Status", "ADC_Sequence", "FE.Blink", "MC.Action"]
-    extra = dict(zip([*others, "DeltaTime"], waves(8, seed=1), strict=True)) | {"Trigger_Ch": pulses()}
+    others += ["DeltaTime", "EventType", "AF3_CQ", "Acc-X", "LHE", "Left_Eye"]
+    extra = dict(zip(others, waves(len(others), seed=1), strict=True)) | {"Trigger_Ch": pulses()}
     assert_cut_from(epochs_with(tmp_path, "vhdr", extra), waves())
 
 
@@ -146,8 +154,9 @@ def test_high_codes_that_mean_what_they_say_stay(tmp_path):
 
 
 @pytest.mark.parametrize("ending", ["bdf", "set", "csv"])
-def test_a_biosemi_pause_is_a_boundary(tmp_path, ending):
-    status = pulses(rest=0x1C0000) + pulses((0, 100, 1 << 16), (270, 370, 1 << 16))
+@pytest.mark.parametrize("system_bits", [0x1C0000, 0])
+def test_a_biosemi_pause_is_a_boundary(tmp_path, ending, system_bits):
+    status = pulses(rest=system_bits) + pulses((0, 100, 1 << 16), (270, 370, 1 << 16))
     epochs = epochs_with(tmp_path, ending, {"Status": status}, classes={"a": [1], "b": [2]}, epoch=[0, 0.15])
     assert epochs["labels"] == [0, 1, 0]
     assert "gap or edge" in refusal(

@@ -92,6 +92,11 @@ def test_one_number_in_two_groups_is_not_certain(tmp_path):
         "subject_20240101_anna subject_20240102_anna subject_20240103_bob",
         "Subject_2024-01-05_anna Subject_2024-01-06_bob",
         "sub01_control sub01_patient sub02_control sub02_patient",
+        "sub01_ADHD sub01_ASD sub02_ADHD sub02_ASD",
+        "S1_ID01 S1_ID02 S2_ID01 S2_ID02",
+        "S1/A01 S1/A02 S2/A01 S2/A02",
+        "S101 S102 S201 S202",
+        "sub-annaPre sub-annaPost sub-bobPre sub-bobPost",
     ],
 )
 def test_names_that_can_be_read_two_ways_are_not_certain(tmp_path, names):
@@ -165,3 +170,9 @@ def test_the_real_sets_come_out_right(real_data, name, people, recordings, certa
     proposal = proposed(real_data / name)
     assert (len(people_in(proposal)), len(proposal["recordings"]), proposal["certain"]) == (people, recordings, certain)
     assert len({len(files) for files in people_in(proposal)}) == 1
+
+
+def test_within_one_persons_folder_an_s_numbers_sessions(tmp_path):
+    make(tmp_path, "subject4/s{s}.edf", [4], "123")
+    proposal = proposed(tmp_path / "subject4")
+    assert (len(people_in(proposal)), len({one["session"] for one in proposal["recordings"]})) == (1, 3)
