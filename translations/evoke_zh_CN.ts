@@ -360,6 +360,10 @@
         <translation>各被试、各模型的%1</translation>
     </message>
     <message>
+        <source>%1 (above) and selection accuracy (below) of each person and model</source>
+        <translation>各被试、各模型的%1（上）与选择准确率（下）</translation>
+    </message>
+    <message>
         <source>%1 against the rest</source>
         <translation>%1 对其余类别</translation>
     </message>

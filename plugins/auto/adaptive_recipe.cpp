@@ -31,6 +31,12 @@ public:
             enrol("LDA on amplitude and power", waveMember(context));
             enrol("xDAWN covariances", xdawnMember(context));
             enrol("block-Toeplitz LDA", listed("toeplitz-lda"));
+            // An event also changes rhythms that keep no phase, and that the others therefore barely see.
+            const double highest = std::min(30.0, 0.45 * context.layout.sfreq);
+            if (highest <= 15) return;
+            enrol("theta power over time", rhythmMember(context, {{4, 8}}));
+            enrol("alpha and beta power over time", rhythmMember(context, {{8, 13}, {13, highest}}));
+            doubted_ = 2;
             return;
         }
         const std::vector<Interval> narrow{{8, 11}, {11, 14}, {14, 20}, {20, 30}};
@@ -115,10 +121,12 @@ private:
                                 (context.paradigm == "erp" && !parts.empty() ? 1 : 0);
         stacked = stacked - leanings;
         if (parts.empty()) {
-            blend_ = 1 / (stacked.square().mean({0, 1}).sqrt() * std::ssize(members_) + 1e-12);
-            choices_ << formatted("Too few trials to cross-validate, so these count equally: %1.", names_);
+            blend_ = 1 / (stacked.square().mean({0, 1}).sqrt() * (std::ssize(members_) - doubted_) + 1e-12);
+            blend_.narrow(0, std::ssize(members_) - doubted_, doubted_).zero_();
+            choices_ << formatted("Too few trials to cross-validate, so these count equally: %1.",
+                                  names_.first(names_.size() - doubted_));
         } else {
-            const Blend blend = chooseBlend(stacked, trials.labels);
+            const Blend blend = chooseBlend(stacked, trials.labels, doubted_);
             blend_ = blend.weights;
             describe(blend.shares);
         }
@@ -212,6 +220,8 @@ private:
     }
 
     bool flickers_;
+    /// The last members, which often have nothing to find.
+    Index doubted_ = 0;
     QStringList names_;
     QStringList choices_;
     std::vector<Member*> members_;

@@ -53,6 +53,18 @@ private:
     Tensor importance_;
 };
 
+/// Whether [trials, classes] scores are higher for the right class, with each class counting alike.
+bool beatsChance(const Tensor& scores, const Indices& labels) {
+    double sum = 0;
+    double variance = 0;
+    for (const Indices& members : rowsBy(labels)) {
+        const Tensor own = scores.index_select(0, indexTensor(members)).select(1, labels[members[0]]);
+        sum += own.mean().item<double>();
+        variance += own.var(false).item<double>() / members.size();
+    }
+    return sum > 3 * std::sqrt(variance);
+}
+
 } // namespace
 
 HeldOut heldOutParts(const TrialSet& trials, Index classes) {
@@ -73,15 +85,20 @@ HeldOut heldOutParts(const TrialSet& trials, Index classes) {
     return std::ranges::all_of(rowsBy(places), leavesEnough) ? rowsBy(places) : HeldOut();
 }
 
-Blend chooseBlend(const Tensor& opinions, const Indices& labels) {
+Blend chooseBlend(const Tensor& opinions, const Indices& labels, Index doubted) {
     const Tensor sizes = opinions.square().mean({0, 1}).sqrt() + 1e-12;
     const Stacking stacking(opinions / sizes, labels);
     const Index count = opinions.size(2);
-    Numbers weights = stacking.fitted(Numbers(count, 1.0 / count));
+    Numbers weights(count, 1.0 / count);
+    for (Index member = count - doubted; member < count; ++member) {
+        if (!beatsChance(opinions.select(2, member), labels)) weights[member] = 0;
+    }
+    weights = stacking.fitted(weights);
     const double least = 0.2 * std::ranges::max(weights);
     std::ranges::replace_if(weights, [&](double weight) { return weight < least; }, 0);
     weights = stacking.fitted(weights);
     for (Index member = 0; member < count; ++member) {
+        if (member >= count - doubted && weights[member] == 0) continue;
         Numbers alone(count);
         alone[member] = 1;
         alone = stacking.fitted(alone);

@@ -136,6 +136,22 @@ private:
     }
 };
 
+class RhythmMember final : public LinearMember {
+public:
+    RhythmMember(const ModelContext& context, std::vector<Interval> bands)
+        : LinearMember(context, 0.5), bands_(std::move(bands)) {}
+
+private:
+    Tensor extract(const Tensor& x) override {
+        const Index count = std::clamp<Index>(std::lround(context.layout.durationSeconds() / 0.2), 1, 8);
+        Tensors stretches = filterBands(x, bands_, context.layout.sfreq).square().tensor_split(count, -1);
+        for (Tensor& stretch : stretches) stretch = stretch.mean(-1).flatten(1);
+        return (at::cat(stretches, 1) + 1e-6).log();
+    }
+
+    std::vector<Interval> bands_;
+};
+
 class XdawnMember final : public LinearMember {
 public:
     explicit XdawnMember(const ModelContext& context) : LinearMember(context, 0.05) {}
@@ -223,6 +239,9 @@ private:
 } // namespace
 
 std::unique_ptr<Member> waveMember(const ModelContext& context) { return std::make_unique<WaveMember>(context); }
+std::unique_ptr<Member> rhythmMember(const ModelContext& context, const std::vector<Interval>& bands) {
+    return std::make_unique<RhythmMember>(context, bands);
+}
 std::unique_ptr<Member> xdawnMember(const ModelContext& context) { return std::make_unique<XdawnMember>(context); }
 std::unique_ptr<Member> bandMember(const ModelContext& context, const std::vector<Interval>& bands, Index stretches) {
     return std::make_unique<BandMember>(context, bands, stretches);

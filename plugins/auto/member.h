@@ -34,6 +34,8 @@ public:
 [[nodiscard]] std::unique_ptr<Member> decoderMember(std::unique_ptr<Decoder> decoder);
 /// LDA on amplitudes and on slow changes of power.
 [[nodiscard]] std::unique_ptr<Member> waveMember(const ModelContext& context);
+/// LDA on each electrode's power in these bands, in stretches of about 0.2 s.
+[[nodiscard]] std::unique_ptr<Member> rhythmMember(const ModelContext& context, const std::vector<Interval>& bands);
 /// LDA on the tangent vectors of xDAWN covariances.
 [[nodiscard]] std::unique_ptr<Member> xdawnMember(const ModelContext& context);
 /// LDA on the tangent vectors of covariances in each band and in up to `stretches` stretches of time.

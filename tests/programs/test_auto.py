@@ -1,5 +1,7 @@
 """What `auto` takes from a session's unlabelled trials and shots, on data that was made for each mechanism."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import linalg
@@ -202,3 +204,35 @@ def test_toeplitz_lda_follows_its_formula(tmp_path):
     found = shares(tmp_path / "run/predictions.csv")
     expected = (bins("T9")[0] / scales - means.mean(0)).reshape(50, -1) @ weights
     assert np.log(found / (1 - found)) == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_rhythm_that_an_event_weakens_without_keeping_its_phase_is_used(tmp_path):
+    random, labels = np.random.default_rng(2), (np.arange(150) % 3 == 0).astype(int)
+    for person in range(4):
+        # Power moves between rhythms whose phases cancel, so neither the mean wave nor the total power tells the class.
+        late = np.outer(labels, TIMES > 0.5)
+        phases = np.tile(random.uniform(0, 7, (2, 75, 1)), (1, 2, 1)) + np.pi * (np.arange(150) >= 75)[:, None]
+        alpha, theta = np.sin(2 * np.pi * np.array([11, 6])[:, None, None] * TIMES + phases)
+        x = random.normal(size=(150, 2, LENGTH)) + 2 * np.where(late, theta, alpha)[:, None]
+        np.savez(tmp_path / f"S{person}.npz", x=x, y=labels)
+    data = {"files": "S{subject}.npz", "variables": {"signal": "x", "labels": "y"}, "sfreq": SFREQ, "unit": "uV"}
+    study = write_study(
+        tmp_path / "study.toml",
+        paradigm="erp",
+        data=data | {"axes": ["trial", "channel", "time"], "channel_names": ["Cz", "Pz"]},
+        classes={"other": [0], "target": [1]},
+        evaluation={"protocol": "leave-one-subject-out"},
+        model=[{"name": "auto"}, {"name": "xdawn-riemann"}],
+    )
+    evoke("run", study, "--out", tmp_path / "run")
+    blend, single = results_of(tmp_path / "run")["models"]
+    assert blend["mean"]["auc"] > max(0.95, single["mean"]["auc"] + 0.2)
+    assert "power over time" in blend["choices"][0]
+    # The report's captions count folds from 1, and so do its remarks.
+    evoke("report", tmp_path / "run", "-o", tmp_path / "report.html")
+    assert re.findall(r"auto\. Fold (\d)", (tmp_path / "report.html").read_text()) == list("1234")
+
+
+def test_rhythms_that_tell_nothing_stay_out_of_the_blend(tmp_path):
+    (model,) = transfer(tmp_path, "erp", np.arange(40) % 2, {"auto": {}})["auto",]
+    assert "alpha and beta" not in model["choices"][0]

@@ -90,13 +90,18 @@ QString relianceInWords(const FigureSource& source) {
     return formatted("What %1 relies on (Figure 1): %2", model, momentsInWords(found).mid(0, 3).join(' '));
 }
 
-QStringList remarksOn(const QJsonObject& summary) {
+/// Folds count from 1, as in the captions beside them.
+QStringList remarksOn(const RunResults& run) {
+    const QJsonObject& summary = run.summary;
     QStringList remarks = toStrings(summary["warnings"]);
     for (const QJsonValue failure : summary["failures"].toArray())
-        remarks << formatted("%1 failed on fold %2: %3", failure["model"].toString(), failure["fold"].toInt(),
+        remarks << formatted("%1 failed on fold %2: %3", failure["model"].toString(), failure["fold"].toInt() + 1,
                              failure["reason"].toString());
-    for (const QJsonValue model : summary["models"].toArray()) {
-        for (const QString& choice : toStrings(model["choices"])) remarks << model["label"].toString() + ". " + choice;
+    for (const ModelResult& model : run.models) {
+        for (const QJsonObject& task : model.tasks) {
+            if (const QString choice = task["choice"].toString(); !choice.isEmpty())
+                remarks << formatted("%1. Fold %2: %3", model.label, task["fold"].toInt() + 1, choice);
+        }
     }
     remarks.removeDuplicates();
     return remarks;
@@ -122,7 +127,7 @@ QByteArray reportPage(const FigureSource& source) {
     }
     for (const char* kind : {"tsne", "eigen-cam"}) body.addFigure(kind);
     for (const QString& kind : tableKinds()) body.addTable(kind);
-    if (const QStringList remarks = remarksOn(run.summary); !remarks.isEmpty())
+    if (const QStringList remarks = remarksOn(run); !remarks.isEmpty())
         body.html += "<h3>Remarks</h3>\n" + htmlParagraphs(remarks);
 
     const MethodsText methods = methodsOf(source, body.kinds);

@@ -172,8 +172,11 @@ Figure peopleFigure(const FigureSource& source, const FigureRequest& request) {
     QStringList people = source.epochs().subjects();
     people.removeIf([&](const QString& subject) { return !first["subjects"][subject].isObject(); });
     const Index rounds = first["selection"]["by_rounds"].toArray().size();
-    Figure figure{.title = formatted(Text::tr("%1 of each person and model"), scoreTitle(score)),
-                  .notes = score == "itr" ? itrCaption(run, false) : QStringList()};
+    Figure figure{
+        .title = formatted(rounds == 0 ? Text::tr("%1 of each person and model")
+                                       : Text::tr("%1 (above) and selection accuracy (below) of each person and model"),
+                           scoreTitle(score)),
+        .notes = score == "itr" ? itrCaption(run, false) : QStringList()};
     for (const bool ofSelections : {false, true}) {
         if (ofSelections && rounds == 0) continue;
         Panel panel{.xLabel = Text::tr("Subject"),
