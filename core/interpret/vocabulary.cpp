@@ -27,8 +27,8 @@ std::optional<TimeName> timeNamedBy(const QString& name) {
     static const auto time = wordsLike(
         R"(^(?:(?<plain>t|secs?|seconds|time ?_?(?:stamp)?s?)|(?:(?:lsl|unix|utc|device|system|local|abs|absolute|elapsed|sample|eeg))"
         R"([ _.-]?)?(?:date[ _]?)?time[ _]?(?:stamp)?s?|elapsed)[ _.]*[(\[]?(?:s|secs?|seconds|(?<ms>ms|msecs?|millis(?:econds)?)|)"
-        R"((?<us>[uµμ]s|usec|micros(?:econds)?)|(?<ns>ns|nanos(?:econds)?))?[)\]]?(?::.*)?$)");
-    const auto match = time.match(name.trimmed());
+        R"((?<us>[uμ]s|usec|micros(?:econds)?)|(?<ns>ns|nanos(?:econds)?))?[)\]]?(?::.*)?$)");
+    const auto match = time.match(name.normalized(QString::NormalizationForm_KC).trimmed());
     if (!match.hasMatch()) return std::nullopt;
     TimeName found{.isPlain = match.hasCaptured("plain")};
     for (const auto& [unit, seconds] : {std::pair("ms", 1e-3), {"us", 1e-6}, {"ns", 1e-9}}) {

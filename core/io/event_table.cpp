@@ -26,6 +26,28 @@ MarkList plainEventRows(const Table& table) {
     return list;
 }
 
+/// The column of this name, or else of this name and a unit of time; -1 if there is none.
+Index columnWithUnit(const Table& table, const QString& word) {
+    if (table.find({word}) >= 0) return table.find({word});
+    QStringList names;
+    for (const QString& name : table.header)
+        names << (name.startsWith(word, Qt::CaseInsensitive) ? "time" + name.mid(word.size()) : QString());
+    return timeColumn(names);
+}
+
+/// Read as fractions, milliseconds such as 4,700 would put all events into the first second.
+void refuseGroupedDigits(const Table& table, Index onset) {
+    static const QRegularExpression grouped(R"(^\d{1,3}[.,]\d{3}$)");
+    QString example;
+    for (Index row = 0; row < table.rowCount(); ++row) {
+        const QString cell = table.texts(row)[onset];
+        if (parseNumber(cell).value_or(0) >= 1000) return;
+        if (cell.contains(grouped)) example = cell;
+    }
+    if (!example.isEmpty())
+        refuse("onsets such as '%1' seem to have a thousands separator. Save them without it.", example);
+}
+
 Indices usualLabelColumns(const Table& table) {
     Indices labels;
     for (const char* usual :
@@ -62,14 +84,15 @@ MarkList tableMarks(const Table& table, const QString& column, Messages& warning
         refuse("the table has no header, so its onsets could be seconds or samples. Add a row such as 'onset,label'.");
     }
     Index onset = table.find({"onset", "onset_s", "time", "seconds", "timestamp", "timestamps"});
-    if (onset < 0 && table.find({"sample"}) < 0)
-        onset = timeColumn(QStringList(table.header).replaceInStrings("onset", "time", Qt::CaseInsensitive));
+    if (onset < 0) onset = columnWithUnit(table, "onset");
+    if (onset < 0 && table.find({"sample"}) < 0) onset = timeColumn(table.header);
     const QString unit = table.units.value(onset).toLower();
     const bool inSeconds = onset >= 0 && unit != "samples";
     if (onset < 0) onset = table.require({"onset", "sample"});
     const auto secondsPer = [&](Index own) { return secondsPerUnit(table, own) > 0 ? secondsPerUnit(table, own) : 1; };
-    const Index duration = table.find({"duration", "duration_s", "duration (s)", "duration_ms", "duration (ms)"});
+    const Index duration = columnWithUnit(table, "duration");
     const double onsetUnit = secondsPer(onset);
+    if (onsetUnit < 1) refuseGroupedDigits(table, onset);
     const bool sharesUnit = table.units.isEmpty() && duration == table.find({"duration"});
     const double durationUnit = sharesUnit ? onsetUnit : secondsPer(duration);
     const Indices descriptions = column.isEmpty() ? Indices() : usualLabelColumns(table);

@@ -62,7 +62,7 @@ bool beatsChance(const Tensor& scores, const Indices& labels) {
         sum += own.mean().item<double>();
         variance += own.var(false).item<double>() / members.size();
     }
-    return sum > 3 * std::sqrt(variance);
+    return sum > 2 * std::sqrt(variance);
 }
 
 } // namespace

@@ -17,7 +17,7 @@ struct Blend {
 
 /// From [trials, classes, members] held-out scores. Shares stay equal unless the scores speak against it. Members
 /// that add little are left out, and the best one stands alone if it beats the blend by a standard error. The last
-/// `doubted` members must first beat chance by three standard errors.
+/// `doubted` members must first beat chance by two standard errors.
 [[nodiscard]] Blend chooseBlend(const Tensor& opinions, const Indices& labels, Index doubted);
 
 } // namespace evoke

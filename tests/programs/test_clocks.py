@@ -116,6 +116,22 @@ def test_a_time_column_is_known_by_any_usual_name_and_in_any_unit(tmp_path, name
     assert_cut_from(epochs_of(study_of(tmp_path / "a.csv", data={"events": "cues.csv"})), waves())
 
 
+@pytest.mark.parametrize(
+    "header", ["onset_ms,duration_ms", "Onset (ms),duration", "onset\uff08ms\uff09,duration\uff08ms\uff09"]
+)
+def test_onsets_and_durations_follow_the_unit_in_their_header(tmp_path, header):
+    rows = ["1000,0,1", "2500,0,2", "3100,200,BAD_move", "4000,0,1", "4700,400,BAD_move", "5000,0,2"]
+    (tmp_path / "cues.csv").write_text("\n".join([f"{header},label", *rows]))
+    study = study_of(write_edf(tmp_path / "a.edf", waves(), 100), data={"events": "cues.csv"})
+    assert_cut_from(epochs_of(study), waves())
+
+
+def test_milliseconds_with_a_thousands_separator_are_refused(tmp_path):
+    (tmp_path / "cues.csv").write_text('onset_ms,label\n900,1\n"2,500",2\n"4,000",1\n')
+    study = study_of(write_edf(tmp_path / "a.edf", waves(), 100), data={"events": "cues.csv"})
+    assert "thousands separator" in refusal("epochs", study, "-o", tmp_path / "a.h5")
+
+
 def test_the_two_halves_of_emotivs_time_are_no_clock(tmp_path):
     rows = [f"{value},{i // 100},{i % 100 * 10}" for i, value in enumerate(waves()[0])]
     (tmp_path / "a.csv").write_text("\n".join(["Fz,TIME_STAMP_s,TIME_STAMP_ms", *rows]) + "\n")
