@@ -1160,7 +1160,7 @@
         <translation>全部特征的分离比为 %1。</translation>
     </message>
     <message>
-        <source>For training trials it is %1.</source>
+        <source>The separation ratio of the training trials is %1.</source>
         <translation>训练试次的分离比为 %1。</translation>
     </message>
     <message>
@@ -1700,6 +1700,42 @@ Classes %2, people %3</source>
     <message>
         <source>%1, online</source>
         <translation>%1，在线</translation>
+    </message>
+    <message>
+        <source>Where a person&apos;s classes are unequal, it is computed from balanced accuracy.</source>
+        <translation>某被试的类别不均衡时，由平衡准确率计算。</translation>
+    </message>
+    <message>
+        <source>, from %1 person</source>
+        <translation>，%1 名训练被试</translation>
+    </message>
+    <message>
+        <source>Classes are unequal for these subjects: %1. Accuracy then favours a model that names the frequent class, so compare balanced accuracy or AUC.</source>
+        <translation>这些被试的类别不均衡：%1。此时准确率偏向总是给出多数类的模型，请比较平衡准确率或 AUC。</translation>
+    </message>
+    <message>
+        <source>First windows of each session</source>
+        <translation>每个会话的前若干窗口</translation>
+    </message>
+    <message>
+        <source>The window is %1 s.</source>
+        <translation>窗口为 %1 秒。</translation>
+    </message>
+    <message>
+        <source>Unless a panel varies them, it has %1.</source>
+        <translation>面板中未变化的设置为：%1。</translation>
+    </message>
+    <message>
+        <source>%1 shots</source>
+        <translation>%1 个校准试次</translation>
+    </message>
+    <message>
+        <source>a window of %1 s</source>
+        <translation>%1 秒的窗口</translation>
+    </message>
+    <message>
+        <source>%1 training people</source>
+        <translation>%1 名训练被试</translation>
     </message>
     <message>
         <source>First trials of each session</source>

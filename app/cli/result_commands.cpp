@@ -99,6 +99,8 @@ void explainModel(ViewArguments& given) {
         for (const QString& line : checksInWords(entry["checks"].toObject())) print("  " + line);
     }
     for (const QString& note : toStrings(facts["notes"])) print(note);
+    if (run.windows().size() > 1)
+        print(formatted("The window is %1 s; --window chooses another.", facts["window_s"].toDouble()));
     if (run.study().simulated) print("The data are simulated.");
 }
 

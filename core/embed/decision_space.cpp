@@ -1,5 +1,7 @@
 #include "core/embed/decision_space.h"
 
+#include <set>
+
 #include "core/stats/scores.h"
 
 namespace evoke {
@@ -42,8 +44,10 @@ Matrix decisionSpace(const Matrix& features, const Matrix& probabilities, const 
 }
 
 double neighbourAuc(const Matrix& points, const Indices& groups) {
-    const Index count = std::min<Index>(15, points.rows() - 1);
-    if (count < 1 || std::ranges::min(groups) == std::ranges::max(groups)) return NAN;
+    const Index kinds = std::ssize(std::set(groups.begin(), groups.end()));
+    // Neighbours that outnumber a group must come from the others, wherever they lie.
+    const Index count = kinds < 2 ? 0 : std::min<Index>(15, points.rows() / (2 * kinds));
+    if (count < 1) return NAN;
     Matrix votes = Matrix::Zero(points.rows(), std::ranges::max(groups) + 1);
     Indices order = sequence(points.rows());
     for (Index i = 0; i < points.rows(); ++i) {

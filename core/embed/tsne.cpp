@@ -151,6 +151,20 @@ private:
     std::vector<Cell> cells_;
 };
 
+/// Exaggeration shrinks a well-connected set until rounding has joined its points for good. So small a layout moves
+/// alike at any size, and is enlarged again.
+void keepFromCollapsing(std::vector<Point>& points, std::vector<Point>& velocities, Random& random) {
+    const auto count = static_cast<float>(points.size());
+    Point centre = Point::Zero();
+    for (const Point& point : points) centre += point / count;
+    float variance = 0;
+    for (const Point& point : points) variance += (point - centre).square().sum() / count;
+    if (variance > 1e-10F) return;
+    const float gain = 1e-4F / std::sqrt(variance + 1e-30F);
+    for (Point& point : points) point = (point - centre) * gain + Point(random.normal(0, 1e-7), random.normal(0, 1e-7));
+    for (Point& velocity : velocities) velocity.setZero();
+}
+
 } // namespace
 
 Matrix tsne(const Matrix& rows, const TsneSettings& settings) {
@@ -191,6 +205,7 @@ Matrix tsne(const Matrix& rows, const TsneSettings& settings) {
             velocities[i] = (early ? 0.5F : 0.8F) * velocities[i] - static_cast<float>(count) * gains[i] * gradients[i];
             points[i] += velocities[i];
         }
+        if (early) keepFromCollapsing(points, velocities, random);
     }
     for (Index i = 0; i < count; ++i) layout.row(i) = points[i].cast<double>();
     return layout;

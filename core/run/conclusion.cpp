@@ -115,6 +115,13 @@ QStringList bearingWarnings(const QJsonObject& results, const Entries& models, c
     for (const QJsonObject& model : models) {
         for (const QString& warning : toStrings(model["warnings"])) lines << model["label"].toString() + ": " + warning;
     }
+    if (const QStringList unequal = toStrings(models[0]["unequal_classes"]); !unequal.isEmpty()) {
+        lines << formatted(
+            Text::tr(
+                "Classes are unequal for these subjects: %1. Accuracy then favours a model that names the frequent "
+                "class, so compare balanced accuracy or AUC."),
+            unequal);
+    }
     double found = 0;
     double kept = 0;
     for (const QJsonValue row : results["trials"].toArray()) {

@@ -131,7 +131,9 @@ Explanation explain(const RunFolder& run, const ExplainRequest& request, const Q
                    {"device", device}},
                   reporter);
     }
-    return Explanation::read(path);
+    Explanation found = Explanation::read(path);
+    found.facts["window_s"] = run.windows().at(request.window);
+    return found;
 }
 
 ClassMap classMap(const Explanation& explanation, const Epochs& epochs, Index label, const QString& subject,
@@ -167,13 +169,14 @@ ClassMap classMap(const Explanation& explanation, const Epochs& epochs, Index la
         const Index count = epochs.channels.size();
         map.electrodes = Eigen::Map<const Matrix>(electrodes.data(), count, electrodes.size() / count);
     }
-    if (people.size() < 2) return map;
+    const ContrastMaps& contrast = explanation.contrast;
+    if (people.size() < 2 || (!contrast.isEmpty() && contrast.steps() == 1)) return map;
     Random random(1);
     Numbers peaks(1000);
     for (double& peak : peaks) {
         Vector sum = Vector::Zero(times.cols());
         for (Index i = 0; i < times.rows(); ++i) sum += times.row(random.below(times.rows()));
-        peak = static_cast<double>(peakOf(sum));
+        peak = contrast.isEmpty() ? peakOf(sum) : std::round(contrast.samples[contrast.stepAt(peakOf(sum))]);
     }
     map.interval = Interval{quantile(peaks, 0.025), quantile(peaks, 0.975)};
     return map;

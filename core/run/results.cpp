@@ -125,6 +125,7 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
     const Study& study = run.study();
     QJsonObject subjects;
     QStringList warnings;
+    QStringList unequal;
     std::vector<Scores> people;
     std::vector<Scores> chances;
     for (const QString& subject : epochs.subjects()) {
@@ -136,8 +137,12 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
             labels = own.labels;
             Scores& scores = repeats.emplace_back(classificationScores(own.probabilities, labels));
             if (study.paradigm != "erp") {
-                scores["itr"] = informationTransferRate(scores["accuracy"], epochs.classes.size(),
-                                                        result.windowSeconds + study.evaluation.secondsBetweenTrials);
+                // Wolpaw's formula is for equally likely classes, and would pay for always naming a frequent one.
+                const bool isUnequal = isUnbalanced(labels, epochs.classes.size());
+                if (isUnequal) unequal << subject;
+                scores["itr"] =
+                    informationTransferRate(scores[isUnequal ? "balanced_accuracy" : "accuracy"], epochs.classes.size(),
+                                            result.windowSeconds + study.evaluation.secondsBetweenTrials);
             }
         }
         if (repeats.empty()) continue;
@@ -161,6 +166,7 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
             unscored);
     }
     warnings << balanceWarnings(run, result);
+    unequal.removeDuplicates();
     QJsonObject json{
         {"label", result.label},
         {"online", isOnline(study.model(result.label))},
@@ -174,6 +180,7 @@ QJsonObject summariseModel(const RunFolder& run, const ModelResult& result) {
         {"complete", std::ssize(result.tasks) == result.taskCount},
         {"tasks_finished", static_cast<qint64>(result.tasks.size())},
         {"tasks", static_cast<qint64>(result.taskCount)},
+        {"unequal_classes", QJsonArray::fromStringList(unequal)},
         {"warnings", QJsonArray::fromStringList(warnings)}};
     addConfusion(result.predictions, json);
     addTaskFacts(result, json);

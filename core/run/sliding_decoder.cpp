@@ -181,17 +181,22 @@ std::vector<Cluster> SlidingDecoder::clusters(const Matrix& auc) const {
 // in noise. So the labels are shuffled and the decoders learn again, which is quick on whitened class means. A person's
 // score is then the distance between their classes along the decoder's axis, of which the AUC is a rising function.
 std::vector<Cluster> SlidingDecoder::retrainedClusters() const {
-    const Index count = std::ssize(tests_);
     const Index classes = epochs_.classes.size();
     const Index channels = epochs_.channels.size();
     const Index length = epochs_.length;
     // A few people are cut into parts, or there would be too few arrangements for a small p.
     constexpr Index fewestParts = 16;
     std::vector<Part> parts;
-    for (Index i = 0; i < count; ++i) {
-        std::ranges::move(partsOf(i, tests_[i].trials, tests_[i].labels, classes, (fewestParts - 1) / count + 1),
-                          std::back_inserter(parts));
+    for (Index i = 0; i < std::ssize(tests_); ++i) {
+        std::ranges::move(
+            partsOf(i, tests_[i].trials, tests_[i].labels, classes, (fewestParts - 1) / std::ssize(tests_) + 1),
+            std::back_inserter(parts));
     }
+    // A t over very few people mostly measures how alike they happen to be, so then it is taken over the parts.
+    const bool byParts = tests_.size() < 5;
+    const Index count = byParts ? std::ssize(parts) : std::ssize(tests_);
+    if (count < 2) return {};
+    const auto foldOf = [&](Index unit) { return tests_[byParts ? parts[unit].test : unit].fold; };
     // For each part, class and channel a row over time: whitened, and less the part's mean over classes.
     const Index size = discriminants_ * channels;
     std::vector<Signal> means(parts.size(), Signal(size, length));
@@ -218,7 +223,7 @@ std::vector<Cluster> SlidingDecoder::retrainedClusters() const {
         for (Signal& own : people) own.setZero();
         for (std::size_t u = 0; u < parts.size(); ++u) {
             if (a > 0) random.shuffle(order);
-            Signal& own = people[parts[u].test];
+            Signal& own = people[byParts ? u : parts[u].test];
             if (classes == 2) own += means[u] * (order[0] == 0 ? 1.0F : -1.0F);
             for (Index k = 0; k < classes && classes > 2; ++k)
                 own.middleRows(k * channels, channels) += means[u].middleRows(order[k] * channels, channels);
@@ -229,9 +234,9 @@ std::vector<Cluster> SlidingDecoder::retrainedClusters() const {
         Eigen::ArrayXf squares = sum;
         Eigen::ArrayXf norm = sum;
         for (Index i = 0; i < count; ++i) {
-            if (i == 0 || tests_[i].fold != tests_[i - 1].fold) {
+            if (i == 0 || foldOf(i) != foldOf(i - 1)) {
                 axis = total;
-                for (Index j = i; j < count && tests_[j].fold == tests_[i].fold; ++j) axis -= people[j];
+                for (Index j = i; j < count && foldOf(j) == foldOf(i); ++j) axis -= people[j];
                 norm.setConstant(1e-30F);
                 for (const auto row : axis.rowwise()) norm += row.array().square().transpose();
                 norm = norm.sqrt();

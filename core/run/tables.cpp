@@ -296,8 +296,11 @@ QStringList itrNotes(const QJsonObject& results, bool ofSelections) {
     const QJsonValue first = results["models"][0];
     if (!ofSelections) {
         if (!first["mean"].toObject().contains("itr")) return {};
-        return {formatted(Text::tr("ITR counts the window plus %1 s between trials."),
-                          results["seconds_between_trials"].toDouble())};
+        QStringList notes{formatted(Text::tr("ITR counts the window plus %1 s between trials."),
+                                    results["seconds_between_trials"].toDouble())};
+        if (!first["unequal_classes"].toArray().isEmpty())
+            notes << Text::tr("Where a person's classes are unequal, it is computed from balanced accuracy.");
+        return notes;
     }
     const QJsonValue speller = first["selection"];
     if (!speller["seconds_per_round"].isDouble()) return {};
@@ -318,7 +321,8 @@ QString resultName(const QJsonObject& results, const QJsonObject& model) {
     if (varies("shots")) name += formatted(Text::tr(", %1-shot"), model["shots"].toInt());
     if (varies("window")) name += formatted(", %1 s", model["window"].toDouble());
     if (model["training_people"].isDouble() && varies("training_people"))
-        name += formatted(Text::tr(", from %1 people"), model["training_people"].toInt());
+        name += formatted(model["training_people"] == 1 ? Text::tr(", from %1 person") : Text::tr(", from %1 people"),
+                          model["training_people"].toInt());
     if (!model["complete"].toBool())
         name += formatted(Text::tr(" (incomplete: %1 of %2)"), model["tasks_finished"].toInt(), model["tasks"].toInt());
     return name;

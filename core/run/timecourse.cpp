@@ -130,27 +130,33 @@ Course Course::of(Epochs epochs, const Study& study) {
     return course;
 }
 
-AverageTests::AverageTests(const Epochs& epochs, Index electrodes) : length_(epochs.length) {
+AverageTests::AverageTests(const Epochs& epochs, Index electrodes)
+    : length_(epochs.length), classes_(epochs.classes.size()) {
     EpochLayout cap = epochs;
     cap.channels.resize(electrodes);
     const Neighbours each = electrodeNeighbours(cap);
     for (Index c = 0; c < epochs.channels.size(); ++c) {
         for (Index& other : neighbours_.emplace_back(each[c % electrodes])) other += c - c % electrodes;
     }
+    Vector noise = Vector::Zero(classes_);
     for (const Indices& person : epochs.groups(sequence(epochs.count()), false)) {
         std::vector<Indices> members(epochs.classes.size());
         for (const Index trial : person) members[epochs.trials[trial].label].push_back(trial);
         if (std::ranges::any_of(members, &Indices::empty)) continue;
         Matrix& means = means_.emplace_back(epochs.classes.size(), epochs.valuesPerTrial());
-        for (Index k = 0; k < means.rows(); ++k) means.row(k) = epochs.average(members[k]).reshaped<Eigen::RowMajor>();
+        for (Index k = 0; k < classes_; ++k) {
+            means.row(k) = epochs.average(members[k]).reshaped<Eigen::RowMajor>();
+            noise[k] += 1.0 / members[k].size();
+        }
     }
+    areUnequal_ = noise.maxCoeff() > 1.25 * noise.minCoeff();
 }
 
 std::vector<Cluster> AverageTests::test(Index firstChannel, const Neighbours& neighbours) const {
     std::vector<Matrix> means;
     for (const Matrix& own : means_)
         means.emplace_back(own.middleCols(firstChannel * length_, std::ssize(neighbours) * length_));
-    if (means.empty() || means[0].rows() > 2) return relabelledClusters(means, neighbours);
+    if (means.empty() || means[0].rows() > 2) return relabelledClusters(means, neighbours, areUnequal_);
     Matrix differences(people(), means[0].cols());
     for (Index p = 0; p < people(); ++p) differences.row(p) = means[p].row(1) - means[p].row(0);
     return signFlipClusters(differences, neighbours, Tail::Both);
@@ -191,10 +197,10 @@ std::vector<Interval> stretchesOf(const Cluster& cluster, const EpochLayout& lay
     return stretches;
 }
 
-QString tooFewPeople(Index people, Index classes) {
+QString AverageTests::untestable() const {
     // Naming the classes otherwise in everyone changes nothing, so one person's order is no choice.
-    if (std::pow(std::tgamma(classes + 1.0), people - 1.0) * significance >= 1) return {};
-    return formatted(Text::tr("Too few people (%1) for the averages to pass a test over people."), people);
+    if (std::pow(areUnequal_ ? 2 : std::tgamma(classes_ + 1.0), people() - 1.0) * significance >= 1) return {};
+    return formatted(Text::tr("Too few people (%1) for the averages to pass a test over people."), people());
 }
 
 QJsonObject describeTimecourse(const Epochs& epochs, const Study& study) {
@@ -216,7 +222,7 @@ QJsonObject describeTimecourse(const Epochs& epochs, const Study& study) {
     for (Index p = 0; p < decoded.people.size(); ++p) people[decoded.people[p]] = toJson(toNumbers(decoded.auc.row(p)));
     QJsonArray matrix;
     for (const auto row : decoded.generalisation.rowwise()) matrix.append(toJson(toNumbers(row)));
-    QStringList notes{tooFewPeople(tests.people(), epochs.classes.size()), decoded.untestable};
+    QStringList notes{tests.untestable(), decoded.untestable};
     notes.removeAll({});
     return {{"format", 1},
             {"signal", course.bands.empty() ? "amplitude" : "power"},

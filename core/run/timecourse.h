@@ -25,6 +25,8 @@ public:
     AverageTests(const Epochs& epochs, Index electrodes);
 
     [[nodiscard]] Index people() const { return std::ssize(means_); }
+    /// Why no cluster can pass; empty if one can.
+    [[nodiscard]] QString untestable() const;
     [[nodiscard]] const Neighbours& neighbours() const { return neighbours_; }
     /// Corrected over time and electrodes.
     [[nodiscard]] std::vector<Cluster> overElectrodes() const;
@@ -36,6 +38,9 @@ private:
 
     Index length_;
     Neighbours neighbours_;
+    Index classes_;
+    /// Whether some classes' means are noisier than others', by their counts of trials.
+    bool areUnequal_ = false;
     /// For each person, classes x (channels x samples).
     std::vector<Matrix> means_;
 };
@@ -60,8 +65,6 @@ struct Decodability {
 
 /// The first and last seconds of each stretch that a cluster covers: on one channel, or on any if that is -1.
 [[nodiscard]] std::vector<Interval> stretchesOf(const Cluster& cluster, const EpochLayout& layout, Index channel = -1);
-/// Why tests over so few people can find nothing; empty if they can.
-[[nodiscard]] QString tooFewPeople(Index people, Index classes);
 
 /// What `evoke timecourse --json` prints.
 [[nodiscard]] QJsonObject describeTimecourse(const Epochs& epochs, const Study& study);

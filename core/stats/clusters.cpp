@@ -93,7 +93,8 @@ std::vector<Cluster> signFlipClusters(const Matrix& people, const Neighbours& ne
                                exhaustive ? Index{1} << free : arrangements, arrange);
 }
 
-std::vector<Cluster> relabelledClusters(const std::vector<Matrix>& people, const Neighbours& neighbours) {
+std::vector<Cluster> relabelledClusters(const std::vector<Matrix>& people, const Neighbours& neighbours,
+                                        bool areUnequal) {
     const Index count = std::ssize(people);
     if (count < 2) return {};
     const Index classes = people[0].rows();
@@ -106,11 +107,13 @@ std::vector<Cluster> relabelledClusters(const std::vector<Matrix>& people, const
     Random random(1);
     Indices order = sequence(classes);
     Matrix sums(classes, squares.size());
+    const bool exhaustive = areUnequal && std::exp2(count - 1) <= usualArrangements;
     const auto arrange = [&](Index a, Vector& statistic) {
         sums.setZero();
-        for (const Matrix& own : centred) {
-            if (a > 0) random.shuffle(order);
-            for (Index k = 0; k < classes; ++k) sums.row(k) += own.row(order[k]);
+        for (Index p = 0; p < count; ++p) {
+            if (a > 0 && !areUnequal) random.shuffle(order);
+            const bool flips = areUnequal && a > 0 && (exhaustive ? a >> p & 1 : random.below(2)) != 0;
+            for (Index k = 0; k < classes; ++k) sums.row(k) += centred[p].row(order[k]) * (flips ? -1 : 1);
         }
         for (Index i = 0; i < squares.size(); ++i) {
             const double between = sums.col(i).squaredNorm() / count;
@@ -118,7 +121,8 @@ std::vector<Cluster> relabelledClusters(const std::vector<Matrix>& people, const
             if (f > threshold) statistic[i] = f;
         }
     };
-    return permutationClusters(neighbours, squares.size() / std::ssize(neighbours), usualArrangements, arrange);
+    return permutationClusters(neighbours, squares.size() / std::ssize(neighbours),
+                               exhaustive ? Index{1} << (count - 1) : usualArrangements, arrange);
 }
 
 Vector maximumCorrectedP(const Matrix& arrangements) {

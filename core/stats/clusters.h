@@ -43,8 +43,10 @@ enum class Tail : std::uint8_t { Both, Upper };
                                                     Index arrangements = usualArrangements);
 
 /// Whether classes differ, from each person's classes x cells means: clusters of the repeated-measures F, with the
-/// classes shuffled within each person.
-[[nodiscard]] std::vector<Cluster> relabelledClusters(const std::vector<Matrix>& people, const Neighbours& neighbours);
+/// classes shuffled within each person. Means of unequally many trials are unequally noisy and cannot change places,
+/// so for those each person's deviations from their own mean are flipped instead.
+[[nodiscard]] std::vector<Cluster> relabelledClusters(const std::vector<Matrix>& people, const Neighbours& neighbours,
+                                                      bool areUnequal);
 
 /// Each column's p for being large, corrected over all columns by their largest standard score.
 /// Row 0 is the observed arrangement, and the others are random ones.

@@ -120,6 +120,8 @@ private:
         const Tensor leanings = classMeans(stacked, trials.labels, context.classes()).mean(0) *
                                 (context.paradigm == "erp" && !parts.empty() ? 1 : 0);
         stacked = stacked - leanings;
+        // Among one person's few trials, a member that has nothing to find too often looks as if it had.
+        if (rowsBy(trials.subjects).size() == 1) stacked.narrow(2, stacked.size(2) - doubted_, doubted_).zero_();
         if (parts.empty()) {
             blend_ = 1 / (stacked.square().mean({0, 1}).sqrt() * (std::ssize(members_) - doubted_) + 1e-12);
             blend_.narrow(0, std::ssize(members_) - doubted_, doubted_).zero_();

@@ -236,3 +236,14 @@ def test_a_rhythm_that_an_event_weakens_without_keeping_its_phase_is_used(tmp_pa
 def test_rhythms_that_tell_nothing_stay_out_of_the_blend(tmp_path):
     (model,) = transfer(tmp_path, "erp", np.arange(40) % 2, {"auto": {}})["auto",]
     assert "alpha and beta" not in model["choices"][0]
+
+
+def test_naming_the_frequent_class_earns_no_bits(tmp_path):
+    labels = (np.arange(100) % 10 == 0).astype(int)
+    like_the_frequent = trials("mi", 0 * labels, np.random.default_rng(3))
+    (model,) = transfer(tmp_path, "mi", labels, {"csp": {"name": "csp-lda"}}, change=lambda _: like_the_frequent)[
+        "csp",
+    ]
+    assert model["mean"]["accuracy"] > 0.8
+    assert (model["mean"]["itr"] < 1, model["unequal_classes"]) == (True, ["9"])
+    assert "from balanced accuracy" in evoke("table", tmp_path / "run").stdout

@@ -1,6 +1,7 @@
 """Contrast-CAM and its moments, on simulated truth."""
 
 import json
+import re
 import shutil
 
 import h5py
@@ -8,7 +9,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
 from sklearn.neighbors import NearestNeighbors
-from support import ROOT, evoke, refusal, rows_of, variant
+from support import ROOT, evoke, refusal, rows_of, variant, write_study
 
 
 def contrasted(run, model, *options):
@@ -127,6 +128,43 @@ def test_flicker_gives_each_class_its_frequency(tmp_path):
     found = contrasted(simulated_run(tmp_path, "ssvep", [{"name": "cca"}], "--subjects", 2, **changes), "cca")
     assert found["moments"]
     assert [found["classes"][name]["top_frequency_hz"] for name in names] == [9, 12, 14]
+
+
+def test_a_decoder_of_phase_has_a_moment_and_a_small_fold_an_embedding(tmp_path):
+    random, hertz, times = np.random.default_rng(1), 8 + np.arange(12), np.arange(128) / 128
+    labels = np.arange(60) % 12
+    for person in range(3):
+        waves = np.sin(2 * np.pi * np.outer(hertz[labels], times))[:, None] * np.array([0.5, 0.3, 0, 0])[:, None]
+        np.savez(tmp_path / f"S{person}.npz", x=waves + random.normal(size=waves.shape), y=labels)
+    data = {"files": "S{subject}.npz", "variables": {"signal": "x", "labels": "y"}, "sfreq": 128, "unit": "uV"}
+    study = write_study(
+        tmp_path / "study.toml",
+        paradigm="ssvep",
+        data=data | {"axes": ["trial", "channel", "time"], "channel_names": ["Oz", "O1", "O2", "Pz"]},
+        classes={f"{own} Hz": [k] for k, own in enumerate(hertz)},
+        ssvep={"frequencies": {f"{own} Hz": int(own) for own in hertz}},
+        evaluation={"protocol": "within-subject"},
+        model=[{"name": "etrca"}],
+    )
+    evoke("run", study, "--out", tmp_path / "run")
+    found = contrasted(tmp_path / "run", "etrca")
+    assert found["moments"][0]["p"] == 0.001
+    # A second holds one stretch, so its peak has no interval. Nor can one trial a class have its like as a neighbour.
+    assert not any("interval_s" in entry for entry in found["classes"].values())
+    evoke("figure", tmp_path / "run", "tsne", "-o", tmp_path / "a.svg")
+    assert "Classes \u2013" in (tmp_path / "a.svg").read_text()
+
+
+def test_the_report_explains_the_longest_window_and_says_so(planted, tmp_path):
+    study = variant(planted, "two.toml", model=[{"name": "lda"}], evaluation={"windows": [0.2, 0.6], "shots": [0, 1]})
+    evoke("run", study, "--out", tmp_path / "run")
+    assert (
+        "The window is 0.2 s" in evoke("explain", tmp_path / "run", "--model", "lda", "--method", "contrast-cam").stdout
+    )
+    evoke("report", tmp_path / "run", "-o", tmp_path / "a.html")
+    page = (tmp_path / "a.html").read_text()
+    assert re.search(r"relies on in 0.6 s \(Figure 1\): \d+ to \d+ ms, peak at (39|40)\d ms", page)
+    assert "it has 0 shots, a window of 0.2 s" in page
 
 
 def test_noise_has_no_moment_and_no_classes_in_its_embedding(tmp_path):

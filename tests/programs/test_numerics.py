@@ -204,6 +204,12 @@ def test_equal_differences_prove_no_more_than_their_signs(probe):
     assert probe("paired", [0.3 - 0.2, 0.1])["t"] == 0.5
 
 
+@pytest.mark.parametrize("count", [6, 12, 15, 40])
+def test_a_few_trials_do_not_collapse_to_a_point(probe, count):
+    points = probe("tsne", np.eye(count) + 0.1 * np.random.default_rng(count).normal(size=(count, count)))
+    assert len(np.unique(points.round(2), axis=0)) == count
+
+
 def test_embeddings(probe):
     x = RANDOM.normal(size=(400, 20)) + 3 * RANDOM.normal(size=(5, 20))[np.arange(400) % 5]
     assert_allclose(np.abs(probe("pca", x)), np.abs(decomposition.PCA(2).fit_transform(x)), atol=1e-3)

@@ -15,17 +15,17 @@ mne.set_log_level("error")
 CHANNELS = ["F3", "Fz", "F4", "C3", "Cz", "C4", "P3", "Pz", "P4"]
 
 
-def array_study(folder, seed, effect=0.0, people=7, classes=2, **evaluation):
+def array_study(folder, seed, effect=0.0, people=7, classes=2, labels=None, **evaluation):
     """Smooth noise at 50 Hz. Each class after the first adds a wave around 0.2 s, at Cz and less at Pz."""
     random = np.random.default_rng(seed)
     wave = np.outer(np.eye(9)[4] + 0.6 * np.eye(9)[7], np.exp(-0.5 * ((np.arange(20) - 10) / 2) ** 2))
     for person in range(people):
-        labels = random.permutation(np.arange(48) % classes)
+        own = random.permutation(np.arange(48) % classes if labels is None else labels)
         noise = random.normal(size=(48, 9, 21))
         np.savez(
             folder / f"P{person}.npz",
-            x=noise[..., 1:] + noise[..., :-1] + effect * labels[:, None, None] * wave,
-            y=labels,
+            x=noise[..., 1:] + noise[..., :-1] + effect * own[:, None, None] * wave,
+            y=own,
         )
     data = {"files": "P{subject}.npz", "variables": {"signal": "x", "labels": "y"}, "sfreq": 50, "unit": "uV"}
     data |= {"axes": ["trial", "channel", "time"], "channel_names": CHANNELS}
@@ -137,6 +137,27 @@ def test_noise_is_seldom_decodable(tmp_path):
         flipped += any(mne.stats.permutation_cluster_1samp_test(scores, tail=1, n_permutations=100, seed=0)[2] <= 0.05)
     # An exact test at 0.05 gives more than 6 of 60 three times in a hundred.
     assert ours <= 6 < flipped
+
+
+def test_a_rare_class_among_three_makes_no_cluster_of_noise(tmp_path):
+    labels, alarms = np.repeat([0, 1, 2], [36, 10, 2]), 0
+    for seed in range(60):
+        found = timecourse(array_study(tmp_path, 200 + seed, people=10, classes=3, labels=labels))
+        alarms += any(cluster["p"] <= 0.05 for cluster in found["average_clusters"])
+    assert alarms <= 6
+    best = timecourse(array_study(tmp_path, 1, effect=2, people=10, classes=3, labels=labels))["average_clusters"][0]
+    assert (best["channels"][0], best["p"] < 0.05) == ("Cz", True)
+
+
+@pytest.mark.parametrize("people", [2, 3])
+def test_a_plain_effect_is_decodable_in_very_few_people_and_noise_is_not(tmp_path, people):
+    def passing(seed, effect):
+        found = timecourse(array_study(tmp_path, seed, effect=effect, people=people))
+        return [cluster for cluster in found["decoding_clusters"] if cluster["p"] <= 0.05]
+
+    for seed in range(5):
+        assert any(cluster["start_s"] <= 0.2 <= cluster["end_s"] for cluster in passing(seed, 2))
+    assert sum(bool(passing(300 + seed, 0)) for seed in range(60)) <= 6
 
 
 def test_rhythms_are_followed_by_their_power(tmp_path):

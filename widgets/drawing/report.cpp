@@ -35,6 +35,12 @@ QString htmlParagraphs(const QStringList& texts) {
     return html;
 }
 
+/// The longest, because a shorter one may end before the moment does.
+FigureRequest inLongestWindow(const FigureSource& source) {
+    const Numbers windows = source.results().folder.windows();
+    return {.window = std::ranges::max_element(windows) - windows.begin()};
+}
+
 /// Numbers figures and tables in the order in which they are added.
 class ReportWriter {
 public:
@@ -44,8 +50,12 @@ public:
     void addFigure(const QString& kind, const QString& model = {}) {
         FigureStyle style = keptStyle(source_, kind);
         Figure figure;
+        FigureRequest request = inLongestWindow(source_);
+        request.kind = kind;
+        request.model = model;
+        request.method = "eigen-cam";
         try {
-            figure = styled(makeFigure(source_, {.kind = kind, .model = model, .method = "eigen-cam"}), style);
+            figure = styled(makeFigure(source_, request), style);
         } catch (const InputError&) {
             return;
         }
@@ -85,9 +95,11 @@ private:
 /// What the first figure shows, for the conclusion.
 QString relianceInWords(const FigureSource& source) {
     const QString model = source.preferredModel({});
-    const QJsonObject found =
-        describeExplanation(*explanationOf(source, {}, model), source.epochs(), {}, componentsOf(source.study));
-    return formatted("What %1 relies on (Figure 1): %2", model, momentsInWords(found).mid(0, 3).join(' '));
+    const QJsonObject found = describeExplanation(*explanationOf(source, inLongestWindow(source), model),
+                                                  source.epochs(), {}, componentsOf(source.study));
+    const QString window =
+        source.results().folder.windows().size() > 1 ? formatted(" in %1 s", found["window_s"].toDouble()) : QString();
+    return formatted("What %1 relies on%2 (Figure 1): %3", model, window, momentsInWords(found).mid(0, 3).join(' '));
 }
 
 /// Folds count from 1, as in the captions beside them.

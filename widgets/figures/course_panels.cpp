@@ -98,7 +98,7 @@ void markDifferences(Panel& panel, QStringList& notes, const FigureSource& sourc
                      bool chosen, Series::Style style) {
     const Epochs& epochs = source.epochs();
     const auto tests = averageTestsOf(source, electrodes);
-    if (const QString why = tooFewPeople(tests->people(), epochs.classes.size()); !why.isEmpty()) {
+    if (const QString why = tests->untestable(); !why.isEmpty()) {
         notes << why;
         return;
     }

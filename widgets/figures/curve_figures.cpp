@@ -120,17 +120,36 @@ Panel roundPanel(const RunResults& run, const QString& score, const QString& tit
 }
 
 Panel onlinePanel(const RunResults& run) {
-    const QString score = run.folder.study().mainScore();
-    Panel panel{.xLabel = Text::tr("First trials of each session"), .yLabel = scoreTitle(score), .countsOnX = true};
-    for (const QJsonValue model : run.summary["models"].toArray()) {
+    const Study& study = run.folder.study();
+    const QString score = study.mainScore();
+    Panel panel{.xLabel = study.evaluation.segments ? Text::tr("First windows of each session")
+                                                    : Text::tr("First trials of each session"),
+                .yLabel = scoreTitle(score),
+                .countsOnX = true};
+    for (Index i = 0; i < std::ssize(run.models); ++i) {
+        if (!isUsualBut({}, run, run.models[i])) continue;
+        const QJsonValue model = run.summary["models"][i];
+        const QString& label = run.models[i].label;
         Series& line = panel.series.emplace_back(
-            Series{.name = resultName(run.summary, model.toObject()), .style = Series::Style::Marked});
+            Series{.name = model["complete"].toBool() ? label : formatted(Text::tr("%1 (incomplete)"), label),
+                   .colour = modelColour(run, label),
+                   .style = Series::Style::Marked});
         for (const QJsonValue row : model["by_trials"].toArray()) {
             line.x.push_back(row["trials"].toDouble());
             line.y.push_back(row[score].toDouble(NAN));
         }
     }
     return panel;
+}
+
+/// The values that `isUsualBut` keeps, of those keys that have several.
+QStringList usualSettings(const RunFolder& run) {
+    const Evaluation& plan = run.study().evaluation;
+    QStringList settings;
+    if (plan.shots.size() > 1) settings << formatted(Text::tr("%1 shots"), plan.shots[0]);
+    if (plan.windows.size() > 1) settings << formatted(Text::tr("a window of %1 s"), run.windows()[0]);
+    if (plan.trainingPeople.size() > 1) settings << formatted(Text::tr("%1 training people"), run.peopleCounts()[0]);
+    return settings;
 }
 
 } // namespace
@@ -149,7 +168,8 @@ Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
     if (addsItr) panels.push_back(sweepPanel(run, "window", Text::tr("Window (s)"), "itr"));
     if (study.evaluation.trainingPeople.size() > 1)
         panels.push_back(sweepPanel(run, "training_people", Text::tr("Training people"), score));
-    if (run.summary["models"][0]["by_trials"].isArray()) panels.push_back(onlinePanel(run));
+    const bool isOnline = run.summary["models"][0]["by_trials"].isArray();
+    if (isOnline) panels.push_back(onlinePanel(run));
     if (spells) panels.push_back(roundPanel(run, "accuracy", Text::tr("Selection accuracy")));
     if (spells && study.selection.secondsPerRound) panels.push_back(roundPanel(run, "itr", scoreTitle("itr")));
     std::ranges::copy(parameterPanels(run, score), std::back_inserter(panels));
@@ -159,6 +179,8 @@ Figure sweepFigure(const FigureSource& source, const FigureRequest& request) {
                      "or windows."));
     colourByName(panels, run);
     Figure figure{.title = Text::tr("Mean scores over people"), .rows = inRows(panels, 2)};
+    if (const QStringList usual = usualSettings(run.folder); usual.size() + (isOnline ? 1 : 0) > 1)
+        figure.notes << formatted(Text::tr("Unless a panel varies them, it has %1."), usual);
     if (addsItr || score == "itr") figure.notes << itrCaption(run, false);
     if (spells) figure.notes << itrCaption(run, true);
     return figure;

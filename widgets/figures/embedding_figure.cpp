@@ -121,7 +121,7 @@ QString separationInWords(const Embedding& embedding, const QString& name) {
     add(Text::tr("The model's own AUC is %1."), embedding.modelAuc, 2);
     add(Text::tr("In its decision alone, people score %1."), embedding.decisionPeopleAuc, 2);
     add(Text::tr("The separation ratio of all features is %1."), embedding.separation, 3);
-    add(Text::tr("For training trials it is %1."), embedding.trainingSeparation, 3);
+    add(Text::tr("The separation ratio of the training trials is %1."), embedding.trainingSeparation, 3);
     return words.join(' ');
 }
 

@@ -97,6 +97,8 @@ Figure makeFigure(const FigureSource& source, const FigureRequest& request) {
         const bool tested = kind.group != "data" && source.run && !source.run->models.empty() &&
                             !(request.raw && controls.contains("raw"));
         figure.notes << sampleSentence(source, request, controls.contains("subject"), tested);
+        if (tested && controls.contains("window") && source.run->folder.windows().size() > 1)
+            figure.notes << formatted(Text::tr("The window is %1 s."), source.run->folder.windows().at(request.window));
     }
     if (source.study.simulated) {
         figure.title = formatted(Text::tr("%1 (simulated data)"), figure.title);

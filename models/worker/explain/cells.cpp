@@ -62,6 +62,14 @@ public:
         top = std::min({top, passed.to, layout.sfreq / 2});
         const auto first = static_cast<Index>(std::max(1.0, std::round(std::max(passed.from, 4.0) / spacing)));
         for (Index i = first; i == first || i * spacing <= top; ++i) hertz.push_back(i * spacing);
+        for (const double centre : flickers ? hertz : Numbers()) {
+            Indices& classes = flickering.emplace_back();
+            for (Index k = 0; k < layout.classes.size(); ++k) {
+                const double own = study.frequencies.value(layout.classes[k], INFINITY);
+                if (std::abs(std::max(1.0, std::round(centre / own)) * own - centre) <= spacing / 2)
+                    classes.push_back(k);
+            }
+        }
         const Tensor bins = at::arange(layout.length / 2 + 1, at::kFloat) / seconds;
         bands_ = (1 - (bins - at::tensor(hertz, at::kDouble).to(at::kFloat).unsqueeze(1)).abs() / spacing).relu();
         const Index count = std::clamp<Index>(std::llround(seconds * spacing * (flickers ? 1 : 1.5)), 1, 12);

@@ -28,6 +28,8 @@ public:
 
     /// The bands' centres, which are multiples of their spacing; none for waveforms.
     Numbers hertz;
+    /// For each band, the classes that flicker in it; none for other paradigms.
+    std::vector<Indices> flickering;
     /// [probes, columns]: overlapping stretches that add up to one, for a decoder without gradients.
     Tensor probes;
     /// [columns, steps]: the weighted means that are reported, and their centres in samples.

@@ -50,6 +50,20 @@ Tensor byGradients(const Contrasts& contrasts, const Cells& cells, const Tensor&
     return at::stack(slopes).nan_to_num(0, 0, 0);
 }
 
+/// For each band, the trials to nudge. A decoder of phase answers to a band only in trials that flicker in it. They are
+/// found by its own guesses, because labels must not reach what is tested against them.
+std::vector<Indices> trialsByBand(const Cells& cells, const Tensor& contrasts) {
+    const Numbers guesses = valuesOf(contrasts.argmax(1));
+    std::vector<Indices> found(std::max<std::size_t>(1, cells.hertz.size()), sequence(std::ssize(guesses)));
+    for (std::size_t band = 0; band < cells.flickering.size(); ++band) {
+        Indices own = found[band];
+        std::erase_if(
+            own, [&](Index i) { return std::ranges::count(cells.flickering[band], std::lround(guesses[i])) == 0; });
+        if (!own.empty()) found[band] = own;
+    }
+    return found;
+}
+
 /// Each cell is nudged in a few trials of its own, so that their quirks average out over neighbouring cells.
 Tensor byNudging(Decoder& decoder, const Cells& cells, const Tensor& x) {
     const at::NoGradGuard noGradients;
@@ -59,11 +73,20 @@ Tensor byNudging(Decoder& decoder, const Cells& cells, const Tensor& x) {
     const Index repeats = std::clamp<Index>(20 * std::min<Index>(x.size(0), 200) / count, 1, 8);
     const Tensor before = predictedContrasts(decoder, x);
     const double size = cells.nudgeSize(x);
+    const std::vector<Indices> candidates = trialsByBand(cells, before);
     Random random(1);
+    Index trial = 0;
     Tensors slopes;
     for (const Tensor& chunk : (at::arange(repeats * count) % count).split(128)) {
         Indices chosen(chunk.size(0));
-        for (Index& trial : chosen) trial = random.below(x.size(0));
+        for (Index i = 0; i < chunk.size(0); ++i) {
+            const Index cell = chunk.data_ptr<Index>()[i];
+            const Indices& own = candidates[cell / probes / x.size(1)];
+            // A spatial filter's large weights cancel only among the electrodes of one trial.
+            if (cells.flickering.empty() || cell % (probes * x.size(1)) == 0)
+                trial = own[random.below(std::ssize(own))];
+            chosen[i] = trial;
+        }
         const Tensor some = x.index_select(0, indexTensor(chosen));
         const Tensor nudged = some + size * cells.nudges(some, chunk.floor_divide(probes), chunk % probes);
         slopes.push_back((predictedContrasts(decoder, nudged) - before.index_select(0, indexTensor(chosen))) / size);
