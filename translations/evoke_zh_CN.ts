@@ -1738,6 +1738,10 @@ Classes %2, people %3</source>
         <translation>%1 名训练被试</translation>
     </message>
     <message>
+        <source>The model is above chance all the same. This map follows each band&apos;s amplitude, and can miss a decoder of phase such as eTRCA; use occlusion for that.</source>
+        <translation>但该模型仍高于随机水平。此图依据各频带的幅度，可能漏掉 eTRCA 等依赖相位的解码器；对它们请使用遮挡法。</translation>
+    </message>
+    <message>
         <source>First trials of each session</source>
         <translation>每个会话的前若干试次</translation>
     </message>

@@ -47,7 +47,7 @@ public:
             const Tensor reliance = own(contrasts, 0) * part.sensitivity.index_select(0, own(set.y(), 0));
             person.reliance += sumsOf(own(members, 1), reliance);
             time_.push_back(reliance.sum(1).matmul(cells_.smoother) * cells_.columnsPerSecond);
-            evidence.push_back(at::einsum("irc,krc->ikc", {own(values, 0), steadied(part.sensitivity)}));
+            evidence.push_back(at::einsum("irc,krc->ikc", {own(values, 0), part.sensitivity}));
             start += std::ssize(part.trials);
         }
         blocks_.push_back({set.labels, values.matmul(cells_.smoother), at::cat(evidence).matmul(cells_.smoother)});
@@ -81,13 +81,6 @@ private:
         Tensor difference;
         Tensor reliance;
     };
-
-    /// For flicker, the mean over a band's electrodes: a spatial filter makes each one's large, and mostly noise.
-    [[nodiscard]] Tensor steadied(const Tensor& slopes) const {
-        if (cells_.flickering.empty()) return slopes;
-        const Tensor bands = slopes.unflatten(1, {-1, epochs_.channels.size()});
-        return bands.mean(2, true).expand_as(bands).flatten(1, 2);
-    }
 
     static Tensor sumsOf(const Tensor& members, const Tensor& values) { return at::tensordot(members, values, 1, 0); }
 
@@ -157,6 +150,10 @@ Explanation contrastCam(const RunFolder& run, const Segments& segments, const Ex
     QJsonArray notes;
     if (segments.each > 1)
         notes << QT_TRANSLATE_NOOP("Text", "Each trial's windows are averaged, so times are those within a window.");
+    if (moments.empty() && !cells->flickering.empty() && checks[0].toObject().value("above_chance").toBool())
+        notes << QT_TRANSLATE_NOOP("Text",
+                                   "The model is above chance all the same. This map follows each band's amplitude, "
+                                   "and can miss a decoder of phase such as eTRCA; use occlusion for that.");
     explanation.facts = {{"format", 1},
                          {"model", request.label},
                          {"method", request.method},
