@@ -39,6 +39,12 @@ void fitOn(Decoder& decoder, const Epochs& epochs, const Fold& fold) {
     streams ? network->fitStreamed(epochs, data) : decoder.fit(data);
 }
 
+/// Joined only as sets, one person's training and validation trials would pass for two people's.
+Fold withValidationLearnt(Fold fold) {
+    std::ranges::copy(std::exchange(fold.validation, {}), std::back_inserter(fold.train));
+    return fold;
+}
+
 /// The context for one point of its grid, with its hints.
 ModelContext contextAt(ModelContext context, const ModelSpec& point) {
     for (const QString& name : point.grid.keys()) context.spec.parameters[name] = point.parameters[name];
@@ -84,7 +90,8 @@ TrainedModel trainModel(const Study& study, ModelContext context, const Epochs& 
         auto decoder = makeDecoder(contextAt(context, point));
         isClassical = dynamic_cast<ClassicalDecoder*>(decoder.get()) != nullptr;
         // Without a grid, a classical decoder has nothing to settle before its refit.
-        if (!refits || !isClassical || points.size() > 1) fitOn(*decoder, epochs, fold);
+        if (!refits || !isClassical || points.size() > 1)
+            fitOn(*decoder, epochs, isClassical && !context.reservesValidation() ? withValidationLearnt(fold) : fold);
         double fitness = 0;
         if (points.size() > 1) {
             Indices labels;

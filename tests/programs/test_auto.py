@@ -231,6 +231,10 @@ def test_a_rhythm_that_an_event_weakens_without_keeping_its_phase_is_used(tmp_pa
     # The report's captions count folds from 1, and so do its remarks.
     evoke("report", tmp_path / "run", "-o", tmp_path / "report.html")
     assert re.findall(r"auto\. Fold (\d)", (tmp_path / "report.html").read_text()) == list("1234")
+    # Those members need several people, and one person's validation trials are no second person.
+    within = variant(study, "within.toml", evaluation={"protocol": "within-subject", "folds": 2})
+    evoke("run", within, "--model", "auto", "--out", tmp_path / "within")
+    assert "power over time" not in str(results_of(tmp_path / "within")["models"][0]["choices"])
 
 
 def test_rhythms_that_tell_nothing_stay_out_of_the_blend(tmp_path):
