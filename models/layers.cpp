@@ -51,6 +51,12 @@ Tensor BatchNorm::operator()(const Tensor& x) {
 }
 
 Tensor BatchNorm::activate(const Tensor& x, Activation activation, Index pool) {
+    return activate(x, activation, pool, 0);
+}
+
+Tensor BatchNorm::activate(const Tensor& x, Activation activation, Index pool, double dropout) {
+    const double rate = isTraining() ? dropout : 0;
+    if (!canFuse(x) && rate > 0) return dropValues(activate(x, activation, pool), rate);
     if (!canFuse(x)) {
         const Tensor z = (*this)(x);
         if (activation == Activation::EluMax) return maxPool(at::elu(z), pool);
@@ -62,7 +68,7 @@ Tensor BatchNorm::activate(const Tensor& x, Activation activation, Index pool) {
                            pool, pool);
     }
     const Tensor moments = isTraining() ? at::empty_like(running_) : running_;
-    Tensor y = fusedNormPool(x, scale_, shift_, moments, epsilon_, isTraining(), activation, pool);
+    Tensor y = fusedNormPool(x, scale_, shift_, moments, epsilon_, isTraining(), activation, pool, rate);
     if (isTraining()) track(moments, x.numel() / x.size(1));
     return y;
 }
@@ -105,6 +111,13 @@ Sequence& Sequence::then(std::function<Tensor(const Tensor&)> step) {
 Sequence& Sequence::normElu(Index maps, Index pool, double epsilon) {
     auto& norm = add<BatchNorm>(QString::number(steps_.size()), maps, epsilon);
     return then([&norm, pool](const Tensor& x) { return norm.elu(x, pool); });
+}
+
+Sequence& Sequence::normEluDrop(Index maps, double rate, Index pool, double epsilon) {
+    auto& norm = add<BatchNorm>(QString::number(steps_.size()), maps, epsilon);
+    // Two steps, so that later layers keep the names that saved models have.
+    return then([&norm, pool, rate](const Tensor& x) { return norm.activate(x, Activation::Elu, pool, rate); })
+        .then(std::identity());
 }
 
 Sequence& Sequence::normEluMax(Index maps, Index pool) {

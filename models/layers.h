@@ -54,8 +54,9 @@ class BatchNorm final : public Layer {
 public:
     explicit BatchNorm(Index maps, double epsilon = 1e-5);
     Tensor operator()(const Tensor& x) override;
-    /// Batch norm, activation and pooling of [batch, maps, time].
+    /// Batch norm, activation and pooling of [batch, maps, time]; and in training, dropout.
     Tensor activate(const Tensor& x, Activation activation, Index pool = 1);
+    Tensor activate(const Tensor& x, Activation activation, Index pool, double dropout);
     Tensor elu(const Tensor& x, Index pool = 1) { return activate(x, Activation::Elu, pool); }
 
     /// Notes the [2, maps] mean and population variance of a batch of `count` values a map.
@@ -111,6 +112,8 @@ public:
     Sequence& then(std::function<Tensor(const Tensor&)> step);
     Sequence& convolve(const ConvolutionShape& shape) { return then<Convolution>(shape); }
     Sequence& normElu(Index maps, Index pool = 1, double epsilon = 1e-5);
+    /// As `normElu` and then `dropout`, in one pass.
+    Sequence& normEluDrop(Index maps, double rate, Index pool = 1, double epsilon = 1e-5);
     Sequence& normEluMax(Index maps, Index pool);
     Sequence& dropout(double rate);
     /// Appends an empty sequence whose output is added to its input, and returns that one.

@@ -86,9 +86,16 @@ struct NormPool {
     const float* shift;
     float* mean;
     float* variance;
+    /// The result drops out as in `dropout`.
+    float rate = 0;
+    std::uint32_t seed = 0;
 };
 void normPoolForward(const NormPool& job, const float* x, float* y);
 void normPoolBackward(const NormPool& job, const float* x, const float* dy, float* dx, float* dScale, float* dShift);
+
+/// The mean of each whole pool in each row, and the gradient of that.
+void meanPoolForward(const float* x, Size rows, Size length, Size pool, float* y);
+void meanPoolBackward(const float* dy, Size rows, Size length, Size pool, float* dx);
 
 /// y = x / (1 - rate) or 0, by a hash of the seed and the position.
 void dropout(const float* x, Size count, float rate, std::uint32_t seed, float* y);

@@ -82,12 +82,16 @@ struct FusedNormPool : Function<FusedNormPool> {
                 floats(inputs[1]),
                 floats(inputs[2]),
                 floats(inputs[3]),
-                floats(inputs[3]) + inputs[0].size(1)};
+                floats(inputs[3]) + inputs[0].size(1),
+                static_cast<float>(settings["rate"].toDouble()),
+                static_cast<std::uint32_t>(settings["seed"].toInt())};
     }
 
     static Tensor forward(AutogradContext* context, const Tensor& x, const Tensor& scale, const Tensor& shift,
-                          const Tensor& moments, double epsilon, bool measure, Index activation, Index pool) {
-        context->saved_data = {{"activation", activation}, {"pool", pool}, {"measure", measure}, {"epsilon", epsilon}};
+                          const Tensor& moments, double epsilon, bool measure, Index activation, Index pool,
+                          double rate) {
+        context->saved_data = {{"activation", activation}, {"pool", pool}, {"measure", measure},
+                               {"epsilon", epsilon},       {"rate", rate}, {"seed", rate > 0 ? dropoutSeed() : 0}};
         context->save_for_backward({x, scale, shift, moments});
         Tensor y = at::empty({x.size(0), x.size(1), x.size(2) / pool}, x.options());
         cpu::normPoolForward(job(context, {x, scale, shift, moments}), floats(x), floats(y));
@@ -96,7 +100,8 @@ struct FusedNormPool : Function<FusedNormPool> {
 
     static Tensors backward(AutogradContext* context, const Tensors& dy) {
         const Tensors saved = context->get_saved_variables();
-        Tensors found{at::empty_like(saved[0]), at::empty_like(saved[1]), at::empty_like(saved[2]), {}, {}, {}, {}, {}};
+        Tensors found{
+            at::empty_like(saved[0]), at::empty_like(saved[1]), at::empty_like(saved[2]), {}, {}, {}, {}, {}, {}};
         cpu::normPoolBackward(job(context, saved), floats(saved[0]), floats(dy[0].contiguous()), floats(found[0]),
                               floats(found[1]), floats(found[2]));
         return found;
@@ -113,6 +118,23 @@ struct Dropout : Function<Dropout> {
 
     static Tensors backward(AutogradContext* context, const Tensors& dy) {
         return {apply(dy[0], context->saved_data["rate"].toDouble(), context->saved_data["seed"].toInt()), {}, {}};
+    }
+};
+
+struct MeanPool : Function<MeanPool> {
+    static Tensor forward(AutogradContext* context, const Tensor& x, Index pool) {
+        context->saved_data = {{"pool", pool}, {"length", x.size(2)}};
+        Tensor y = at::empty({x.size(0), x.size(1), x.size(2) / pool}, x.options());
+        cpu::meanPoolForward(floats(x), x.size(0) * x.size(1), x.size(2), pool, floats(y));
+        return y;
+    }
+
+    static Tensors backward(AutogradContext* context, const Tensors& slopes) {
+        const Tensor dy = slopes[0].contiguous();
+        const Tensor dx = at::empty({dy.size(0), dy.size(1), context->saved_data["length"].toInt()}, dy.options());
+        cpu::meanPoolBackward(floats(dy), dx.size(0) * dx.size(1), dx.size(2), context->saved_data["pool"].toInt(),
+                              floats(dx));
+        return {dx, {}};
     }
 };
 
@@ -193,10 +215,10 @@ std::pair<Tensor, Tensor> windowMoments(const Tensor& rows, Index taps, Padding 
 }
 
 Tensor fusedNormPool(const Tensor& x, const Tensor& scale, const Tensor& shift, const Tensor& moments, double epsilon,
-                     bool measure, Activation activation, Index pool) {
+                     bool measure, Activation activation, Index pool, double rate) {
     requireLength(x.size(2), pool);
     return FusedNormPool::apply(x.contiguous(), scale.contiguous(), shift.contiguous(), moments, epsilon, measure,
-                                static_cast<Index>(activation), pool);
+                                static_cast<Index>(activation), pool, rate);
 }
 
 Tensor turned(const Tensor& x) { return hasKernels(x) && x.is_contiguous() ? Turning::apply(x) : x.mT().contiguous(); }
@@ -208,6 +230,7 @@ Tensor averagePool(const Tensor& x, Index size, Index stride) {
     if (hasKernels(x) && stride == 1 && x.size(2) >= 2 * cpu::widestVector)
         return filterMaps(x, at::full({x.size(1), size}, 1.0 / size, x.options()), {});
     if (!hasKernels(x) || block == 1) return at::avg_pool1d(x, size, stride);
+    if (canFuse(x)) return averagePool(MeanPool::apply(x.contiguous(), block), size / block, stride / block);
     // libtorch pools one value at a time; a matrix product averages the blocks that windows share.
     const Tensor blocks = x.narrow(2, 0, x.size(2) / block * block).reshape({-1, block});
     return averagePool(blocks.mv(at::full({block}, 1.0 / block, x.options())).view({x.size(0), x.size(1), -1}),

@@ -52,10 +52,10 @@ struct FoldedFilters {
 
 using cpu::Activation;
 
-/// Batch norm, activation and pooling in one pass; needs `canFuse`. With `measure`, the batch's mean and
+/// Batch norm, activation, pooling and dropout in one pass; needs `canFuse`. With `measure`, the batch's mean and
 /// variance are used and written into `moments`, [2, maps]; otherwise they are read from it.
 [[nodiscard]] Tensor fusedNormPool(const Tensor& x, const Tensor& scale, const Tensor& shift, const Tensor& moments,
-                                   double epsilon, bool measure, Activation activation, Index pool);
+                                   double epsilon, bool measure, Activation activation, Index pool, double rate = 0);
 
 /// [batch, rows, columns] as a contiguous [batch, columns, rows].
 [[nodiscard]] Tensor turned(const Tensor& x);

@@ -12,7 +12,7 @@ class ViewEncoder final : public Module {
 public:
     explicit ViewEncoder(const ModelContext& context)
         : first_(add<FirstBlock>("first", shapeOf(context))),
-          rest_(add<Sequence>("rest").normElu(first_.maps(), encoderPool, 1e-3).dropout(context.number("dropout"))) {}
+          rest_(add<Sequence>("rest").normEluDrop(first_.maps(), context.number("dropout"), encoderPool, 1e-3)) {}
 
     Tensor operator()(const Tensor& x, Trace* trace) {
         return rest_(traced(trace, "spatial", first_(x, trace), first_.axis()));

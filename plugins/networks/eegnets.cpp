@@ -14,13 +14,13 @@ public:
           norm_(add<BatchNorm>("norm", first_.maps(), kerasEpsilon)),
           depthwise_(weight("depthwise", initialWeights({first_.maps(), separableKernel}))),
           rest_(add<Sequence>("separable")) {
-        rest_.convolve({first_.maps(), first_.maps(), 1}).normElu(first_.maps(), 8, kerasEpsilon).dropout(rate_);
+        rest_.convolve({first_.maps(), first_.maps(), 1}).normEluDrop(first_.maps(), rate_, 8, kerasEpsilon);
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {
         const Tensor spatial = traced(trace, "spatial", first_(x, trace), first_.axis());
-        const Tensor filtered =
-            filterMaps(dropout(norm_.elu(spatial, 4), rate_), depthwise_, {separableKernel / 2, separableKernel / 2});
+        const Tensor filtered = filterMaps(norm_.activate(spatial, Activation::Elu, 4, rate_), depthwise_,
+                                           {separableKernel / 2, separableKernel / 2});
         return rest_(traced(trace, "separable", filtered,
                             first_.axis().after(4, 4).after(separableKernel, 1, separableKernel / 2)))
             .flatten(1);
@@ -52,7 +52,7 @@ public:
         : temporal_(weight("temporal", initialWeights({8, kernel}))),
           bias_(weight("bias", at::zeros({8}))),
           spatial_(weight("spatial", initialWeights({16, electrodes}), 1)),
-          activate_(add<Sequence>("activate").normElu(8).dropout(rate)) {}
+          activate_(add<Sequence>("activate").normEluDrop(8, rate)) {}
 
     Tensor operator()(const Tensor& x, Trace* trace) {
         const Padding padding = Padding::same(temporal_.size(1));
@@ -85,10 +85,10 @@ public:
                 &add<Convolution>("second" + name, ConvolutionShape{48, 8, kernel, Padding::same(kernel)}));
         }
         const auto halve = [](const Tensor& x) { return averagePool(x, 2, 2); };
-        between_.normElu(48).dropout(rate);
-        rest_.normElu(24).dropout(rate).then(halve);
-        rest_.convolve({24, 12, 8, Padding::same(8)}).normElu(12).dropout(rate).then(halve);
-        rest_.convolve({12, 6, 4, Padding::same(4)}).normElu(6).dropout(rate).then(halve);
+        between_.normEluDrop(48, rate);
+        rest_.normEluDrop(24, rate).then(halve);
+        rest_.convolve({24, 12, 8, Padding::same(8)}).normEluDrop(12, rate).then(halve);
+        rest_.convolve({12, 6, 4, Padding::same(4)}).normEluDrop(6, rate).then(halve);
     }
 
     Tensor features(const Tensor& x, Trace* trace) override {

@@ -144,6 +144,23 @@ private Q_SLOTS:
         }
     }
 
+    void fusedDropoutAndPoolingEqualTheirSteps() {
+        for (const Index pool : {1, 2, 4, 7}) {
+            BatchNorm norm(3);
+            norm.setTraining(true);
+            const Tensor x = at::randn({29, 3, 45}).requires_grad_();
+            const auto dropped = [&] {
+                at::manual_seed(2);
+                return norm.activate(x, Activation::Elu, pool, 0.4);
+            };
+            const Tensors expected = derivatives(Kernels::TwiceDifferentiable, dropped, {x}, false);
+            const Tensors found = derivatives(Kernels::Fast, dropped, {x}, false);
+            for (const int i : {0, 1}) EVOKE_CLOSE(found[i], expected[i], 1e-4);
+            QVERIFY(std::abs((found[0] == 0).to(at::kFloat).mean().item<double>() - 0.4) < 0.06);
+            compareWithPlain(norm, [&] { return averagePool(x, 3 * pool, pool); }, {x}, false, 1e-5);
+        }
+    }
+
     void convolutionsEqualLibtorchs() {
         for (const auto& shape : {ConvolutionShape{3, 7, 10, {}, 1, 1, true},
                                   {5, 13, 4, {6, 0}, 1, 2, true},

@@ -145,6 +145,16 @@ EVOKE_INLINE void unpoolRow(Activation kind, const float* row, Pool pool, Size o
     }
 }
 
+/// For the values from `place` on in the job's result.
+template <Size W>
+EVOKE_INLINE void dropRow(const NormPool& job, Size place, const float* from, Size count, float* to) {
+    Size t = 0;
+    for (; t + W <= count; t += W) store(to + t, load<W>(from + t) * dropoutFactors<W>(place + t, job.rate, job.seed));
+    std::array<float, W> rest;
+    store(rest.data(), dropoutFactors<W>(place + t, job.rate, job.seed));
+    for (Size i = t; i < count; ++i) to[i] = from[i] * rest[i - t];
+}
+
 template <Size W>
 EVOKE_INLINE void normPoolMaps(const NormPool job, const float* x, float* y, Size firstMap, Size endMap) {
     const Shape shape = job.shape;
@@ -166,8 +176,9 @@ EVOKE_INLINE void normPoolMaps(const NormPool job, const float* x, float* y, Siz
             withPool(job.pool, [&](auto pool) EVOKE_INLINED {
                 for (Size b = 0; b < rows; ++b) {
                     if (pool == 1) blocks.fetchAhead(y, first + b, m);
-                    poolRow(job.activation, values + b * shape.length, pool, outputs,
-                            y + ((first + b) * shape.maps + m) * outputs);
+                    const Size place = ((first + b) * shape.maps + m) * outputs;
+                    poolRow(job.activation, values + b * shape.length, pool, outputs, y + place);
+                    if (job.rate > 0) dropRow<W>(job, place, y + place, outputs, y + place);
                 }
             });
         });
@@ -184,6 +195,7 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
     float* values = storage[0].data();
     float* active = storage[1].data();
     float* slopes = storage[2].data();
+    std::vector<float> dropped(outputs);
     for (Size m = firstMap; m < endMap; ++m) {
         const float inverse = 1 / std::sqrt(job.variance[m] + job.epsilon);
         const float centre = job.mean[m];
@@ -208,8 +220,10 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
                     float* own = slopes + b * shape.length;
                     blocks.fetchAhead(dx, first + b, m);
                     if (pool == 1) blocks.fetchAhead(dy, first + b, m);
+                    const Size place = ((first + b) * shape.maps + m) * outputs;
+                    if (job.rate > 0) dropRow<W>(job, place, dy + place, outputs, dropped.data());
                     unpoolRow(job.activation, active + b * shape.length, pool, outputs,
-                              dy + ((first + b) * shape.maps + m) * outputs, own);
+                              job.rate > 0 ? dropped.data() : dy + place, own);
                     for (Size t = outputs * pool; t < shape.length; ++t) own[t] = 0;
                     copyRow(own, shape.length, dx + ((first + b) * shape.maps + m) * shape.length);
                 }
@@ -233,6 +247,30 @@ EVOKE_INLINE void normPoolGradients(const NormPool job, const float* x, const fl
 }
 
 } // namespace
+
+void meanPoolForward(const float* x, Size rows, Size length, Size pool, float* y) {
+    dispatch([=](auto) EVOKE_INLINED {
+        withPool(pool, [=](auto size) EVOKE_INLINED {
+            const Size outputs = length / size;
+            for (Size row = 0; row < rows; ++row)
+                poolRow(Activation::Elu, x + row * length, size, outputs, y + row * outputs);
+        });
+    });
+}
+
+void meanPoolBackward(const float* dy, Size rows, Size length, Size pool, float* dx) {
+    dispatch([=](auto) EVOKE_INLINED {
+        withPool(pool, [=](auto size) EVOKE_INLINED {
+            const Size outputs = length / size;
+            for (Size row = 0; row < rows; ++row) {
+                float* own = dx + row * length;
+                for (Size t = 0; t < outputs; ++t)
+                    std::fill_n(own + t * size, Size{size}, dy[row * outputs + t] * (1.0F / size));
+                std::fill(own + outputs * size, own + length, 0.0F);
+            }
+        });
+    });
+}
 
 void normPoolForward(const NormPool& job, const float* x, float* y) {
     inParts(job.shape.maps, job.shape.batch * job.shape.length * valueCost, [&](Size first, Size end) {
