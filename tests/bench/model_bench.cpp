@@ -28,11 +28,17 @@ QJsonObject kernelRates() {
     const Tensor maps = at::randn({64, 16, 160});
     const Tensor taps = at::randn({16, 64});
     const Tensor rows = at::randn({64 * 56, 160});
-    const auto rate = [](double count, const std::function<void()>& work) { return count / medianSeconds(work) / 1e9; };
-    return {{"matrix product", rate(768.0 * 768 * 768, [&] { square.mm(square); })},
-            {"temporal filters",
-             rate(64.0 * maps.numel(), [&] { std::ignore = filterMaps(maps, taps, Padding::same(64)); })},
-            {"window moments", rate(rows.size(0) * 64 * (160 - 31.5), [&] { std::ignore = lagProducts(rows, 64); })}};
+    QJsonObject best;
+    const auto rate = [&](const char* name, double count, const std::function<void()>& work) {
+        best[name] = std::max(best.value(name).toDouble(), count / medianSeconds(work) / 1e9);
+    };
+    // The best of several turns each, because a machine's speed drifts.
+    for (int turn = 0; turn < 10; ++turn) {
+        rate("matrix product", 768.0 * 768 * 768, [&] { square.mm(square); });
+        rate("temporal filters", 64.0 * maps.numel(), [&] { std::ignore = filterMaps(maps, taps, Padding::same(64)); });
+        rate("window moments", rows.size(0) * 64 * (160 - 31.5), [&] { std::ignore = lagProducts(rows, 64); });
+    }
+    return best;
 }
 
 /// Takes the peer's weights, and returns how far the logits then are from the peer's.
