@@ -152,12 +152,15 @@ Index dropButtonReleases(const Numbers& codes, Indices& onsets) {
     for (Index bit = 64; bit <= triggerBits; bit *= 2) {
         Index alone = 0;
         Index withOthers = 0;
+        Index codeOnsets = 0;
         for (const Index i : onsets) {
             if (i == 0 || !isBitPattern(codes[i])) continue;
             const Index changed = bitsOf(codes[i]) ^ bitsOf(codes[i - 1]);
             if ((changed & bit) != 0) ++(changed == bit ? alone : withOthers);
+            if ((changed & bit) == 0) ++codeOnsets;
         }
-        if (alone >= 4 && alone >= 10 * withOthers) buttons |= bit;
+        // Two states that merely alternate also differ in one bit, but have no onsets besides.
+        if (alone >= 4 && alone >= 10 * withOthers && codeOnsets >= 2 && 6 * codeOnsets >= alone) buttons |= bit;
     }
     return std::erase_if(onsets, [&](Index i) {
         if (i == 0 || !isBitPattern(codes[i]) || !isBitPattern(codes[i - 1])) return false;
@@ -199,9 +202,10 @@ std::vector<Event> eventsOf(CodeLine line, const Clock& clock, const ReadOptions
     }
     Indices onsets = line.words.isEmpty() ? onsetsIn(line.values, 0.0) : onsetsIn(line.words, QString());
     const bool mayOverlap = !line.holdsLabels && line.words.isEmpty() && holdsPulses(line.values, onsets);
-    const Index releases = mayOverlap             ? dropReleases(line.values, onsets)
-                           : line.words.isEmpty() ? dropButtonReleases(line.values, onsets)
-                                                  : 0;
+    const bool mayHoldButtons = line.words.isEmpty() && !line.name.contains("label", Qt::CaseInsensitive);
+    const Index releases = mayOverlap       ? dropReleases(line.values, onsets)
+                           : mayHoldButtons ? dropButtonReleases(line.values, onsets)
+                                            : 0;
     if (releases > 0) {
         recording.warnings << Message(
             "Codes overlap on %1. Its %2 returns to a code that was still held are no events, and a code that began "

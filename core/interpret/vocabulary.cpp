@@ -25,12 +25,14 @@ bool namesLabels(const QString& name) {
 
 std::optional<TimeName> timeNamedBy(const QString& name) {
     static const auto time = wordsLike(
-        R"(^(?:(?<plain>t|secs?|seconds|time ?_?(?:stamp)?s?)|(?:(?:lsl|unix|utc|device|system|local|abs|absolute|elapsed|sample|eeg))"
+        R"(^(?:(?:t|secs?|seconds)(?![a-z])|(?:(?:lsl|unix|utc|device|system|local|abs|absolute|elapsed|sample|eeg))"
         R"([ _.-]?)?(?:date[ _]?)?time[ _]?(?:stamp)?s?|elapsed)[ _.]*[(\[]?(?:s|secs?|seconds|(?<ms>ms|msecs?|millis(?:econds)?)|)"
         R"((?<us>[uμ]s|usec|micros(?:econds)?)|(?<ns>ns|nanos(?:econds)?))?[)\]]?(?::.*)?$)");
     const auto match = time.match(name.normalized(QString::NormalizationForm_KC).trimmed());
     if (!match.hasMatch()) return std::nullopt;
-    TimeName found{.isPlain = match.hasCaptured("plain")};
+    static const auto plain =
+        wordsLike(R"(^(t|secs?|seconds|time ?_?(stamps?|s|ms|sec)?)(:.*|\s*[(\[](m?s|sec)[)\]])?$)");
+    TimeName found{.isPlain = name.contains(plain)};
     for (const auto& [unit, seconds] : {std::pair("ms", 1e-3), {"us", 1e-6}, {"ns", 1e-9}}) {
         if (match.hasCaptured(unit)) found.secondsPerStamp = seconds;
     }

@@ -13,7 +13,7 @@ namespace evoke {
 [[nodiscard]] bool namesLabels(const QString& name);
 /// What a column's name says of the times in it.
 struct TimeName {
-    /// Whether it is just a word for time. One such as `lsl_timestamp` counts only where there is no such column.
+    /// Whether it is just a word for time. One such as `timestamp_s` counts only where there is no such column.
     bool isPlain = false;
     /// None for seconds too, as a column of them may be of any unit all the same.
     std::optional<double> secondsPerStamp;

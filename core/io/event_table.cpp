@@ -84,8 +84,10 @@ MarkList tableMarks(const Table& table, const QString& column, Messages& warning
         refuse("the table has no header, so its onsets could be seconds or samples. Add a row such as 'onset,label'.");
     }
     Index onset = table.find({"onset", "onset_s", "time", "seconds", "timestamp", "timestamps"});
-    if (onset < 0) onset = columnWithUnit(table, "onset");
-    if (onset < 0 && table.find({"sample"}) < 0) onset = timeColumn(table.header);
+    if (onset < 0 && table.find({"sample"}) < 0) {
+        onset = columnWithUnit(table, "onset");
+        if (onset < 0) onset = timeColumn(table.header);
+    }
     const QString unit = table.units.value(onset).toLower();
     const bool inSeconds = onset >= 0 && unit != "samples";
     if (onset < 0) onset = table.require({"onset", "sample"});

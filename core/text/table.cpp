@@ -93,7 +93,8 @@ constexpr Index probedRows = 200;
 
 double pastMidnight(double moment, double before) {
     constexpr double day = 86400;
-    return moment < day && moment < before - day / 2 ? moment + day * std::round((before - moment) / day) : moment;
+    // A smaller step back is more likely a list that is not in order.
+    return moment < day && moment < before - 0.9 * day ? moment + day * std::round((before - moment) / day) : moment;
 }
 
 double parseMoment(const QString& text) {

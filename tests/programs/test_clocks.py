@@ -132,6 +132,16 @@ def test_milliseconds_with_a_thousands_separator_are_refused(tmp_path):
     assert "thousands separator" in refusal("epochs", study, "-o", tmp_path / "a.h5")
 
 
+def test_a_plain_time_and_a_sample_go_before_columns_that_only_look_like_times(tmp_path):
+    rows = [f"{i // 100},{value},{-value},{i / 100}" for i, value in enumerate(waves()[0])]
+    (tmp_path / "a.csv").write_text("\n".join(["timestamp_s,Fz,TMS,time", *rows]) + "\n")
+    found = info(tmp_path / "a.csv")
+    assert ([channel["name"] for channel in found["channels"]], found["sfreq"]) == (["Fz", "TMS"], 100)
+    (tmp_path / "cues.csv").write_text("onset_ms,sample,label\n1300,100,1\n2800,250,2\n4300,400,1\n")
+    study = study_of(write_edf(tmp_path / "a.edf", waves(), 100), data={"events": "cues.csv"})
+    assert_cut_from(epochs_of(study), waves())
+
+
 def test_the_two_halves_of_emotivs_time_are_no_clock(tmp_path):
     rows = [f"{value},{i // 100},{i % 100 * 10}" for i, value in enumerate(waves()[0])]
     (tmp_path / "a.csv").write_text("\n".join(["Fz,TIME_STAMP_s,TIME_STAMP_ms", *rows]) + "\n")

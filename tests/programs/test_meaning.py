@@ -107,6 +107,11 @@ def test_a_buttons_release_is_no_event_among_states_or_markers_either(tmp_path, 
     assert (counts, "Codes overlap" in said) == ({"1": 3, "2": 3, "257": 3, "258": 3}, True)
 
 
+@pytest.mark.parametrize("name", ["Marker", "label"])
+def test_two_states_that_differ_in_a_high_bit_are_no_button(tmp_path, name):
+    assert trigger_counts(tmp_path, np.repeat([0, 0] + [36, 100] * 5, 50), "csv", name)[0] == {"36": 5, "100": 5}
+
+
 def test_a_code_that_comes_back_after_another_is_warned_of(tmp_path):
     assert "is interrupted by another" in trigger_counts(tmp_path, steps([1, 128, 1], [1], [1]))[1]
     assert "is interrupted by another" not in trigger_counts(tmp_path, steps([1, 128], [1], [1]))[1]

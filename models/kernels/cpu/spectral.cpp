@@ -102,7 +102,7 @@ Scratch weightSpectra(const Convolving& job, const Blocking& cut, const float* w
 } // namespace
 
 Size spectralHop(const Convolving& job) {
-    if (job.groups > 1 || job.dilation > 1 || job.left < 0 || job.outputs < widestVector) return 0;
+    if (job.batch < 1 || job.groups > 1 || job.dilation > 1 || job.left < 0 || job.outputs < widestVector) return 0;
     const Size filters = job.inputs * job.outputs * job.taps;
     // The direct way needs no copies, so this one must save a good share of its multiplications.
     Size least = filters * job.outputLength * job.batch * 2 / 3;
