@@ -219,9 +219,19 @@ def threads_of(task):
 def test_the_last_task_borrows_the_idle_core_and_predicts_the_same(planted, tmp_path):
     plan = {"protocol": "subject-k-fold", "folds": 2}
     study = variant(planted, "two.toml", evaluation=plan, model=[{"name": "eegnet", "epochs": 100, "patience": 0}])
-    evoke("run", study, "--out", tmp_path / "1", "--jobs", 1)
-    arguments = ["run", study, "--out", tmp_path / "2", "--jobs", "2", "--progress", "json"]
-    with subprocess.Popen([EVOKE, *arguments], stdout=subprocess.PIPE, text=True) as command:
+
+    def start(jobs):
+        arguments = ["run", study, "--out", tmp_path / jobs, "--jobs", jobs, "--progress", "json"]
+        return subprocess.Popen([EVOKE, *arguments], stdout=subprocess.PIPE, text=True)
+
+    alone = set()
+    with start("1") as command:
+        for _ in command.stdout:
+            with contextlib.suppress(OSError):
+                alone |= {threads_of(task) for task in tasks_of(command)}
+    assert (command.returncode, alone) == (0, {1})
+
+    with start("2") as command:
         events = (json.loads(line).get("event") for line in command.stdout)
         assert "epoch" in events
         # Left alone, both tasks may end together, and then no core is ever idle.
