@@ -89,7 +89,8 @@ Events placeMarks(const MarkList& list, const Clock& clock, Recording& recording
         const Mark& mark = list.marks[i];
         events.push_back({samples[i], mark.label});
         const double begin = clock.place(mark.at, timing, list.date).sample;
-        const bool isDescribed = marksBoundary(mark.description) || marksBadSpan(mark.description, mark.duration > 0);
+        const bool isDescribed = !mark.description.isEmpty() &&
+                                 (marksBoundary(mark.description) || marksBadSpan(mark.description, mark.duration > 0));
         const QString& sign = isDescribed ? mark.description : mark.label;
         if ((mark.isBreak || marksBoundary(sign)) && begin > 0) {
             // EEGLAB puts a cut halfway between two samples, which rounds to the later.

@@ -44,14 +44,15 @@ Offsets withoutLoneOffsets(const Offsets& offsets) {
         };
         // A clock that was reset differs by the time that its computer had been up.
         const bool isBad = own.size() == 1 && (hasLongOne || (offsets.size() < 10 && others(1) == 0 && others(60) > 1));
+        const auto isAsBefore = [&](const ClockOffset& later) {
+            return std::abs(later.offset - sound.back().offset) < 1;
+        };
         const bool isUndone =
-            !sound.empty() &&
-            std::ranges::any_of(std::span(&own + 1, stretches.data() + stretches.size()), [&](const Offsets& later) {
-                return later[0].time > sound.back().time && std::abs(later[0].offset - sound.back().offset) < 1;
-            });
-        const bool departs = !sound.empty() && std::abs(own[0].offset - sound.back().offset) >= 1;
-        if (!isBad && !(departs && isUndone && 2 * own.size() < offsets.size()))
-            sound.insert(sound.end(), own.begin(), own.end());
+            !sound.empty() && !isAsBefore(own[0]) && 2 * own.size() < offsets.size() &&
+            std::ranges::any_of(
+                std::span(&own + 1, stretches.data() + stretches.size()),
+                [&](const Offsets& later) { return later[0].time > sound.back().time && isAsBefore(later[0]); });
+        if (!isBad && !isUndone) sound.insert(sound.end(), own.begin(), own.end());
     }
     return sound.empty() ? offsets : sound;
 }

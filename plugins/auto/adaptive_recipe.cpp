@@ -111,17 +111,18 @@ private:
         const TrialSet trials = aligned(given);
         const HeldOut parts = heldOutParts(trials, context.classes());
         Tensors opinions;
-        for (Member* member : members_) {
+        // Among one person's few trials, a member that has nothing to find too often looks as if it had.
+        const Index resting = rowsBy(trials.subjects).size() == 1 ? doubted_ : 0;
+        for (Member* member : std::span(members_).first(members_.size() - resting)) {
             const Tensor held = member->crossValidate(trials, parts, context.classes(), usesUnlabelled());
             opinions.push_back(parts.empty() ? member->scores(trials.x) : held);
         }
+        opinions.resize(members_.size(), at::zeros_like(opinions[0]));
         Tensor stacked = at::stack(opinions, 2);
         // A discriminant overfits a rare class, whose new trials then fall short of the boundary.
         const Tensor leanings = classMeans(stacked, trials.labels, context.classes()).mean(0) *
                                 (context.paradigm == "erp" && !parts.empty() ? 1 : 0);
         stacked = stacked - leanings;
-        // Among one person's few trials, a member that has nothing to find too often looks as if it had.
-        if (rowsBy(trials.subjects).size() == 1) stacked.narrow(2, stacked.size(2) - doubted_, doubted_).zero_();
         if (parts.empty()) {
             blend_ = 1 / (stacked.square().mean({0, 1}).sqrt() * (std::ssize(members_) - doubted_) + 1e-12);
             blend_.narrow(0, std::ssize(members_) - doubted_, doubted_).zero_();
